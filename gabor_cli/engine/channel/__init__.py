@@ -1,0 +1,1 @@
+"""Time-varying channels and their matrices in pulse-shaped OFDM (Grip and Pfander)."""

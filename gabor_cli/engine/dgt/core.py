@@ -1,0 +1,92 @@
+"""Gabor analysis and synthesis with one window, as streams."""
+
+from math import log2
+
+import numpy as np
+
+from gabor_cli.engine.arrays import Array, Scratch, complex_type, real_type
+from gabor_cli.engine.dgt import factorized, filterbank
+from gabor_cli.engine.dgt.folding import Algorithm, Folding
+from gabor_cli.engine.dgt.grid import Grid
+from gabor_cli.engine.dgt.modulation import Modulation, Phases
+from gabor_cli.engine.dgt.spectra import FrameSpectra
+from gabor_cli.engine.stream import Step, Stream
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.limits import usable_memory
+
+_ALGORITHMS: dict[str, Algorithm] = {"filterbank": filterbank, "factorized": factorized}
+
+# Nanoseconds per real element, fitted by benchmarks/calibrate.py.
+_TAP_COST = 0.4
+_PASS_COST = 0.6  # times log2(16·d): a gather or scatter with its FFT
+_PRODUCT_COST = 0.1
+_SMALL_JOB_BYTES = 48 << 20
+
+
+def choose_algorithm(grid: Grid, taps: int, stream: Stream) -> str:
+    """The cheaper algorithm, except that a long signal with a short window always streams."""
+    lattice = grid.enclosing(taps)
+    memory = factorized.working_bytes(lattice, stream.lanes, stream.dtype)
+    if memory > usable_memory() / 2 or (memory > _SMALL_JOB_BYTES and 16 * taps < lattice.L):
+        return "filterbank"
+    passes = (2 * lattice.L + lattice.N * lattice.M) * log2(16 * lattice.d)
+    factorized_cost = _PASS_COST * passes + _PRODUCT_COST * lattice.L * lattice.q
+    return "filterbank" if _TAP_COST * grid.frames * taps <= factorized_cost else "factorized"
+
+
+def _prepare(
+    stream: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str, shift: int
+) -> tuple[Algorithm, Folding]:
+    window = window.within(grid.period)
+    if len(trimmed := window.trimmed()) < len(window) - 2:  # not for a zero end, which keeps frames aligned
+        window = trimmed
+    if algorithm == "auto":
+        algorithm = choose_algorithm(grid, len(window), stream)
+    folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1)
+    return _ALGORITHMS[algorithm], folding
+
+
+def analysis(
+    signal: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str = "auto", shift: int = 0
+) -> Stream:
+    """c(m, n) = Σ_l f(l) · conj g(l − an − shift) · modulation, with shape (lanes, frames, bins)."""
+    method, folding = _prepare(signal, window, grid, modulation, algorithm, shift)
+    dtype = complex_type(signal.dtype)
+    folded = method.fold(folding, signal)
+    if not (modulation.onesided or folded.is_complex):
+        folded = folded.astype(dtype)
+    phases = Phases(modulation, grid.bins, method.origin(folding), dtype, folded.block, inverse=False)
+
+    def make_step() -> Step:
+        spectra = FrameSpectra(modulation, grid.bins, dtype)
+
+        def step(frames: Array, start: int) -> Array:
+            out = spectra.forward(frames)
+            return out if phases.trivial else phases.apply(out, start, out)
+
+        return step
+
+    shape = (signal.lanes, grid.frames, modulation.kept_bins(grid.bins))
+    return folded.then(make_step, dtype, shape).section(grid.first_frame, grid.frames)
+
+
+def synthesis(
+    coefficients: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str = "auto", shift: int = 0
+) -> Stream:
+    """The adjoint of `analysis` over all M bins, with shape (lanes, signal length)."""
+    method, folding = _prepare(coefficients, window, grid, modulation, algorithm, shift)
+    dtype = coefficients.dtype
+    source = coefficients.extended(grid.period and grid.frames).section(-grid.first_frame, grid.frames)
+    phases = Phases(modulation, grid.bins, method.origin(folding), dtype, source.block, inverse=True)
+
+    def make_step() -> Step:
+        spectra, buffer = FrameSpectra(modulation, grid.bins, dtype), Scratch(dtype)
+
+        def step(block: Array, start: int) -> Array:
+            with np.errstate(invalid="ignore"):
+                return spectra.inverse(block if phases.trivial else phases.apply(block, start, buffer(*block.shape)))
+
+        return step
+
+    shape = (source.lanes, grid.frames, grid.bins)
+    return method.unfold(folding, source.then(make_step, real_type(dtype) if modulation.onesided else dtype, shape))

@@ -1,0 +1,1 @@
+"""Frame bounds, and dual and tight windows."""

@@ -1,0 +1,144 @@
+"""Dual and tight windows: which method runs, and on what length."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from math import lcm
+
+import numpy as np
+
+from gabor_cli.engine.arrays import EPS, Array
+from gabor_cli.engine.dgt.grid import Grid
+from gabor_cli.engine.frames import direct, painless, wexler_raz
+from gabor_cli.engine.frames.bounds import Bounds, frame_bounds, not_a_frame
+from gabor_cli.engine.lattice import round_up
+from gabor_cli.engine.system import System
+from gabor_cli.engine.windows.memo import remembered
+from gabor_cli.engine.windows.window import Window, longest, sample_times
+from gabor_cli.errors import GIVE_PERIOD, NoDecayError, NotAFrameError
+
+_LONGEST_TRIAL = 1 << 22
+_HUGE_CYCLE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Method:
+    """How to reach the `target`, dual or tight. `partner` is the second window of the methods near and mix."""
+
+    target: str
+    name: str = "auto"
+    order: int = 2
+    scaling: str = "initial"
+    partner: Window | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    windows: list[Window]
+    history: Array | None = None
+
+
+Solver = Callable[[int], Solution]
+
+
+def _solution(arrays: Array, history: Array | None = None) -> Solution:
+    return Solution([Window(samples, finite=False) for samples in arrays], history)
+
+
+def _periodic_solver(method: Method, windows: Sequence[Window], system: System) -> Solver:
+    if method.name in ("iterative", "newton"):
+        from gabor_cli.engine.frames import iterations
+
+        iteration = iterations.Iteration(method.target, method.order, method.scaling, method.name == "newton")
+        return lambda period: _solution(*iterations.solve(iteration, windows, system, period))
+    rules: dict[str, direct.Rule] = {"eig": direct.eig, "near": direct.nearest_dual, "mix": direct.mixed_dual}
+    rule = rules.get(method.name, direct.inverse if method.target == "dual" else direct.svd)
+    others = [] if method.partner is None else [[method.partner]]
+    return lambda period: _solution(direct.solve(rule, windows, system, period, *others))
+
+
+def _trial_solver(method: Method, windows: Sequence[Window], system: System) -> tuple[Solver, int]:
+    """A solver for short lengths, and the step of the lengths it takes."""
+    cycle = lcm(system.hop, system.bins)
+    if method.name == "auto" and cycle > max(_HUGE_CYCLE, 16 * longest(windows)):
+        lower, upper = wexler_raz.enclosing_bounds(windows, system, None)
+        if lower > upper / 100:
+            from gabor_cli.engine.frames import polynomial
+
+            power = -1 if method.target == "dual" else -0.5
+            return lambda n: _solution(polynomial.solve(power, (lower, upper), windows, system, n)), 2 * system.hop
+    return _periodic_solver(method, windows, system), cycle
+
+
+def _tail(window: Window) -> float:
+    sizes = np.abs(window.samples)
+    return float(sizes[8 * np.abs(sample_times(len(sizes))) >= 3 * len(sizes) - 4].max() / sizes.max())
+
+
+def _decayed(method: Method, windows: Sequence[Window], system: System, below: int | None) -> Solution | None:
+    """The result on the line, if it decays to rounding on a length under `below`.
+
+    Dual and tight windows commute with periodisation, (5.91), so the length doubles until the tails
+    are at rounding level, or have stopped falling at the noise of an ill-conditioned frame.
+    """
+    solver, step = _trial_solver(method, windows, system)
+    length = round_up(4 * max(longest(windows), len(method.partner or ()), system.bins), step)
+    limit, previous = min(max(_LONGEST_TRIAL, length), (below or np.inf) - 1), np.inf
+    while length <= limit:
+        key = (method, system, length)
+        solution = remembered(partial(solver, length), windows, key) if length <= 1 << 19 else solver(length)
+        tail = max(map(_tail, solution.windows))
+        if tail <= 2 * EPS or previous / 2.5 <= tail <= 1e-9:
+            return replace(solution, windows=[window.trimmed(max(2 * tail, EPS)) for window in solution.windows])
+        length, previous = 2 * length, tail
+    return None
+
+
+def _without_factorizing(method: Method, windows: Sequence[Window], system: System) -> Solution | None:
+    if system.hop > system.bins * len(windows):
+        raise not_a_frame(windows, system)
+    diagonal = painless.diagonal(windows, system) if method.name == "auto" else None
+    if diagonal is None:
+        return None
+    if not Bounds(diagonal.min(), diagonal.max()).is_frame:
+        raise not_a_frame(windows, system)
+    return Solution(painless.multiplied(windows, diagonal ** (-1 if method.target == "dual" else -0.5)))
+
+
+def solve(method: Method, windows: Sequence[Window], system: System, period: int | None) -> Solution:
+    """The result on C^period, or on the line. It is no longer than it needs to be."""
+    windows = [window.within(period) for window in windows]
+    if solution := _without_factorizing(method, windows, system):
+        return solution
+    windows = [window.trimmed() for window in windows]
+    if period is None:
+        if solution := _decayed(method, windows, system, None):
+            return solution
+        if not frame_bounds(windows, system, None).is_frame:
+            raise not_a_frame(windows, system)
+        raise NoDecayError(f"the {method.target} window does not decay, so it depends on the period; {GIVE_PERIOD}")
+    try:
+        # An iteration's history should be that of the length that was asked for.
+        shortcut = None if method.name in ("iterative", "newton") else _decayed(method, windows, system, period)
+    except NotAFrameError:  # on a trial length, which need not divide the period
+        shortcut = None
+    return shortcut or _periodic_solver(method, windows, system)(period)
+
+
+def dual_windows(windows: Sequence[Window], system: System, period: int | None) -> list[Window]:
+    return solve(Method("dual"), windows, system, period).windows
+
+
+def tight_windows(windows: Sequence[Window], system: System, period: int | None) -> list[Window]:
+    return solve(Method("tight"), windows, system, period).windows
+
+
+def synthesis_windows(windows: Sequence[Window], system: System, grid: Grid) -> list[Window]:
+    """The canonical duals that invert the frames of a grid."""
+    try:
+        return dual_windows(windows, system, grid.period)
+    except NoDecayError:
+        # A signal with the zero boundary is also one period of a longer one, whose dual is repeated.
+        period = round_up(grid.enclosing(longest(windows)).L, 2 * grid.bins)
+        times = sample_times(2 * period) % period
+        return [Window(dual.periodized(period)[times], False) for dual in dual_windows(windows, system, period)]

@@ -1,0 +1,1 @@
+"""Designed tight Weyl-Heisenberg frames: optimal real ones, and finite ones."""

@@ -1,0 +1,1 @@
+"""Windows: the value type, the catalogue and measurements."""

@@ -1,0 +1,101 @@
+"""The names and options of the window catalogue, and the syntax NAME[:LENGTH][,key=value...]."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+from gabor_cli.errors import UsageError
+
+# name: (description, options beyond norm and center)
+CATALOGUE: dict[str, tuple[str, tuple[str, ...]]] = {
+    "gauss": ("Gaussian, periodised", ("tfr", "width")),
+    "sech": ("hyperbolic secant, periodised", ("tfr", "width")),
+    "hermite": ("Hermite function, sampled or as an eigenvector", ("order", "tfr", "width", "build")),
+    "bspline": ("B-spline of any real order", ("order", "width", "kind", "build")),
+    "hann": ("Hann", ("length",)),
+    "hamming": ("Hamming", ("length",)),
+    "blackman": ("Blackman", ("length",)),
+    "sqrthann": ("square root of Hann, the same as sine", ("length",)),
+    "sqrthamming": ("square root of Hamming", ("length",)),
+    "sqrtblackman": ("square root of Blackman", ("length",)),
+    "sine": ("half a period of a sine", ("length",)),
+    "rect": ("rectangle", ("length",)),
+    "kaiser": ("Kaiser, beta 8.6 by default", ("length", "beta")),
+    "kbd": ("Kaiser-Bessel-derived, beta 4π by default", ("length", "beta")),
+    "vorbis": ("the Vorbis codec's window", ("length",)),
+}
+_OTHER_NAMES = {"boxcar": "rect", "cosine": "sine", "kaiser_bessel_derived": "kbd", "spline": "bspline"}
+_BUILDS = {"hermite": ("sampled", "eigen"), "bspline": ("discrete", "sampled")}
+_CHOICES = {"norm": ("energy", "peak", "area"), "center": ("whole", "half"), "kind": ("even", "signed", "unsigned")}
+_LARGEST = {"beta": 700, "order": 10_000}
+
+
+@dataclass(frozen=True)
+class WindowSpec:
+    name: str
+    options: dict[str, Any]
+
+    @property
+    def is_finite(self) -> bool:
+        return "length" in CATALOGUE[self.name][1]
+
+    def whole_number(self, key: str, default: int) -> int:
+        value = self.options.get(key, default)
+        if value != int(value):
+            raise UsageError(f"the {key} of '{self.name}' must be a whole number here, not {value:g}")
+        return int(value)
+
+
+def options_of(name: str) -> dict[str, tuple[str, ...]]:
+    """Each option of a window with its choices; a number has none."""
+    choices = {**_CHOICES, "build": _BUILDS.get(name, ())}
+    return {key: choices.get(key, ()) for key in (*CATALOGUE[name][1], "norm", "center")}
+
+
+def name_in(text: str) -> str:
+    return text.replace(",", ":").partition(":")[0].lower()
+
+
+def _suggestion(word: str, known: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    return next(iter(get_close_matches(word, list(known), n=1, cutoff=0.5)), None)
+
+
+def _value(name: str, key: str, text: str) -> str | float:
+    allowed = options_of(name)
+    if key not in allowed:
+        hint = " (set its size with width= or tfr=, and its length with -L)" if key == "length" else ""
+        raise UsageError(f"the window '{name}' has no option '{key}'; it takes {', '.join(allowed)}{hint}")
+    if allowed[key]:
+        if text not in allowed[key]:
+            raise UsageError(f"{key}={text} is not known for '{name}'; use {' or '.join(allowed[key])}")
+        return text
+    try:
+        number = float(text)
+    except ValueError:
+        number = float("nan")
+    if key in _LARGEST and not 0 <= number <= _LARGEST[key]:
+        raise UsageError(f"the {key} of '{name}' must be a number from 0 to {_LARGEST[key]}, not '{text}'")
+    if key not in _LARGEST and not (isfinite(number) and number > 0):
+        raise UsageError(f"the {key} of '{name}' must be a positive number, not '{text}'")
+    return number
+
+
+def parse_spec(text: str) -> WindowSpec:
+    name = name_in(text)
+    if name not in CATALOGUE:
+        nearest = _suggestion(name, [*CATALOGUE, *_OTHER_NAMES])
+        guess = f"did you mean '{_OTHER_NAMES.get(nearest, nearest)}'? " if nearest else ""
+        raise UsageError(f"'{name}' is neither a window name nor a file; {guess}See gabor window --list")
+    options: dict[str, Any] = {}
+    for item in filter(None, text[len(name) + 1 :].split(",")):
+        key, _, value = (part.strip() for part in item.rpartition("="))
+        key = key or "length"
+        if key in options:
+            raise UsageError(f"'{text}' sets {key} twice; keep one")
+        options[key] = _value(name, key, value)
+    if "tfr" in options and "width" in options:
+        raise UsageError(f"'{text}' sets the size twice, as width² = tfr·L; keep tfr or width")
+    return WindowSpec(name, options)

@@ -1,0 +1,39 @@
+"""The failures a user can meet. Each message gives the cause and the remedy."""
+
+GIVE_PERIOD = "give -L (which in a transform needs --boundary periodic)"
+
+
+class GaborError(Exception):
+    """The job cannot be done."""
+
+
+class UsageError(GaborError):
+    """The command line is wrong, whatever the files hold."""
+
+
+class CheckFailedError(GaborError):
+    """The job was done, and a check that the user asked for failed."""
+
+
+class NotAFrameError(GaborError):
+    """The system has no dual, so nothing inverts it."""
+
+
+class NoDecayError(GaborError):
+    """A dual or tight window exists, but none of finite length stands for it."""
+
+
+def explain(error: GaborError | OSError | MemoryError) -> str:
+    """The one-line message for a failure."""
+    if isinstance(error, MemoryError):
+        return "out of memory; use a shorter window or signal, or a coarser lattice"
+    if isinstance(error, OSError):
+        cause = error.strerror or str(error)
+        return f"{error.filename}: {cause}" if error.filename else cause
+    return str(error)
+
+
+def missing_extra(feature: str, extra: str) -> GaborError:
+    return GaborError(
+        f"{feature} needs the '{extra}' extra; install it from gabor's source folder: pip install '.[{extra}]'"
+    )

@@ -1,0 +1,84 @@
+"""Write results and signals in the format that the destination asks for."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from gabor_cli import feedback
+from gabor_cli.engine.arrays import DType, complex_type
+from gabor_cli.engine.stream import Stream, from_array
+from gabor_cli.errors import UsageError
+from gabor_cli.files.destination import ARRAY_FORMATS, SIGNAL_FORMATS, Destination
+from gabor_cli.files.npy import write_npy
+from gabor_cli.files.quantize import Quantizer
+from gabor_cli.files.raw import interleaved
+from gabor_cli.files.result import Dataset, Result, index_axis, time_axis
+from gabor_cli.files.signal import Origin
+
+
+def write_result(destination: Destination, result: Result, **room: str) -> None:
+    """`room` may give the `remedy` to suggest when the file does not fit."""
+    if destination.chosen_format(ARRAY_FORMATS) == "h5":
+        from gabor_cli.files.hdf5_out import write_hdf5
+
+        write_hdf5(destination, result, **room)
+        return
+    feedback.detail("NPY keeps the main array only; an .h5 output keeps the parameters too")
+    main = next(iter(result.datasets.values()))
+    write_npy(destination, main.data if isinstance(main.data, Stream) else from_array(main.data[None]), main.shape)
+
+
+def _array_type(destination: Destination, signal: Stream, origin: Origin) -> DType:
+    if destination.subtype not in (None, "FLOAT", "DOUBLE"):
+        raise UsageError(f"--subtype {destination.subtype} is for audio; an array takes FLOAT or DOUBLE")
+    if destination.subtype:
+        dtype = np.dtype(np.float32 if destination.subtype == "FLOAT" else np.float64)
+    elif origin.is_audio or origin.sample_format == "bool":
+        dtype = signal.dtype
+    else:
+        dtype = np.dtype(origin.sample_format)
+    return complex_type(dtype) if signal.is_complex else dtype
+
+
+def write_samples(
+    destination: Destination, samples: Stream, origin: Origin, shape: tuple[int, ...], axes: dict[str, Dataset]
+) -> None:
+    """Write a stream (1, rows, ...) as an array of `shape`, in the sample format it came in."""
+    dtype, quantizer = _array_type(destination, samples, origin), None
+    if dtype.kind in "iu":
+        quantizer = Quantizer(dtype, np.iinfo(dtype).min, np.iinfo(dtype).max)
+    data = quantizer(samples) if quantizer else samples.astype(dtype)
+    attrs = asdict(origin) | {"signal_length": samples.rows, "signal_is_complex": samples.is_complex}
+    if not origin.is_audio:
+        attrs["sample_format"] = dtype.name
+    main = Dataset(data, tuple(axes), stream_shape=shape, row_axis=0)
+    write_result(destination, Result("signal", attrs, {"signal": main} | axes))
+    if quantizer:
+        quantizer.report("use --subtype DOUBLE to keep them")
+
+
+def write_signal(destination: Destination, signal: Stream, origin: Origin) -> None:
+    """Write (channels, samples) with the rate, sample format and, in NPY, the axes it came with."""
+    as_audio = origin.is_audio and not (signal.is_complex or destination.compress or destination.matlab)
+    container = destination.chosen_format(SIGNAL_FORMATS, default="wav" if as_audio else "h5")
+    if container in ("wav", "flac"):
+        from gabor_cli.files.audio_out import write_audio
+
+        write_audio(destination, container, signal, origin)
+    elif container == "h5":
+        axes = {"time": time_axis(range(signal.rows), origin.sample_rate), "channel": index_axis(signal.lanes)}
+        write_samples(destination, interleaved(signal), origin, (signal.rows, signal.lanes), axes)
+    elif origin.signal_axes == "channels,samples":
+        write_samples(destination, signal, origin, signal.shape, {})
+    else:
+        shape = (signal.rows,) if origin.signal_axes == "samples" else (signal.rows, signal.lanes)
+        write_samples(destination, interleaved(signal), origin, shape, {})
+
+
+def write_image(destination: Destination, image: Stream, origin: Origin) -> None:
+    """Write (1, height, width, channels), without the last axis if the image came without it."""
+    shape = image.shape[1:3] if origin.signal_axes == "rows,columns" else image.shape[1:]
+    names = ("row", "column", "channel")
+    write_samples(
+        destination, image, origin, shape, {name: index_axis(n) for name, n in zip(names, shape, strict=False)}
+    )

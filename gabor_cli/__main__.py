@@ -1,0 +1,5 @@
+"""`python -m gabor_cli`."""
+
+from gabor_cli.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""One thin module per subcommand. None imports numpy until its command runs."""

@@ -1,0 +1,59 @@
+"""gabor dual"""
+
+from typing import Any
+
+import click
+
+from gabor_cli.commands import options
+from gabor_cli.commands.base import command, take
+from gabor_cli.commands.frames import iteration_options, other_window, run_canonical, system_options
+from gabor_cli.commands.values import POSITIVE, Series
+from gabor_cli.files.destination import WINDOW_FORMATS, Destination
+
+_CONTINUOUS = ("time_step", "frequency_step", "times")
+_DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "scaling", "near", "mix", "subtype")
+
+
+@command("""
+    gabor dual gauss -a 256 -M 1024 -o d.h5
+    gabor dual gauss:tfr=0.2 -a 18 -M 24 -L 432 --method iterative --order 3 -o d.h5
+    gabor dual gauss -a 16 -M 64 --near hann:48 -o d.h5
+    gabor dual gauss --time-step 0.75 --frequency-step 1 --times -4:4:0.05 -o line.h5
+""")
+@options.output(WINDOW_FORMATS, what="The dual window")
+@system_options
+@options.choice(
+    "--method",
+    of=("auto", "inv", "iterative"),
+    default="auto",
+    help="auto divides when the window is no longer than M, and is otherwise inv.",
+)
+@iteration_options
+@click.option("--near", metavar="WINDOW", help="The dual that is nearest to this window.")
+@click.option("--mix", metavar="WINDOW", help="The mixed dual (D_h C_g)⁻¹h, with this window as h.")
+@click.option("--time-step", type=POSITIVE, metavar="α", help="On the real line: the lattice's step in time.")
+@click.option("--frequency-step", type=POSITIVE, metavar="β", help="On the real line: its step in frequency.")
+@click.option("--times", type=Series(), help="On the real line: where to sample, as T1,T2,... or FIRST:LAST:STEP.")
+def dual(**given: Any) -> None:
+    """The dual window S⁻¹g, which inverts the transform with WINDOW.
+
+    Without -L the result holds for signals of any length, and is cut where it has decayed to
+    rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
+    relative error of a reconstruction.
+
+    With --time-step, --frequency-step and --times, WINDOW is a name, and the result is the
+    canonical dual on the real line.
+    """
+    if any(given[name] is not None for name in _CONTINUOUS):
+        from gabor_cli.jobs.continuous import ContinuousJob
+
+        options.refuse(_DISCRETE, "on the real line")
+        if any(given[name] is None for name in _CONTINUOUS):
+            raise click.UsageError("The real line needs all of --time-step, --frequency-step and --times.")
+        take(ContinuousJob, given, choice=other_window(given["window"], given)).run(take(Destination, given))
+    elif given["near"] is None and given["mix"] is None:
+        run_canonical("dual", given)
+    else:
+        method = options.exactly_one(given, "near", "mix")
+        options.refuse(["method"], f"to --{method}")
+        run_canonical("dual", given | {"method": method}, given[method])

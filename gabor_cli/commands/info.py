@@ -1,0 +1,30 @@
+"""gabor info"""
+
+from typing import Any
+
+import click
+
+from gabor_cli.commands import options
+from gabor_cli.commands.base import command, take
+
+
+@command("""
+    gabor info sound.wav
+    gabor window kaiser:512,beta=12 -o w.h5 && gabor info w.h5 --json
+""")
+@click.argument("file")
+@options.as_json
+@click.option("--as-window", is_flag=True, help="Measure a file from another program as a window.")
+@options.window_origin
+@options.reading
+def info(file: str, as_json: bool, as_window: bool, window_origin: str, **given: Any) -> None:
+    """What a file holds: a signal's format, a result's parameters, a window's shape.
+
+    A window's support and time spread are in samples and its frequency spread is in cycles per
+    sample; the spreads are standard deviations of the energy.
+    """
+    from gabor_cli.commands.report import print_report
+    from gabor_cli.files.reading import Reading
+    from gabor_cli.jobs.info import describe_file
+
+    print_report(describe_file(file, take(Reading, given), window_origin if as_window else None), as_json)

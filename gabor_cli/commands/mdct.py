@@ -1,0 +1,25 @@
+"""gabor mdct"""
+
+from typing import Any
+
+from gabor_cli.commands.base import command
+from gabor_cli.commands.transforms import basis_options, run_basis
+
+
+@command("""
+    gabor mdct sound.wav -o m.h5
+    gabor mdct sound.wav -M 256 -w kbd -o m.h5
+    gabor mdct --inverse m.h5 -o back.wav
+""")
+@basis_options
+def mdct(**given: Any) -> None:
+    """The modified discrete cosine transform and its inverse.
+
+    \b
+        w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·(m + 1/2)·(l + t)/M + π/4)
+
+    The cosine serves even m + n; t is 1/2 for half-point symmetry and 0 for whole-point.
+    /coefficients has the shape (channels, L/M, M), and is real for a real signal. The default
+    window is sine, of length 2M.
+    """
+    run_basis("mdct", given)

@@ -1,0 +1,34 @@
+"""gabor tight"""
+
+from typing import Any
+
+from gabor_cli.commands import options
+from gabor_cli.commands.base import command
+from gabor_cli.commands.frames import iteration_options, run_canonical, system_options
+from gabor_cli.files.destination import WINDOW_FORMATS
+
+
+@command("""
+    gabor tight gauss -a 256 -M 1024 -o t.h5
+    gabor dgt sound.wav -w t.h5 -o c.h5
+    gabor tight sech -a 18 -M 24 -L 432 --method newton -o t.h5
+    gabor tight gauss:center=half --system wilson -M 256 -o t.h5
+""")
+@options.output(WINDOW_FORMATS, what="The tight window")
+@system_options
+@options.choice(
+    "--method",
+    of=("auto", "svd", "eig", "newton", "iterative"),
+    default="auto",
+    help="auto divides when the window is no longer than M, and is otherwise svd, the most accurate.",
+)
+@iteration_options
+def tight(**given: Any) -> None:
+    """The tight window S^(−1/2)g, the nearest to WINDOW that is its own dual.
+
+    Its frame bounds are A = B = 1; with --system wilson or --riesz its atoms are orthonormal.
+    Without -L the result holds for signals of any length, and is cut where it has decayed to
+    rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
+    relative error of a reconstruction.
+    """
+    run_canonical("tight", given)

@@ -1,0 +1,25 @@
+"""gabor wilson"""
+
+from typing import Any
+
+from gabor_cli.commands.base import command
+from gabor_cli.commands.transforms import basis_options, run_basis
+
+
+@command("""
+    gabor wilson sound.wav -M 256 -o w.h5
+    gabor wilson --inverse w.h5 -o back.wav
+    gabor wilson image.npy --dims 2 -M 8 -w bspline:order=2 --tight -o w2.h5
+""")
+@basis_options
+def wilson(**given: Any) -> None:
+    """The Wilson transform and its inverse.
+
+    \b
+        w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·m·(l + t)/M)
+
+    The cosine serves even m + n; bands 0 and M have no √2; t is 0 for whole-point symmetry and 1/2
+    for half-point. /coefficients has the shape (channels, L/2M, 2M), and is real for a real signal.
+    The default window is the orthonormalised Gaussian.
+    """
+    run_basis("wilson", given)

@@ -1,0 +1,1 @@
+"""Read, compute, write: what each command does, without the terminal."""

@@ -1,0 +1,111 @@
+"""A window as the user gives it, by name or in a file, and the one place where it becomes samples."""
+
+import os
+from dataclasses import dataclass
+from math import sqrt
+from zlib import crc32
+
+from gabor_cli import feedback
+from gabor_cli.engine.windows.catalogue import Setting, build_window
+from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_spec
+from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
+from gabor_cli.errors import GaborError
+from gabor_cli.files.source import open_source, split_member
+from gabor_cli.files.windows import WindowFile, read_window
+
+DEFAULT_BINS = 1024
+
+
+def default_lattice(hop: int | None, bins: int | None) -> tuple[int, int]:
+    bins = bins or DEFAULT_BINS
+    return hop or max(bins // 4, 1), bins
+
+
+def gabor_setting(hop: int, bins: int, period: int | None) -> Setting:
+    return Setting(sqrt(hop * bins), bins, hop, period)
+
+
+def wilson_setting(bands: int, period: int | None, symmetry: Symmetry) -> Setting:
+    return Setting(sqrt(2) * bands, 2 * bands, 2 * bands, period, symmetry)
+
+
+@dataclass(frozen=True, repr=False)
+class WindowChoice:
+    text: str
+    source: WindowSpec | WindowFile
+
+    def __repr__(self) -> str:
+        """Names the content too, since the recipe of an output is made of it."""
+        content = crc32(self.source.window.samples.tobytes()) if isinstance(self.source, WindowFile) else ""
+        return f"{self.text!r}{content}"
+
+    @property
+    def path(self) -> str | None:
+        return self.text if isinstance(self.source, WindowFile) else None
+
+    @property
+    def rate(self) -> float | None:
+        return self.source.rate if isinstance(self.source, WindowFile) else None
+
+    def finite_length(self, setting: Setting) -> int:
+        """The samples that a period must hold: none for a window that is periodised by definition."""
+        if isinstance(self.source, WindowFile):
+            return len(self.source.window)
+        return self.source.whole_number("length", setting.length) if self.source.is_finite else 0
+
+    def build(self, setting: Setting, warn_if_long: bool = True) -> Window:
+        window = self.source.window if isinstance(self.source, WindowFile) else build_window(self.source, setting)
+        if warn_if_long and setting.period and len(window) > setting.period:
+            first, last = window.support(1e-15)
+            if last - first >= setting.period:
+                feedback.warn(f"{self.text} has {len(window)} samples and is periodised to L = {setting.period}")
+        return window.within(setting.period)
+
+    def check_design(self, hop: int, bins: int, period: int | None) -> None:
+        """Warn when a dual or tight window from a file meets another lattice than its own."""
+        attrs = self.source.attrs if isinstance(self.source, WindowFile) else {}
+        if attrs.get("role") not in ("dual", "tight"):
+            return
+        wilson = attrs.get("system") == "wilson"
+        if (attrs["a"], attrs["M"] * (2 if wilson else 1)) != (hop, bins):
+            own = f"a Wilson or MDCT basis with -M {attrs['M']}" if wilson else f"-a {attrs['a']} -M {attrs['M']}"
+            feedback.warn(f"{self.text} is a {attrs['role']} window for {own}, which is not the lattice in use")
+        elif "L" in attrs and (period is None or attrs["L"] % period):
+            first, last = self.build(gabor_setting(hop, bins, None)).support(1e-14)
+            if 2 * (last - first) > attrs["L"]:
+                feedback.warn(f"{self.text} was made for L = {attrs['L']} only; one made without -L suits any length")
+
+    def own_symmetry(self, default: Symmetry, period: int | None) -> Symmetry:
+        """The symmetry that a file is nearest to, or that a name asks for."""
+        if isinstance(self.source, WindowSpec):
+            return "half" if self.source.options.get("center", default) == "half" else "whole"
+        window, other = self.source.window.within(period), "half" if default == "whole" else "whole"
+        kinds: tuple[Symmetry, Symmetry] = (default, other)  # type: ignore[assignment]
+        return min(kinds, key=lambda kind: max(window.asymmetry(kind, period), SYMMETRY_TOLERANCE))
+
+    def build_symmetric(self, setting: Setting) -> Window:
+        """For a Wilson or MDCT basis, which needs a real window with the setting's symmetry."""
+        window, symmetry = self.build(setting), setting.symmetry
+        if window.is_complex:
+            raise GaborError(f"{self.text} is complex, and a Wilson or MDCT basis needs a real window; use gabor dgt")
+        if (asymmetry := window.asymmetry(symmetry, setting.period)) <= SYMMETRY_TOLERANCE:
+            return window
+        if other := window.symmetry(setting.period):
+            remedy = f"it is {other}-point even, so use --symmetry {other}"
+        elif self.path:
+            remedy = f"make it so with gabor window {self.text} --symmetrize {symmetry} -o even.h5"
+        else:
+            remedy = "use an odd length for whole-point symmetry, or an even length and center=half"
+        raise GaborError(
+            f"{self.text} is not {symmetry}-point even: it is off by {asymmetry:.2g} of its peak; {remedy}"
+        )
+
+
+def choose_window(text: str, origin: str = "auto") -> WindowChoice:
+    """A name from the catalogue wins over a file of exactly that name, which ./NAME reaches."""
+    name, path = name_in(text), split_member(text)[0]
+    exists = path not in CATALOGUE and (path == "-" or os.path.lexists(path))
+    if not (exists or "." in name or "/" in name):
+        return WindowChoice(text, parse_spec(text))
+    with open_source(text) as source:
+        return WindowChoice(text, read_window(source, origin))

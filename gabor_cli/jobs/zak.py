@@ -1,0 +1,76 @@
+"""The Zak transform of files."""
+
+from dataclasses import asdict, dataclass
+from math import isqrt
+from typing import ClassVar
+
+import numpy as np
+
+from gabor_cli.engine.lattice import period_holding
+from gabor_cli.engine.pipeline import collect
+from gabor_cli.engine.stream import from_array
+from gabor_cli.engine.zak import inverse_zak, zak
+from gabor_cli.files.coefficients import read_origin
+from gabor_cli.files.destination import SIGNAL_FORMATS, Destination
+from gabor_cli.files.reading import Reading, kind_of, open_ours, open_signal, with_rate
+from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
+from gabor_cli.files.signal import Origin, Signal, finite_only
+from gabor_cli.files.source import Source
+from gabor_cli.files.windows import read_window
+from gabor_cli.files.writing import write_result, write_signal
+from gabor_cli.jobs.batch import Job
+from gabor_cli.limits import require_memory
+
+
+@dataclass(frozen=True)
+class Zak(Job):
+    reading: Reading
+    hop: int | None = None
+    length: int | None = None
+    precision: str = "double"
+
+    def _sizes(self, samples: int) -> tuple[int, int]:
+        """The step and the period. The default step needs no padding, if one near √L divides L."""
+        length = self.length or samples
+        divisors = (step for step in range(isqrt(length), 0, -1) if length % step == 0)
+        step = self.hop or next(divisors)
+        if not (self.hop or self.length) and 2 * step < isqrt(length):
+            step = isqrt(length)
+        period = period_holding(samples, step, self.length)
+        require_memory(40 * period, f"a Zak transform of {period} samples", "use a shorter signal")
+        return step, period
+
+    def run(self, source: Source, destination: Destination) -> None:
+        if kind_of(source) == "window":  # extended in its middle, where its ends meet
+            stored = read_window(source, "first")
+            values = stored.window.periodized(self._sizes(min(len(stored.window), self.length or len(stored.window)))[1])
+            origin = Origin(stored.rate or self.reading.rate, values.dtype.name, stored.window.is_complex, "samples")
+            signal = Signal(source.name, from_array(values[None]), origin)
+        else:
+            signal = open_signal(source, self.reading)
+        samples, rate = signal.samples(self.precision), signal.origin.sample_rate
+        step, period = self._sizes(samples.rows)
+        values = zak(collect(samples.extended(None).section(0, period), "reading"), step)
+        datasets = {
+            "coefficients": Dataset(values, ("channel", "frequency", "time")),
+            "channel": index_axis(len(values)),
+            "frequency": frequency_axis(np.arange(period // step) / period, rate),
+            "time": time_axis(range(step), rate),
+        }
+        attrs = {"a": step, "N": period // step, "L": period, "signal_length": samples.rows}
+        write_result(destination, Result("zak", attrs | asdict(signal.origin), datasets))
+
+
+@dataclass(frozen=True)
+class InverseZak(Job):
+    formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
+    rate: float | None = None
+
+    def run(self, source: Source, destination: Destination) -> None:
+        file = open_ours(source, "zak", wanted="a 'zak' file")
+        with file.reading():
+            values = file.load("coefficients").reshape(-1, file.attrs["N"], file.attrs["a"])
+            origin, length = read_origin(file.attrs), file.attrs["signal_length"]
+        signal = finite_only(from_array(inverse_zak(values)[:, :length]), f"the signal from {source.name}")
+        origin = with_rate(origin, self.rate, source.name)
+        write_signal(destination, signal if origin.signal_is_complex else signal.real(), origin)

@@ -1,0 +1,1 @@
+"""Figures. They take arrays and give bytes, and only they import matplotlib."""

@@ -1,0 +1,139 @@
+"""gabor whframe"""
+
+from typing import Any
+
+import click
+
+from gabor_cli.commands import options
+from gabor_cli.commands.base import Group, command, take
+from gabor_cli.commands.transforms import run_on_inputs
+from gabor_cli.commands.values import COUNT, Real
+from gabor_cli.files.destination import SIGNAL_FORMATS, WINDOW_FORMATS, Destination
+
+
+@command("""
+    gabor whframe real gauss -M 8 --shifts 3 -P 4 --matrix -o frame.h5
+    gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5 --json
+""")
+@click.argument("pulse")
+@options.output(what="The frame")
+@options.bins
+@click.option(
+    "--shifts", type=COUNT, required=True, metavar="L", help="Basic shifts in time: the frame has N = ML samples."
+)
+@click.option(
+    "-P", "--oversampling", type=COUNT, required=True, metavar="P", help="Even, and a divisor of M. 2 gives a basis."
+)
+@click.option(
+    "--alpha",
+    type=Real(),
+    metavar="A",
+    help="The phase parameter; odd multiples of M/P are optimal and fast.  [default: M/P]",
+)
+@click.option("--matrix", is_flag=True, help="Also store the dense 2N × PN matrix U.")
+@options.window_origin
+@options.as_json
+def real(pulse: str, **given: Any) -> None:
+    """The tight real frame nearest to the Gabor system of a pulse.
+
+    \b
+        atom(k,m)[n] = i^(k mod 2) · g[n − kM/P] · exp(2πi·m·(n − α/2)/M)
+
+    Atoms are vectors of 2N reals, with real and imaginary parts interleaved. PULSE is a window name,
+    scaled to energy 2/P, or a file, used as it is; its even part is taken. The deviation is the
+    squared Frobenius distance between the two systems.
+    """
+    from gabor_cli.commands.report import print_beside
+    from gabor_cli.engine.whframe.real import RealLattice
+    from gabor_cli.jobs.real_frame import RealFrameJob
+    from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
+
+    lattice = RealLattice(given["bins"] or DEFAULT_BINS, given["shifts"], given["oversampling"])
+    job = take(RealFrameJob, given, choice=choose_window(pulse, given["window_origin"]), lattice=lattice)
+    print_beside(job.run(take(Destination, given)), given)
+
+
+@command("""
+    gabor whframe fir -a 8 -M 16 --taps 64 --symmetric -o fir.h5
+    gabor dgt sound.wav -a 8 -M 16 -w fir.h5 -o c.h5
+""")
+@options.output(WINDOW_FORMATS, what="The window")
+@options.lattice
+@click.option("--taps", type=COUNT, required=True, help="The window's length. Multiples of M always work.")
+@click.option(
+    "--stopband",
+    type=Real(most=0.499, positive=True),
+    metavar="CYCLES_PER_SAMPLE",
+    help="Minimise the energy beyond this frequency.  [default: 1/M]",
+)
+@click.option("--symmetric", is_flag=True, help="Give the window linear phase.")
+@click.option("--restarts", type=COUNT, default=32, show_default=True, help="Random starts of the search.")
+@options.seed("Of the starts.")
+@options.rate
+@options.as_json
+def fir(**given: Any) -> None:
+    """Design a finite window that is tight by construction.
+
+    Its polyphase matrices are cascades of plane reflections and delays, so A = B = 1 whatever their
+    angles. The angles are chosen to leave the least share of the energy in the stopband.
+    """
+    from gabor_cli.commands.report import print_beside
+    from gabor_cli.jobs.fir import FirJob
+
+    print_beside(take(FirJob, given).run(take(Destination, given)), given)
+
+
+@command("""
+    gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5
+    gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
+""")
+@options.inputs("SIGNAL")
+@options.output(what="The coefficients")
+@click.option("--frame", required=True, metavar="FILE", help="The result of gabor whframe real.")
+@options.precision
+@options.reading
+@options.batch
+def analyze(frame: str, **given: Any) -> None:
+    """Apply Uᵀ: a signal's real coefficients in a real frame.
+
+    A real signal is the vector that U acts on, so that its samples are paired as real and imaginary
+    parts; a complex signal is taken as it is. For a signal longer than the frame, the frame is
+    rebuilt at that length from its reference pulse. /coefficients has the shape (channels, frames, M).
+    """
+    from gabor_cli.files.reading import Reading
+    from gabor_cli.jobs.real_frame_transform import FrameAnalysis, read_frame
+
+    run_on_inputs(take(FrameAnalysis, given, frame=read_frame(frame), reading=take(Reading, given)), given)
+
+
+@command("""
+    gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5
+    gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
+    gabor whframe synthesize x.h5 -o back.wav
+""")
+@options.inputs("COEFFICIENTS")
+@options.output(SIGNAL_FORMATS, what="The signal")
+@click.option("--frame", metavar="FILE", help="The result of gabor whframe real, for an input that is a plain array.")
+@options.rate
+@options.batch
+def synthesize(frame: str | None, **given: Any) -> None:
+    """Apply U: the signal with these real coefficients.
+
+    The input is the result of gabor whframe analyze, which needs no other option, or a real array of
+    symbols (frames, M), which gives a complex signal. At P = 2 that is an OFDM/OQAM modulator.
+    """
+    from gabor_cli.jobs.real_frame_transform import FrameSynthesis, read_frame
+
+    run_on_inputs(take(FrameSynthesis, given, frame=read_frame(frame) if frame else None), given)
+
+
+@click.group(
+    cls=Group,
+    commands=[real, fir, analyze, synthesize],
+    examples="""
+        gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5
+        gabor whframe fir -a 8 -M 16 --taps 32 -o fir.h5
+    """,
+)
+def whframe() -> None:
+    """Design and apply tight Weyl-Heisenberg frames."""

@@ -21,7 +21,7 @@ from gabor_cli.files.destination import Destination
 @click.option("--max-ratio", type=Real(1), metavar="R", help="Exit with status 3 unless B/A is at most R.")
 @options.as_json
 @options.output(required=False, what="Also write the report")
-def framebounds(as_json: bool, max_ratio: float | None, **given: Any) -> None:
+def framebounds(max_ratio: float | None, **given: Any) -> None:
     """The frame bounds of a window on a lattice, and a verdict.
 
     \b
@@ -30,12 +30,11 @@ def framebounds(as_json: bool, max_ratio: float | None, **given: Any) -> None:
     A system that is not a frame is an answer here, with status 0. Without -L the bounds are those
     on ℓ²(Z), and accuracy estimates their relative error.
     """
-    from gabor_cli.commands.report import print_report
+    from gabor_cli.commands.report import print_beside
     from gabor_cli.jobs.bounds import bounds_report, require_ratio
 
     destination = take(Destination, given) if given["path"] else None
     report = bounds_report(problem_of(given), other_window(given["against"], given), destination)
-    if given["path"] != "-":
-        print_report(report, as_json)
+    print_beside(report, given)
     if max_ratio is not None:
         require_ratio(report, max_ratio)

@@ -77,3 +77,9 @@ def print_report(report: Mapping[str, Any], as_json: bool) -> None:
         print()
         numeric = not any(isinstance(value, str) for value in table[0].values())
         print_table([list(row.values()) for row in table], list(table[0]), numeric)
+
+
+def print_beside(report: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """The report of a command that may also write a file, unless that file takes standard output."""
+    if given["path"] != "-":
+        print_report(report, given["as_json"])

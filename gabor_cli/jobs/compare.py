@@ -73,7 +73,7 @@ def _as_matrices(sources: list[Source]) -> list[_Side]:
     from gabor_cli.files.channel import read_matrix
 
     matrices = [
-        read_matrix(s) if kind_of(s) == "channel-matrix" else csr_array(np.atleast_2d(_main_array(s).load()))
+        read_matrix(s)[0] if kind_of(s) == "channel-matrix" else csr_array(np.atleast_2d(_main_array(s).load()))
         for s in sources
     ]
     where = (abs(matrices[0]) + abs(matrices[1])).nonzero() if matrices[0].shape == matrices[1].shape else ([0], [0])

@@ -61,17 +61,25 @@ class WindowChoice:
                 feedback.warn(f"{self.text} has {len(window)} samples and is periodised to L = {setting.period}")
         return window.within(setting.period)
 
-    def check_design(self, hop: int, bins: int, period: int | None) -> None:
-        """Warn when a dual or tight window from a file meets another lattice than its own."""
+    @property
+    def designed_lattice(self) -> tuple[int, int] | None:
+        """The hop and the bins of the Gabor system that a dual or tight window was made for."""
         attrs = self.source.attrs if isinstance(self.source, WindowFile) else {}
         if attrs.get("role") not in ("dual", "tight"):
+            return None
+        return attrs["a"], attrs["M"] * (2 if attrs.get("system") == "wilson" else 1)
+
+    def check_design(self, hop: int, bins: int, period: int | None) -> None:
+        """Warn when a dual or tight window from a file meets another lattice than its own."""
+        if self.designed_lattice is None or not isinstance(self.source, WindowFile):
             return
-        wilson = attrs.get("system") == "wilson"
-        if (attrs["a"], attrs["M"] * (2 if wilson else 1)) != (hop, bins):
+        attrs = self.source.attrs
+        if self.designed_lattice != (hop, bins):
+            wilson = attrs.get("system") == "wilson"
             own = f"a Wilson or MDCT basis with -M {attrs['M']}" if wilson else f"-a {attrs['a']} -M {attrs['M']}"
             feedback.warn(f"{self.text} is a {attrs['role']} window for {own}, which is not the lattice in use")
         elif "L" in attrs and (period is None or attrs["L"] % period):
-            first, last = self.build(gabor_setting(hop, bins, None)).support(1e-14)
+            first, last = self.source.window.support(1e-14)
             if 2 * (last - first) > attrs["L"]:
                 feedback.warn(f"{self.text} was made for L = {attrs['L']} only; one made without -L suits any length")
 

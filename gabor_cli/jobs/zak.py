@@ -43,7 +43,9 @@ class Zak(Job):
     def run(self, source: Source, destination: Destination) -> None:
         if kind_of(source) == "window":  # extended in its middle, where its ends meet
             stored = read_window(source, "first")
-            values = stored.window.periodized(self._sizes(min(len(stored.window), self.length or len(stored.window)))[1])
+            values = stored.window.periodized(
+                self._sizes(min(len(stored.window), self.length or len(stored.window)))[1]
+            )
             origin = Origin(stored.rate or self.reading.rate, values.dtype.name, stored.window.is_complex, "samples")
             signal = Signal(source.name, from_array(values[None]), origin)
         else:

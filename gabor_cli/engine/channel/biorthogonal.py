@@ -1,0 +1,82 @@
+"""The receiver of least energy that is biorthogonal to a pulse on a lattice of any real density."""
+
+from math import ceil, floor
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.channel.paths import SymbolGrid
+from gabor_cli.engine.channel.pulses import Pulse
+from gabor_cli.errors import NotAFrameError
+
+_REACHES = (4, 8, 16, 32, 64, 128)
+_NODES = 12
+
+
+def _solve(pulse: Pulse, grid: SymbolGrid, times: Array, reach: int) -> tuple[Array, Array] | None:
+    """The shifts k and γ(t + k/F), shape (times, shifts), using the symbols up to ±reach; None if singular.
+
+    ⟨g_{q,r}, γ⟩ = δ_q·δ_r says that Σ_k g(t + k/F − rT)·conj γ(t + k/F) = F·δ_r for every t (Ron and
+    Shen), which is one small least-norm problem for each t in [0, 1/F).
+    """
+    low, high = (pulse.knots[[0, -1]] + np.array([-reach, reach]) * grid.period) * grid.spacing
+    shifts = np.arange(floor(low) - 1, ceil(high) + 1)
+    offsets = shifts / grid.spacing - np.arange(-reach, reach + 1)[:, None] * grid.period
+    wanted, solutions = grid.spacing * (np.arange(2 * reach + 1) == reach)[:, None], []
+    for part in np.array_split(times, 1 + len(times) * offsets.size // (1 << 21)):
+        system = pulse(part[:, None, None] + offsets)
+        try:
+            weights = np.linalg.solve(system.conj() @ system.swapaxes(1, 2), wanted)
+        except np.linalg.LinAlgError:
+            return None
+        solutions.append((system * weights).sum(axis=1))
+    return shifts, np.concatenate(solutions)
+
+
+def _reach(pulse: Pulse, grid: SymbolGrid, level: float) -> int | None:
+    """How many symbols away the dual has fallen to `level`, if it does."""
+    corners = (pulse.knots[:, None] + np.array([-1e-9, 1e-9]) / grid.spacing).ravel() % (1 / grid.spacing)
+    times = np.r_[np.arange(16) / 16 / grid.spacing + 1e-9 / grid.spacing, corners]
+    for reach in _REACHES if grid.density > 1 - 1e-9 else ():
+        if (solved := _solve(pulse, grid, times, reach)) is None:
+            return None
+        sizes = np.abs(solved[1]).max(axis=0)
+        if not sizes.max() < 1e6 * grid.spacing**0.5:
+            return None
+        distances = np.abs(solved[0] / grid.spacing - pulse.knots[[0, -1]].mean()) / grid.period
+        if sizes[distances > reach - 2].max(initial=0) <= level * sizes.max():
+            return reach
+    return None
+
+
+def biorthogonal(pulse: Pulse, grid: SymbolGrid, epsilon: float) -> Pulse:
+    """As polynomials between the points where any of the pulse's translates has a corner."""
+    level = max(epsilon / 1000, 1e-14)
+    if (reach := _reach(pulse, grid, level)) is None:
+        remedy = (
+            "use a density of 1.5" if grid.density < 1.25 else "use a pulse that is wider than 1/spacing, such as gauss"
+        )
+        raise NotAFrameError(
+            f"at a density (period × spacing) of {grid.density:.6g} this pulse has no usable dual; {remedy}, "
+            "or another --receiver"
+        )
+    pieces = max(16, ceil(4 * pulse.bandwidth / grid.spacing), ceil(4 / max(grid.density - 1, 0.05)))
+    corners = np.add.outer(np.arange(-reach, reach + 1) * grid.period, pulse.knots if pulse.has_corners else [])
+    edges = np.unique(np.r_[np.arange(pieces + 1) / pieces, corners.ravel() * grid.spacing % 1].round(12))
+    nodes = legendre.leggauss(_NODES)[0]
+    times = (edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2) / grid.spacing
+    solved = _solve(pulse, grid, times.ravel(), reach)
+    assert solved is not None
+    sizes = np.abs(solved[1]).max(axis=0)
+    first, last = np.flatnonzero(sizes > level * sizes.max())[[0, -1]]
+    values = solved[1][:, first : last + 1].T.reshape(-1, _NODES)
+    series = np.linalg.solve(legendre.legvander(nodes, _NODES - 1), values.T)
+    knots = np.r_[np.add.outer(solved[0][first : last + 1], edges[:-1]).ravel(), solved[0][last] + 1] / grid.spacing
+
+    def function(at: Array) -> Array:
+        piece = np.searchsorted(knots, at, side="right") - 1
+        local = 2 * (at - knots[piece]) / (knots[piece + 1] - knots[piece]) - 1
+        return np.asarray(legendre.legval(local, series[:, piece], tensor=False))
+
+    return Pulse(function, knots, pulse.bandwidth)

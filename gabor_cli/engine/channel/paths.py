@@ -1,0 +1,87 @@
+"""A time-varying channel as a sum of paths, and the lattice of symbols sent through it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gabor_cli.engine.arrays import Array, squared_magnitude
+
+
+@dataclass(frozen=True)
+class Paths:
+    """(Hf)(t) = Σ gain · exp(2πi·doppler·(t − delay)) · f(t − delay), in seconds and Hz.
+
+    With a `reference_frequency` the channel is wideband: a carrier at frequency ξ meets Doppler
+    shifts scaled by ξ/reference (Grip and Pfander, (4.18)).
+    """
+
+    delays: Array
+    dopplers: Array
+    gains: Array
+    reference_frequency: float | None = None
+
+    @classmethod
+    def from_table(cls, table: Array) -> "Paths":
+        return cls(table[:, 0], table[:, 1], table[:, 2] + 1j * table[:, 3])
+
+    def table(self) -> Array:
+        return np.column_stack([self.delays, self.dopplers, self.gains.real, self.gains.imag])
+
+    def doppler_scales(self, frequencies: Array) -> Array:
+        return frequencies / self.reference_frequency if self.reference_frequency else np.ones(1)
+
+    def extent(self) -> tuple[float, float]:
+        """The sides of the least rectangle that holds the paths: seconds and Hz."""
+        live = self.gains != 0
+        return float(np.ptp(self.delays[live])), float(np.ptp(self.dopplers[live]))
+
+    def rms_spreads(self) -> tuple[float, float]:
+        powers = squared_magnitude(self.gains)
+        delay, doppler = (
+            np.sqrt(np.average((x - np.average(x, weights=powers)) ** 2, weights=powers))
+            for x in (self.delays, self.dopplers)
+        )
+        return float(delay), float(doppler)
+
+
+@dataclass(frozen=True)
+class Spreading:
+    """Samples S[n, p] at Doppler (n − floor(N/2))·doppler_step and delay first_delay + p·delay_step."""
+
+    samples: Array
+    doppler_step: float
+    delay_step: float
+    first_delay: float = 0.0
+
+    def axes(self) -> tuple[Array, Array]:
+        dopplers, delays = self.samples.shape
+        return (np.arange(dopplers) - dopplers // 2) * self.doppler_step, self.first_delay + np.arange(
+            delays
+        ) * self.delay_step
+
+    def paths(self) -> Paths:
+        """(4.12) with (4.16) is this sum of paths."""
+        (dopplers, delays), (n, p) = self.axes(), np.nonzero(self.samples)
+        return Paths(delays[p], dopplers[n], self.samples[n, p] * complex(self.doppler_step * self.delay_step))
+
+
+@dataclass(frozen=True)
+class SymbolGrid:
+    """g_{q,r}(t) = exp(2πi·qF(t − rT))·g(t − rT), for `carriers` values of q from `first` and `symbols` of r from 0."""
+
+    period: float
+    spacing: float
+    carriers: int
+    symbols: int
+    first: int = 0
+
+    @property
+    def density(self) -> float:
+        return self.period * self.spacing
+
+    @property
+    def size(self) -> int:
+        return self.carriers * self.symbols
+
+    def frequencies(self) -> Array:
+        return (self.first + np.arange(self.carriers)) * self.spacing

@@ -1,0 +1,128 @@
+"""Pulses as functions of time in seconds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import sqrt
+
+import numpy as np
+
+from gabor_cli.engine import fft
+from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.channel.paths import Paths, SymbolGrid
+from gabor_cli.engine.quadrature import gauss_legendre
+from gabor_cli.engine.windows.catalogue import on_the_line
+from gabor_cli.engine.windows.measures import spectrum
+from gabor_cli.engine.windows.spec import WindowSpec
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.errors import GaborError, UsageError
+
+_OVERSAMPLING = 8
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """Zero outside its first and last knot. Between knots it is smooth, with frequencies up to `bandwidth`.
+
+    `has_corners` is false when the knots only mark where it has died away. A Gaussian exp(−αt²) gives
+    its `alpha`, and a rectangle is `flat`, so that their integrals can be taken in closed form.
+    """
+
+    function: Callable[[Array], Array]
+    knots: Array
+    bandwidth: float
+    has_corners: bool = True
+    alpha: float | None = None
+    flat: bool = False
+
+    def __call__(self, times: Array) -> Array:
+        inside = (times >= self.knots[0]) & (times < self.knots[-1])
+        values = self.function(times[inside])
+        result = np.zeros(times.shape, values.dtype)
+        result[inside] = values
+        return result
+
+    def scaled(self, factor: float) -> "Pulse":
+        return replace(self, function=lambda times: factor * self.function(times))
+
+    def energy(self) -> float:
+        nodes, weights = gauss_legendre(self.knots, 2 * self.bandwidth)
+        return float(weights @ np.abs(self(nodes)) ** 2)
+
+    def normalized(self) -> "Pulse":
+        if not (energy := self.energy()) > 0:
+            raise GaborError("the pulse is zero, as the channel's paths cancel; use --receiver same")
+        return self.scaled(1 / sqrt(energy))
+
+
+def rectangle(start: float, stop: float) -> Pulse:
+    return Pulse(np.ones_like, np.array([start, stop]), 0, flat=True).normalized()
+
+
+def cyclic_prefix(grid: SymbolGrid, paths: Paths) -> tuple[Pulse, Pulse]:
+    """The pulse of cyclic-prefix OFDM and the receiver that drops the prefix, timed to the earliest path."""
+    if grid.density < 1 - 1e-9:
+        raise UsageError(f"a cyclic prefix needs a density of at least 1, not {grid.density:.6g}; try --density 1.07")
+    useful, start = 1 / grid.spacing, min(0.0, float(paths.delays.min()))
+    return rectangle(useful - grid.period, useful), rectangle(start, start + useful)
+
+
+def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
+    """A window of the catalogue, with unit energy. Its sizes count samples at `rate`, and tfr=1 is matched."""
+    matched, options = sqrt(grid.period / grid.spacing), dict(spec.options)
+    for key in {"length", "width"} & set(options):
+        options[key] /= rate or 1
+    if "tfr" in options:
+        options["tfr"] *= matched**2
+    shape, width = on_the_line(WindowSpec(spec.name, options), matched, grid.period, 1 / grid.spacing)
+    if not 1e-3 < width / matched < 1e3:
+        raise UsageError(
+            f"the pulse is {width:.3g} s wide, and this lattice suits {matched:.3g} s; "
+            "length= and width= count samples at --rate, or seconds without it"
+        )
+    order = options.get("order", 0)
+    return Pulse(
+        lambda times: shape.function(times / width),
+        width * np.array(shape.knots or (-shape.reach, shape.reach)),
+        (4 + sqrt(options.get("beta", 0)) if shape.knots else shape.reach) / width,
+        has_corners=bool(shape.knots),
+        alpha=np.pi / width**2 if spec.name in ("gauss", "hermite") and not order else None,
+        flat=spec.name == "rect",
+    ).normalized()
+
+
+def sampled(window: Window, rate: float) -> Pulse:
+    """The band-limited function through a window's samples, with unit energy."""
+    from scipy.interpolate import make_interp_spline
+
+    window = window.trimmed()
+    size = fft.smooth_size(2 * len(window) + 64)
+    frequencies, values = spectrum(window, size)
+    if size % 2 == 0:  # the bin at half the rate is shared by both signs of frequency
+        frequencies, values = np.r_[frequencies, 0.5], np.r_[values[0] / 2, values[1:], values[0] / 2]
+    dense = Window(fft.ifft(Window.from_centred(values).periodized(_OVERSAMPLING * size))).trimmed(1e-14)
+    times = (dense.start + np.arange(len(dense))) / (_OVERSAMPLING * rate)
+    spline = make_interp_spline(times, dense.centred() if window.is_complex else dense.centred().real, k=9)
+    occupied = np.abs(frequencies[np.abs(values) > 1e-13 * np.abs(values).max()]).max()
+    return Pulse(spline, times[[0, -1]], float(occupied + 1 / size) * rate, has_corners=False).normalized()
+
+
+def matched(pulse: Pulse, paths: Paths, frequency: float) -> Pulse:
+    """γ = Hg with unit energy: what arrives when the pulse is sent on the carrier at `frequency`."""
+    from scipy.sparse import csr_array
+
+    shifts = paths.dopplers * paths.doppler_scales(np.array([frequency]))
+    (delays, p), (dopplers, n) = (np.unique(x, return_inverse=True) for x in (paths.delays, shifts))
+    gains = csr_array((paths.gains * np.exp(-2j * np.pi * (shifts + frequency) * paths.delays), (n, p)))
+
+    def function(times: Array) -> Array:
+        parts = np.array_split(times, 1 + len(times) * max(gains.shape) // (1 << 20))
+        return np.concatenate(
+            [
+                (np.exp(2j * np.pi * np.outer(dopplers, t)) * (gains @ pulse(t - delays[:, None]))).sum(axis=0)
+                for t in parts
+            ]
+        )
+
+    knots = np.unique(np.add.outer(delays, pulse.knots))
+    bandwidth = pulse.bandwidth + float(np.abs(dopplers).max())
+    return Pulse(function, knots if pulse.has_corners else knots[[0, -1]], bandwidth, pulse.has_corners).normalized()

@@ -14,7 +14,7 @@ from gabor_cli.commands.base import command, take
 """)
 @click.argument("file")
 @options.as_json
-@click.option("--as-window", is_flag=True, help="Measure a file from another program as a window.")
+@options.as_window
 @options.window_origin
 @options.reading
 def info(file: str, as_json: bool, as_window: bool, window_origin: str, **given: Any) -> None:

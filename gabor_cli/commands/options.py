@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands.values import COUNT, POSITIVE, Count
+from gabor_cli.commands.values import COUNT, POSITIVE, Count, Span
 from gabor_cli.files.destination import ARRAY_FORMATS
 
 Decorator = Callable[[Any], Any]
@@ -109,20 +109,29 @@ algorithm = choice(
     help="filterbank streams and suits short windows; factorized suits long ones.",
 )
 precision = choice("--precision", of=("double", "single"), default="double", help="Of the arithmetic and the result.")
+
+
+def boundary(default: str = "periodic") -> Decorator:
+    text = "Repeat the signal with period L, or take it as zero outside itself."
+    return choice("--boundary", of=("periodic", "zero"), default=default, help=text)
+
+
 transform = together(
     length("The period.  [default: the least that holds the signal and suits the lattice]"),
-    choice(
-        "--boundary",
-        of=("periodic", "zero"),
-        default="periodic",
-        help="Repeat the signal with period L, or take it as zero outside itself.",
-    ),
+    boundary(),
     algorithm,
     precision,
     click.option("--dims", type=Count(1, 2), default=1, metavar="1|2", help="2 transforms an image along both axes."),
     reading,
 )
 inverse = click.option("--inverse", is_flag=True, help="From coefficients back to the signal.")
+region = together(
+    click.option("--time", type=Span(), help="A range in seconds; either end may be left out."),
+    click.option(
+        "--frequency", type=Span(), help="A range in Hz. Without a sample rate: samples, and cycles per sample."
+    ),
+)
+as_window = click.option("--as-window", is_flag=True, help="Take a file from another program as a window.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 
 
@@ -130,12 +139,17 @@ def seed(help: str) -> Decorator:
     return click.option("--seed", type=Count(0), default=0, show_default=True, help=help)
 
 
+def chosen(names: Sequence[str]) -> tuple[str, ...]:
+    """The flags of those of these options that are on the command line."""
+    context = click.get_current_context()
+    typed = (name for name in names if context.get_parameter_source(name) == click.core.ParameterSource.COMMANDLINE)
+    return tuple(param.opts[-1] for name in typed for param in context.command.params if param.name == name)
+
+
 def refuse(names: Sequence[str], reason: str) -> None:
     """Stop if the user gave one of these options, which would have no effect."""
-    context = click.get_current_context()
-    for param in context.command.params:
-        if param.name in names and context.get_parameter_source(param.name) == click.core.ParameterSource.COMMANDLINE:
-            raise click.UsageError(f"{param.opts[-1]} does not apply {reason}; leave it out.", context)
+    if flags := chosen(names):
+        raise click.UsageError(f"{flags[0]} does not apply {reason}; leave it out.", click.get_current_context())
 
 
 def exactly_one(options: dict[str, Any], *names: str) -> str:

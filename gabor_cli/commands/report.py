@@ -4,9 +4,12 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gabor_cli.commands.terminal import printable
+
+if TYPE_CHECKING:
+    from gabor_cli.files.tables import Table as LongTable
 
 
 def _strict(value: Any) -> Any:
@@ -83,3 +86,21 @@ def print_beside(report: Mapping[str, Any], given: Mapping[str, Any]) -> None:
     """The report of a command that may also write a file, unless that file takes standard output."""
     if given["path"] != "-":
         print_report(report, given["as_json"])
+
+
+def print_long_table(table: "LongTable", name: str, as_json: bool) -> None:
+    """Printed as it arrives, in columns of fixed width."""
+    write = sys.stdout.write
+    if not as_json:
+        headings = [f"{key} ({table.units[key]})" if key in table.units else key for key in table.headings]
+        write("".join(f"  {heading:>12}" for heading in headings) + "\n")
+        line = "".join(f"  %{max(len(heading), 12)}.8g" for heading in headings) + "\n"
+        for rows in table.parts:
+            write("".join(line % row for row in rows))
+        return
+    write(f'{{"units": {json_text(table.units)}, "{name}": [')
+    separator = "\n"
+    for rows in filter(None, table.parts):
+        write(separator + ",\n".join(json_text(dict(zip(table.headings, row, strict=True))) for row in rows))
+        separator = ",\n"
+    write("\n]}\n")

@@ -9,6 +9,7 @@ from gabor_cli.commands.base import take
 from gabor_cli.files.destination import SIGNAL_FORMATS, Destination
 
 if TYPE_CHECKING:
+    from gabor_cli.jobs.analysis import Analyzer
     from gabor_cli.jobs.batch import Job
     from gabor_cli.jobs.window_choice import WindowChoice
 
@@ -29,6 +30,12 @@ basis_options = options.together(
 )
 
 
+def analyzer_options(boundary: str = "periodic") -> options.Decorator:
+    """For commands that take a signal or its coefficients."""
+    window = options.windows("The window for a signal, a matched gauss by default.")
+    return options.together(options.lattice, window, options.boundary(boundary), options.reading)
+
+
 def run_on_inputs(job: "Job", given: dict[str, Any]) -> None:
     from gabor_cli.jobs.batch import Batch, run_batch
 
@@ -39,6 +46,15 @@ def chosen_windows(given: dict[str, Any]) -> tuple["WindowChoice", ...]:
     from gabor_cli.jobs.window_choice import choose_window
 
     return tuple(choose_window(text, given["window_origin"]) for text in given.get("windows", ()))
+
+
+def analyzer_of(given: dict[str, Any]) -> "Analyzer":
+    from gabor_cli.files.reading import Reading
+    from gabor_cli.jobs.analysis import Analyzer
+    from gabor_cli.jobs.planning import Plan
+
+    chosen = options.chosen(["hop", "bins", "windows", "boundary", "time_axis"])
+    return Analyzer(take(Plan, given, windows=chosen_windows(given)), take(Reading, given), chosen=chosen)
 
 
 def run_analysis(kind: str, given: dict[str, Any]) -> None:

@@ -37,10 +37,27 @@ class BlockTransform(ABC):
     def frequencies(self) -> Array:
         """The centre of each column, in cycles per sample."""
 
-    def row_times(self) -> range:
-        """The time of each row, in samples."""
+    def signed_frequencies(self) -> Array:
+        """The same, from −1/2 up to 1/2."""
+        frequencies = self.frequencies()
+        return np.asarray(frequencies - (frequencies > 0.5))
+
+    def frame_times(self) -> range:
+        """In samples."""
         first, hop = self.grid.first_frame, self.grid.hop
         return range(first * hop, (first + self.grid.frames) * hop, hop)
+
+    def row_times(self) -> range:
+        """The time of the first frame in each row. Most transforms have one frame to a row."""
+        return self.frame_times()
+
+    def frame_of_columns(self) -> Array:
+        """Which of its row's frames each column belongs to."""
+        return np.zeros(len(self.frequencies()), int)
+
+    def by_frames(self, coefficients: Stream) -> tuple[Stream, Array]:
+        """The coefficients with one frame to a row, and the signed frequency of each column."""
+        return coefficients, self.signed_frequencies()
 
     def multiplicities(self) -> Array:
         """How many coefficients of the whole system each column stands for."""

@@ -1,6 +1,6 @@
 """The schema of coefficient files: everything that inverts or plots them."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from math import prod
 from typing import Any
 
@@ -15,7 +15,7 @@ from gabor_cli.engine.wilson.transform import MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.files.reading import load_numbers, open_ours
 from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
-from gabor_cli.files.signal import Origin
+from gabor_cli.files.signal import Origin, finite_only
 from gabor_cli.files.source import Source
 from gabor_cli.files.windows import window_datasets
 
@@ -44,6 +44,14 @@ class Coefficients:
     @property
     def channels(self) -> int:
         return self.stream.lanes // len(self.transform.windows)
+
+    @property
+    def row_axis(self) -> int:
+        """Where the frames are in the file's shape."""
+        return 1 + (len(self.transform.windows) > 1)
+
+    def checked(self, name: str) -> "Coefficients":
+        return replace(self, stream=finite_only(self.stream, name, row="frame"))
 
     @property
     def file_shape(self) -> tuple[int, ...]:
@@ -82,7 +90,7 @@ def to_result(coefficients: Coefficients) -> Result:
         datasets[f"time{suffix}"] = time_axis(transform.row_times(), rate)
         datasets[f"frequency{suffix}"] = frequency_axis(transform.frequencies(), rate)
         axes += [f"time{suffix}", f"frequency{suffix}"]
-    main = Dataset(coefficients.stream, tuple(axes), {}, coefficients.file_shape, 1 + (count > 1))
+    main = Dataset(coefficients.stream, tuple(axes), {}, coefficients.file_shape, coefficients.row_axis)
     attrs = _transform_attributes(coefficients.transform) | asdict(coefficients.origin)
     attrs |= {"window_spec": coefficients.window_spec, "dims": len(coefficients.transforms)}
     groups = {_SECOND_AXIS: _transform_attributes(coefficients.transforms[1])} if attrs["dims"] == 2 else {}

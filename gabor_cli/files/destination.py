@@ -13,6 +13,7 @@ from gabor_cli.files.source import split_member
 ARRAY_FORMATS = ("h5", "npy")
 SIGNAL_FORMATS = ("h5", "npy", "wav", "flac")
 WINDOW_FORMATS = ("h5", "npy", "wav")
+TABLE_FORMATS = ("csv", "h5", "npy")
 PICTURE_FORMATS = ("png", "svg", "pdf")
 RECIPE_ATTRIBUTE = "user.gabor.recipe"
 

@@ -69,10 +69,11 @@ def _stored_recipe(path: str) -> str | None:
     return os.getxattr(path, RECIPE_ATTRIBUTE).decode() if hasattr(os, "getxattr") else None
 
 
-def is_current(name: str, output: Destination) -> bool:
-    """Whether the output is no older than its input, and was made with the same parameters."""
+def is_current(name: str, output: Destination, other_inputs: Sequence[str | None]) -> bool:
+    """Whether the output is no older than any of its inputs, and was made with the same parameters."""
     try:
-        newer = os.stat(output.path).st_mtime_ns >= os.stat(split_member(name)[0]).st_mtime_ns
-        return newer and os.path.isfile(output.path) and _stored_recipe(output.path) == output.recipe
+        latest = max(os.stat(split_member(text)[0]).st_mtime_ns for text in (name, *other_inputs) if text)
+        newer = os.path.isfile(output.path) and os.stat(output.path).st_mtime_ns >= latest
+        return newer and _stored_recipe(output.path) == output.recipe
     except OSError:
         return False

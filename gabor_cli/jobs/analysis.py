@@ -1,16 +1,15 @@
 """Signal files to coefficient files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from math import prod
 
 from gabor_cli import feedback
 from gabor_cli.engine import separable
 from gabor_cli.engine.stream import from_array
 from gabor_cli.errors import UsageError
-from gabor_cli.files.coefficients import Coefficients, to_result
+from gabor_cli.files.coefficients import Coefficients, read_coefficients, to_result
 from gabor_cli.files.destination import Destination
-from gabor_cli.files.reading import Reading, load_image, open_signal
-from gabor_cli.files.signal import Signal
+from gabor_cli.files.reading import Reading, kind_of, load_image, open_signal, with_rate
 from gabor_cli.files.source import Source
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.batch import Job
@@ -18,23 +17,43 @@ from gabor_cli.jobs.planning import Plan, warn_unless_invertible
 from gabor_cli.limits import require_memory
 
 
-def analyzed(signal: Signal, plan: Plan, precision: str = "double", algorithm: str = "auto") -> Coefficients:
-    samples = signal.samples(precision)
-    transform = plan.transform(samples.rows, samples.is_complex)
-    grid = transform.grid
-    feedback.detail(
-        f"{signal.name}: {samples.lanes}×{samples.rows} samples, hop {grid.hop}, {grid.frames} frames, "
-        f"L = {grid.period or 'none'}, window {plan.window_spec} of {len(transform.windows[0])} samples"
-    )
-    return Coefficients((transform,), transform.analyze(samples, algorithm), signal.origin, plan.window_spec)
+def holds_coefficients(source: Source) -> bool:
+    return kind_of(source) not in (None, "signal")
 
 
 @dataclass(frozen=True)
-class Analysis(Job):
+class Analyzer:
+    """How a signal file becomes coefficients. `chosen` lists the options that the user set, beyond the defaults."""
+
     plan: Plan
     reading: Reading
     algorithm: str = "auto"
     precision: str = "double"
+    chosen: tuple[str, ...] = field(default=(), repr=False)
+
+    def analyze(self, source: Source) -> Coefficients:
+        signal, plan = open_signal(source, self.reading), self.plan
+        samples = signal.samples(self.precision)
+        transform = plan.transform(samples.rows, samples.is_complex)
+        grid = transform.grid
+        feedback.detail(
+            f"{signal.name}: {samples.lanes}×{samples.rows} samples, hop {grid.hop}, {grid.frames} frames, "
+            f"L = {grid.period or 'none'}, window {plan.window_spec} of {len(transform.windows[0])} samples"
+        )
+        return Coefficients((transform,), transform.analyze(samples, self.algorithm), signal.origin, plan.window_spec)
+
+    def coefficients_in(self, source: Source, *kinds: str) -> Coefficients:
+        """Those of a signal, or those that a file of one of these kinds holds."""
+        if not holds_coefficients(source):
+            return self.analyze(source)
+        stored = read_coefficients(source, *kinds, wanted=f"a signal or a '{kinds[0]}' file").checked(source.name)
+        if self.chosen:
+            raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
+        return replace(stored, origin=with_rate(stored.origin, self.reading.rate, source.name))
+
+
+@dataclass(frozen=True)
+class Analysis(Analyzer, Job):
     dims: int = 1
 
     def __post_init__(self) -> None:
@@ -43,7 +62,7 @@ class Analysis(Job):
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [choice.path for choice in self.plan.windows]
+        return self.plan.window_paths
 
     def _of_image(self, source: Source) -> Coefficients:
         image, origin = load_image(source, self.precision)
@@ -55,10 +74,7 @@ class Analysis(Job):
         return Coefficients(transforms, stream, origin, self.plan.window_spec)
 
     def run(self, source: Source, destination: Destination) -> None:
-        if self.dims == 2:
-            coefficients = self._of_image(source)
-        else:
-            coefficients = analyzed(open_signal(source, self.reading), self.plan, self.precision, self.algorithm)
+        coefficients = self._of_image(source) if self.dims == 2 else self.analyze(source)
         for transform in coefficients.transforms if not self.plan.is_tightened else ():
             warn_unless_invertible(transform, self.precision)
         write_result(destination, to_result(coefficients))

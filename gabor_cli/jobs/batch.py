@@ -31,6 +31,10 @@ class Job(ABC):
     def other_inputs(self) -> list[str | None]:
         return []
 
+    def portable(self) -> "Job":
+        """The same job for a worker in another folder."""
+        return self
+
     @abstractmethod
     def run(self, source: Source, destination: Destination) -> None: ...
 
@@ -88,7 +92,7 @@ def _run_many(job: Job, batch: Batch, tasks: list[tuple[str, Destination]]) -> l
 
     workers = min(batch.jobs or thread_count(), len(tasks))
     threads = None if batch.scheduler else max(thread_count() // workers, 1)
-    place = os.path.abspath if batch.scheduler else str  # a cluster's workers have folders of their own
+    job, place = (job.portable(), os.path.abspath) if batch.scheduler else (job, str)
     outputs, failed = [destination.path for _, destination in tasks], []
     with _cluster(batch.scheduler, outputs) if batch.scheduler else ThreadPoolExecutor(workers) as executor:
         futures = [
@@ -116,7 +120,7 @@ def run_batch(job: Job, batch: Batch, template: Destination) -> None:
     template = replace(template, recipe=_recipe(job, template))
     destinations = naming.destinations(template, names, job.formats, [*job.other_inputs, batch.files_from])
     tasks = list(zip(names, destinations, strict=True))
-    tasks = [task for task in tasks if not (batch.update and naming.is_current(*task))]
+    tasks = [task for task in tasks if not (batch.update and naming.is_current(*task, job.other_inputs))]
     failed = []
     if not many and tasks:
         _run_one(job, *tasks[0])

@@ -48,6 +48,10 @@ class Plan:
         return self.windows or (choose_window("sine" if self.kind == "mdct" else "gauss"),)
 
     @property
+    def window_paths(self) -> list[str | None]:
+        return [choice.path for choice in self.windows]
+
+    @property
     def is_tightened(self) -> bool:
         return self.tight or (self.kind == "wilson" and not self.windows)
 

@@ -14,11 +14,12 @@ from gabor_cli.engine.whframe.transform import RealFrameTransform
 from gabor_cli.errors import UsageError
 from gabor_cli.files.coefficients import Coefficients, read_coefficients, to_result
 from gabor_cli.files.destination import SIGNAL_FORMATS, Destination
-from gabor_cli.files.reading import Reading, kind_of, load_numbers, open_array, open_ours, open_signal, with_rate
+from gabor_cli.files.reading import Reading, load_numbers, open_array, open_ours, open_signal, with_rate
 from gabor_cli.files.signal import Origin
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.windows import WindowFile, read_window
 from gabor_cli.files.writing import write_result
+from gabor_cli.jobs.analysis import holds_coefficients
 from gabor_cli.jobs.batch import Job
 from gabor_cli.jobs.synthesis import write_synthesis
 from gabor_cli.jobs.window_choice import WindowChoice
@@ -105,7 +106,7 @@ class FrameSynthesis(Job):
         return Coefficients((self.frame.transform(period, period, False),), stream, origin, self.frame.reference.text)
 
     def run(self, source: Source, destination: Destination) -> None:
-        if kind_of(source) in (None, "signal"):
+        if not holds_coefficients(source):
             stored = self._from_symbols(source)
         else:
             stored = read_coefficients(source, "whframe-coefficients", wanted="the result of gabor whframe analyze")

@@ -67,8 +67,8 @@ class GaborTransform(BlockTransform):
         parts = [part(index) for index in range(count)]
         return parts[0] if count == 1 else combine(parts, lambda blocks: sum(blocks[1:], blocks[0]), parts[0].shape)
 
-    def row_times(self) -> range:
-        times = super().row_times()
+    def frame_times(self) -> range:
+        times = super().frame_times()
         return range(times.start + self._shift, times.stop + self._shift, times.step)
 
     def frequencies(self) -> Array:

@@ -69,7 +69,7 @@ class RealFrameTransform(BlockTransform):
         signal = core.synthesis(source, windows[0], self._complex_grid, self._modulation, algorithm)
         return _from_pairs(signal, self.grid.signal_length) if self.paired else signal
 
-    def row_times(self) -> range:
+    def frame_times(self) -> range:
         step = self.grid.hop * (2 if self.paired else 1)
         return range(0, self.grid.frames * step, step)
 

@@ -93,7 +93,13 @@ class WilsonTransform(MdctTransform):
         return pairs.unpack(coefficients, self._nyquist_frame)
 
     def row_times(self) -> range:
-        return super().row_times()[::2]
+        return self.frame_times()[::2]
+
+    def frame_of_columns(self) -> Array:
+        return np.repeat([0, self._nyquist_frame, 1], [self.bands, 1, self.bands - 1])
+
+    def by_frames(self, coefficients: Stream) -> tuple[Stream, Array]:
+        return self._unpack(coefficients), self.frequencies()[: self.bands + 1]
 
     def frequencies(self) -> Array:
         return np.concatenate([np.arange(self.bands + 1), np.arange(1, self.bands)]) / self.grid.bins

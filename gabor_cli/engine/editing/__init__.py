@@ -1,0 +1,1 @@
+"""Work on coefficients: thresholds, masks, peaks and pooling."""

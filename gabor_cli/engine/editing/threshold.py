@@ -1,0 +1,63 @@
+"""Keep some coefficients and drop the rest: Søndergaard 6.6 and 6.7.1."""
+
+from collections.abc import Sequence
+from functools import reduce
+from math import fsum
+
+import numpy as np
+
+from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.editing.statistics import magnitudes
+from gabor_cli.engine.stream import Stream
+from gabor_cli.engine.transform import BlockTransform
+
+# (soft, complex): the level, in units of the noise's RMS. Complex noise has the shorter tail.
+_NOISE_MULTIPLES = {(False, False): 3.2, (False, True): 2.3, (True, False): 1.6, (True, True): 1.3}
+
+
+def automatic_levels(noise: Array, soft: bool, is_complex: bool) -> Array:
+    return noise * _NOISE_MULTIPLES[soft, is_complex]
+
+
+def _over_columns(per_axis: Sequence[Array]) -> Array:
+    """The product of one value for each column of each transform, shaped to suit a row of coefficients."""
+    return reduce(lambda first, second: first[:, None, None] * second, per_axis)
+
+
+def lowest_bands(transforms: Sequence[BlockTransform], count: int) -> Array:
+    """Which columns lie in the `count` bands nearest to frequency zero, along every axis."""
+    return _over_columns([np.abs(t.signed_frequencies()) * t.grid.bins < count - 0.25 for t in transforms])
+
+
+class Threshold:
+    """Zeroes the magnitudes below their lane's level, and the columns that are not `allowed`.
+
+    A soft threshold also takes the level off the rest. The figures are complete once the stream has run.
+    """
+
+    def __init__(
+        self, transforms: Sequence[BlockTransform], levels: Array, soft: bool, allowed: Array | None = None
+    ) -> None:
+        self._levels, self._soft, self._allowed = levels, soft, allowed
+        self._weights = _over_columns([transform.multiplicities() for transform in transforms])
+        self._blocks: dict[int, tuple[int, float, float]] = {}
+
+    def _energy(self, sizes: Array) -> float:
+        return float((np.einsum("cn...,cn...->...", sizes, sizes) * self._weights).sum())
+
+    def _step(self, block: Array, start: int) -> Array:
+        sizes, levels = magnitudes(block), self._levels.reshape(-1, *[1] * (block.ndim - 1))
+        kept = sizes > levels if self._soft else sizes >= np.maximum(levels, np.nextafter(0, 1))
+        if self._allowed is not None:
+            kept &= self._allowed
+        factors = np.divide(sizes - levels, sizes, out=np.zeros_like(sizes), where=kept) if self._soft else kept
+        self._blocks[start] = int(np.count_nonzero(kept)), self._energy(sizes), self._energy(sizes * factors)
+        return np.where(kept, block * factors.astype(block.real.dtype) if self._soft else block, 0)
+
+    def __call__(self, coefficients: Stream) -> Stream:
+        return coefficients.map(self._step)
+
+    def figures(self) -> tuple[int, float]:
+        """The coefficients kept, and the share of the energy that is left."""
+        counts, before, after = zip(*self._blocks.values(), strict=True)
+        return sum(counts), fsum(after) / fsum(before) if any(before) else 1.0

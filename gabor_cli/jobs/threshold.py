@@ -1,0 +1,45 @@
+"""Threshold a coefficient file."""
+
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.engine.editing.statistics import kth_largest, noise_levels
+from gabor_cli.engine.editing.threshold import Threshold, automatic_levels, lowest_bands
+from gabor_cli.files.coefficients import TRANSFORMS, read_coefficients, to_result
+from gabor_cli.files.destination import ARRAY_FORMATS, Destination
+from gabor_cli.files.source import open_source
+from gabor_cli.files.writing import write_result
+
+
+@dataclass(frozen=True)
+class ThresholdJob:
+    """One of `level`, `auto`, `keep` and `bands` is set."""
+
+    file: str
+    mode: str = "hard"
+    level: float | None = None
+    auto: bool = False
+    keep: float | None = None
+    bands: int | None = None
+
+    def run(self, destination: Destination) -> dict[str, Any]:
+        destination.check(ARRAY_FORMATS, [self.file])
+        with open_source(self.file) as source:
+            stored = read_coefficients(source, *TRANSFORMS, wanted="coefficients").checked(source.name)
+            stream, soft, total = stored.stream, self.mode == "soft", prod(stored.stream.shape)
+            levels, noise = np.array([self.level or 0.0]), None
+            if self.auto:
+                noise = noise_levels(stream)
+                levels = automatic_levels(noise, soft, stream.is_complex)
+            elif self.keep is not None:
+                rank = max(round(self.keep * total), 1) + soft  # a soft threshold zeroes the one at its level
+                levels[0] = kth_largest(stream, rank) if rank <= total else 0
+            allowed = lowest_bands(stored.transforms, self.bands) if self.bands else None
+            threshold = Threshold(stored.transforms, levels, soft, allowed)
+            write_result(destination, to_result(replace(stored, stream=threshold(stream))))
+        kept, energy = threshold.figures()
+        report = {"mode": self.mode, "levels": None if self.bands else levels, "noise": noise, "bands": self.bands}
+        return report | {"kept": kept, "total": total, "fraction_kept": kept / total, "energy_kept": energy}

@@ -1,0 +1,62 @@
+"""What all figures share: the page, text that stays text, and the same bytes every time."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gabor_cli.engine.arrays import Array
+
+DPI = 100
+COLOURS = "magma"
+_STYLE = {
+    "svg.hashsalt": "gabor",
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "grid.alpha": 0.3,
+    "agg.path.chunksize": 10_000,
+}
+_NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+Drawing = Callable[[Figure], None]
+
+
+def literal(text: str) -> dict[str, Any]:
+    """The properties of a matplotlib text that shows a user's string as it is."""
+    return {"text": "".join(c if c.isprintable() else "?" for c in text), "parse_math": False}
+
+
+def legend(axes: Axes, labels: Sequence[str]) -> None:
+    """Labels for the first lines of the axes."""
+    box = axes.legend(axes.get_lines()[: len(labels)], ["line"] * len(labels), fontsize="small", loc="best")
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(**literal(label))
+
+
+def level_db(magnitudes: Array, range_db: float, peak: float | None = None) -> Array:
+    """Relative to the peak, and no lower than a little beyond the range."""
+    peak = peak or float(np.max(magnitudes, initial=0)) or 1.0
+    return np.asarray(20 * np.log10(np.maximum(magnitudes / peak, 10 ** (-min(range_db + 10, 6000) / 20))))
+
+
+@dataclass(frozen=True)
+class Page:
+    width: int
+    height: int
+    title: str
+
+    def render(self, draw: Drawing, format: str) -> bytes:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # letters that the font lacks, and crowded layouts
+            figure = Figure((self.width / DPI, self.height / DPI), DPI, layout="constrained")
+            figure.suptitle("").set(**literal(self.title))
+            draw(figure)
+            picture = io.BytesIO()
+            figure.savefig(picture, format=format, metadata=_NO_DATES[format])
+        return picture.getvalue()

@@ -1,0 +1,51 @@
+"""Time-frequency planes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gabor_cli.engine.arrays import Array
+from gabor_cli.plots.canvas import COLOURS, level_db
+
+_PHASE_TICKS = {-np.pi: "−π", -np.pi / 2: "−π/2", 0.0: "0", np.pi / 2: "π/2", np.pi: "π"}
+
+
+@dataclass(frozen=True)
+class Planes:
+    """`cells` has shape (panels, x, y): magnitudes, with phases as the imaginary part if they are to be shown."""
+
+    cells: Array
+    names: Sequence[str]
+    extent: tuple[float, float, float, float]
+    x_label: str
+    y_label: str
+
+
+def cells_for(width: int, height: int, panels: int) -> tuple[int, int]:
+    """How many cells a panel can show without dropping any: fewer than its pixels."""
+    return width - 260, max((height - 90) // panels - 45, 8)
+
+
+def draw_planes(figure: Figure, planes: Planes, range_db: float) -> None:
+    panels = figure.subplots(len(planes.cells), squeeze=False, sharex=True)[:, 0]
+    levels = level_db(planes.cells.real, range_db)
+    for axes, level, cells, name in zip(panels, levels, planes.cells, planes.names, strict=True):
+        if cells.dtype.kind == "c":
+            shown, colours, limits = np.where(level < -range_db, np.nan, cells.imag), "twilight", (-np.pi, np.pi)
+        else:
+            shown, colours, limits = level, COLOURS, (-range_db, 0)
+        image = axes.imshow(
+            shown.T, colours, aspect="auto", interpolation="nearest", origin="lower", extent=planes.extent
+        )
+        image.set_clim(*limits)
+        axes.set(ylabel=planes.y_label, title=name)
+        axes.spines[:].set_visible(False)  # a frame would hide the outermost cells
+    panels[-1].set_xlabel(planes.x_label)
+    bar = figure.colorbar(image, ax=panels, pad=0.015, fraction=0.03, aspect=30)
+    if planes.cells.dtype.kind == "c":
+        bar.set_ticks(list(_PHASE_TICKS), labels=list(_PHASE_TICKS.values()))
+        bar.set_label("phase (rad)")
+    else:
+        bar.set_label(f"magnitude (dB relative to {planes.cells.max():.3g})")

@@ -46,7 +46,7 @@ def _energy(row: Array) -> Array:
 
 
 def _inner(x: Array, y: Array) -> Array:
-    terms = y.conj()
+    terms = np.conjugate(y)  # a copy, which the method is not for real arrays
     terms *= x
     return np.asarray(terms.sum(axis=0))
 

@@ -1,5 +1,6 @@
 """The schema of coefficient files: everything that inverts or plots them."""
 
+from collections.abc import Container
 from dataclasses import asdict, dataclass, fields, replace
 from math import prod
 from typing import Any
@@ -26,6 +27,11 @@ TRANSFORMS: dict[str, type[BlockTransform]] = {
     "whframe-coefficients": RealFrameTransform,
 }
 _SECOND_AXIS = "axis1"
+_CHOICES: dict[str, Container[Any]] = {
+    "phase": ("freqinv", "timeinv", "frame"),
+    "dgt_type": range(1, 9),
+    "symmetry": ("whole", "half"),
+}
 
 
 @dataclass(frozen=True)
@@ -115,8 +121,12 @@ def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
         hop, bins, length, frames = (int(attrs[name]) for name in ("a", "M", "signal_length", "N"))
         bins *= 2 if issubclass(make, MdctTransform) else 1
         period = int(attrs["L"]) if attrs["boundary"] == "periodic" else None
-        if min(hop, bins, length, frames) < 1 or (period and (period != hop * frames or period % bins)):
+        fits = period == hop * frames >= length and period % bins == 0 if period else length < hop * (frames + 2)
+        if min(hop, bins, length, frames) < 1 or not fits:
             raise ValueError("its lattice parameters disagree")
+        for name in _own_fields(make):
+            if name in _CHOICES and attrs[name] not in _CHOICES[name]:
+                raise ValueError(f"its {name} is {attrs[name]!r}")
         rows = np.atleast_2d(load_numbers(stored))
         lengths = stored.attrs.get("lengths", [rows.shape[1]] * len(rows))
         windows = tuple(Window(row[sample_times(n)]) for row, n in zip(rows, lengths, strict=True))

@@ -25,18 +25,25 @@ class Origin:
         return self.sample_format[:1].isupper()
 
 
-def finite_only(stream: Stream, name: str, rate: float | None = None, row: str = "sample") -> Stream:
-    """The same stream, which stops the job at a NaN or an infinity and says where it is."""
+def finite_only(
+    stream: Stream, name: str, rate: float | None = None, row: str = "sample", precision: str = "double"
+) -> Stream:
+    """The same stream, which stops the job at a value that is NaN, infinite or about to overflow, and says where."""
+    largest = np.float64(np.finfo(FLOAT_TYPES[precision]).max) ** 0.75
 
     def check(block: Array, start: int) -> Array:
-        if np.isfinite(np.vdot(block, block)) or (finite := np.isfinite(block)).all():
-            return block
-        index, lane = np.argwhere(~finite.reshape(*block.shape[:2], -1).all(axis=2).T)[0]
-        what = "NaN" if np.isnan(block[lane, index]).any() else f"an infinite value (as {block.dtype})"
+        with np.errstate(all="ignore"):
+            if abs(np.vdot(block, block)) < largest or (usable := np.abs(block) < largest).all():
+                return block
+        index, lane = np.argwhere(~usable.reshape(*block.shape[:2], -1).all(axis=2).T)[0]
+        values, remedy = block[lane, index], "replace or remove such values"
+        what = "NaN" if np.isnan(values).any() else "an infinite value"
+        if np.isfinite(values).all():
+            what = f"{np.abs(values).max():.3g}, which is too large for {precision} precision,"
+            remedy = "use --precision double" if precision == "single" else "scale it down"
         seconds = f" ({(start + index) / rate:.6g} s)" if rate else ""
         raise GaborError(
-            f"{name} has {what} at {row} {start + index}{seconds} of channel {lane}, counting from 0; "
-            "replace or remove such values"
+            f"{name} has {what} at {row} {start + index}{seconds} of channel {lane}, counting from 0; {remedy}"
         )
 
     return stream.map(check)
@@ -55,8 +62,8 @@ class Signal:
     def samples(self, precision: str = "double") -> Stream:
         real = FLOAT_TYPES[precision]
         if self.stored.dtype.kind in "fc":
-            converted = self.stored.astype(complex_type(real) if self.stored.is_complex else real)
-            return finite_only(converted, self.name, self.origin.sample_rate)
+            checked = finite_only(self.stored, self.name, self.origin.sample_rate, precision=precision)
+            return checked.astype(complex_type(real) if checked.is_complex else real)
 
         def make_step() -> Step:
             buffer = Scratch(real)

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 
 from gabor_cli.engine.arrays import Array
 
-DPI = 100
 COLOURS = "magma"
 _STYLE = {
     "svg.hashsalt": "gabor",
@@ -25,6 +24,11 @@ _STYLE = {
 _NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 Drawing = Callable[[Figure], None]
+
+
+def pixels_per_inch(width: int) -> float:
+    """Text and margins grow with the picture, down to a size that can still be read."""
+    return max(width / 12, 60)
 
 
 def literal(text: str) -> dict[str, Any]:
@@ -54,7 +58,8 @@ class Page:
     def render(self, draw: Drawing, format: str) -> bytes:
         with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # letters that the font lacks, and crowded layouts
-            figure = Figure((self.width / DPI, self.height / DPI), DPI, layout="constrained")
+            dpi = pixels_per_inch(self.width)
+            figure = Figure(((self.width + 0.01) / dpi, (self.height + 0.01) / dpi), dpi, layout="constrained")
             figure.suptitle("").set(**literal(self.title))
             draw(figure)
             picture = io.BytesIO()

@@ -12,7 +12,7 @@ from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths, Spreading
 from gabor_cli.plots.canvas import COLOURS, legend, level_db
 
-_RELATIVE = "magnitude (dB relative to the largest)"
+_RELATIVE = "dB relative to the largest"
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,14 @@ def _spreading(figure: Figure, axes: Axes, channel: Paths | Spreading, range_db:
 
 
 def _comparison(decay: Axes, carriers: Axes, entries: Sequence[Figures], range_db: float) -> None:
-    for entry in entries:
-        decay.plot(entry.distance, level_db(entry.mean, range_db, 1), "o-", markersize=3)
-        carriers.plot(np.minimum(entry.sir_db, 300), marker="." if len(entry.sir_db) < 50 else "")
     for index, entry in enumerate(entries):
-        decay.plot(entry.distance, level_db(entry.peak, range_db, 1), ":", color=f"C{index}")
+        envelope = np.maximum.accumulate(entry.peak[::-1])[::-1]
+        decay.plot(entry.distance, level_db(envelope, range_db, 1), color=f"C{index}")
+        decay.plot(entry.distance, level_db(entry.mean, range_db, 1), "o", color=f"C{index}", markersize=4)
+        carriers.plot(np.minimum(entry.sir_db, 300), marker="." if len(entry.sir_db) < 50 else "")
     reach = min(max(entry.distance[-1] for entry in entries), 12)
     decay.set(xlim=(-0.1, max(reach, 1) + 0.1), ylim=(-range_db, 5), xlabel="lattice distance", ylabel=_RELATIVE)
-    decay.set_title("off-diagonal decay: mean, and largest (dotted)")
+    decay.set_title("decay: mean (dots), largest from there on (line)")
     carriers.set(title="signal-to-interference ratio", xlabel="carrier, from the first", ylabel="SIR (dB)")
     carriers.ticklabel_format(useOffset=False)
     decay.grid()

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.arrays import Array
-from gabor_cli.plots.canvas import COLOURS, level_db
+from gabor_cli.plots.canvas import COLOURS, level_db, pixels_per_inch
 
 _PHASE_TICKS = {-np.pi: "−π", -np.pi / 2: "−π/2", 0.0: "0", np.pi / 2: "π/2", np.pi: "π"}
 
@@ -25,7 +25,8 @@ class Planes:
 
 def cells_for(width: int, height: int, panels: int) -> tuple[int, int]:
     """How many cells a panel can show without dropping any: fewer than its pixels."""
-    return width - 260, max((height - 90) // panels - 45, 8)
+    inch = pixels_per_inch(width)
+    return int(width - 2.6 * inch), max(int((height - 0.9 * inch) / panels - 0.45 * inch), 8)
 
 
 def draw_planes(figure: Figure, planes: Planes, range_db: float) -> None:
@@ -41,7 +42,10 @@ def draw_planes(figure: Figure, planes: Planes, range_db: float) -> None:
         )
         image.set_clim(*limits)
         axes.set(ylabel=planes.y_label, title=name)
-        axes.spines[:].set_visible(False)  # a frame would hide the outermost cells
+        # A frame, or clipping at its edge, would hide the outermost cells.
+        axes.spines[:].set_visible(False)
+        axes.use_sticky_edges = False
+        axes.margins(0.004, 0.004)
     panels[-1].set_xlabel(planes.x_label)
     bar = figure.colorbar(image, ax=panels, pad=0.015, fraction=0.03, aspect=30)
     if planes.cells.dtype.kind == "c":

@@ -5,7 +5,7 @@ import numpy as np
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.pulses import Pulse
 from gabor_cli.engine.parallel import ordered_map
-from gabor_cli.engine.quadrature import gauss_legendre
+from gabor_cli.engine.quadrature import gauss_legendre, trapezoid
 
 
 def _heights(pulse: Pulse, receiver: Pulse) -> complex:
@@ -35,7 +35,8 @@ def _by_quadrature(pulse: Pulse, receiver: Pulse, delays: Array, fine: Array, co
         corners = np.add.outer(delays, pulse.knots if pulse.has_corners else []).ravel()
         knots = np.unique(np.r_[low, high, corners, receiver.knots].clip(low, high))
         fastest = pulse.bandwidth + receiver.bandwidth + np.abs(fine).max() + np.abs(coarse).max()
-        nodes, weights = gauss_legendre(knots, fastest)
+        smooth = not (pulse.has_corners or receiver.has_corners)
+        nodes, weights = trapezoid(low, high, fastest) if smooth else gauss_legendre(knots, fastest)
         for part in np.array_split(np.arange(len(nodes)), 1 + len(nodes) * total.shape[1] // (1 << 19)):
             u = nodes[part, None]
             slow = np.exp(2j * np.pi * u * fine) * (weights[part, None] * receiver(u).conj())

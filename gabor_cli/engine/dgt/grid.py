@@ -24,11 +24,11 @@ class Grid:
     def touching(cls, hop: int, bins: int, signal_length: int, start: int, taps: int, group: int = 1) -> "Grid":
         """Every frame that meets the signal, for a window of `taps` samples from time `start`.
 
-        Frames are kept in whole groups.
+        Frames are kept in whole groups, at least one.
         """
         first = -round_up((start + taps - 1) // hop, group)
         stop = round_up((signal_length - 1 - start) // hop + 1, group)
-        return cls(hop, bins, signal_length, None, first, stop - first)
+        return cls(hop, bins, signal_length, None, first, max(stop - first, group))
 
     def enclosing(self, taps: int) -> Lattice:
         """The periodic lattice on which a window of `taps` samples gives these frames."""

@@ -12,7 +12,7 @@ from gabor_cli.engine.stream import Stream
 from gabor_cli.engine.transform import BlockTransform
 
 # (soft, complex): the level, in units of the noise's RMS. Complex noise has the shorter tail.
-_NOISE_MULTIPLES = {(False, False): 3.2, (False, True): 2.3, (True, False): 1.6, (True, True): 1.3}
+_NOISE_MULTIPLES = {(False, False): 3.0, (False, True): 2.3, (True, False): 1.5, (True, True): 1.2}
 
 
 def automatic_levels(noise: Array, soft: bool, is_complex: bool) -> Array:

@@ -139,6 +139,6 @@ def synthesis_windows(windows: Sequence[Window], system: System, grid: Grid) -> 
         return dual_windows(windows, system, grid.period)
     except NoDecayError:
         # A signal with the zero boundary is also one period of a longer one, whose dual is repeated.
-        period = round_up(grid.enclosing(longest(windows)).L, 2 * grid.bins)
+        period = round_up(grid.enclosing(longest(windows)).L, lcm(grid.hop, 2 * grid.bins))
         times = sample_times(2 * period) % period
         return [Window(dual.periodized(period)[times], False) for dual in dual_windows(windows, system, period)]

@@ -43,7 +43,8 @@ class Iteration:
         def ratio(top: float) -> float:
             factors = taylor(1 - top * spectrum)
             after = spectrum * factors ** (1 if self.target == "dual" else 2)
-            return float(np.log(after.max() / after.min())) if factors.min() > 0 else 1e3 * top
+            # The slight slope decides for a frame that is tight already, where every scale leaves a ratio of 1.
+            return float(np.log(after.max() / after.min())) + 1e-9 * top if factors.min() > 0 else 1e3 * top
 
         reach = 3 if self.target == "tight" and self.order == 2 else 2
         best = minimize_scalar(ratio, bounds=(1, reach), method="bounded", options={"xatol": 1e-9})

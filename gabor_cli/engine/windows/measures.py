@@ -16,7 +16,7 @@ def find_origin(samples: Array) -> Literal["first", "middle"] | None:
     energy = squared_magnitude(samples / np.abs(samples).max())
     centre = energy @ np.exp(2j * np.pi * np.arange(len(energy)) / len(energy)) / energy.sum()
     # A symmetric window can only be centred at one place or the other, so faint evidence is enough.
-    mirrors = (energy[::-1], np.roll(energy[::-1], 1))
+    mirrors = (np.roll(energy[::-1], shift) for shift in range(3))
     symmetric = any(np.allclose(energy, mirror, rtol=0, atol=1e-6) for mirror in mirrors)
     if abs(centre.real) < (1e-3 if symmetric else max(0.35, abs(centre.imag))):
         return None

@@ -1,0 +1,41 @@
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.driver import ROOT, Driver
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
+settings.load_profile("seeded")
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+@pytest.fixture
+def gabor(tmp_path, monkeypatch, capsys):
+    """Runs commands in a folder that holds the sample data."""
+    for sample in (ROOT / "sample_data").iterdir():
+        if sample.suffix in (".wav", ".npy", ".h5"):
+            shutil.copy(sample, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return Driver(capsys)
+
+
+@pytest.fixture(params=["numpy", "ducc0"])
+def backend(request, monkeypatch):
+    from gabor_cli.engine import fft
+
+    if request.param == "numpy":
+        monkeypatch.setattr(fft, "_ducc", lambda: None)
+    assert fft.backend() == request.param
+
+
+@pytest.fixture(params=[1 << 20, 1 << 9], ids=["large-blocks", "small-blocks"])
+def blocks(request, monkeypatch):
+    """Small blocks put many seams, spans and threads into a small signal."""
+    monkeypatch.setattr("gabor_cli.engine.stream._BLOCK_BYTES", request.param)

@@ -1,0 +1,80 @@
+"""Run gabor as its users do, and read what it writes with plain h5py."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from gabor_cli.cli import run
+
+ROOT = Path(__file__).parent.parent
+
+
+class Driver:
+    """Commands in this process, which is quick. `out` and `err` are the last one's."""
+
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def __call__(self, line, status=0):
+        found = run(shlex.split(line))
+        self.out, self.err = self._capsys.readouterr()
+        assert found == status, self.err
+        return self
+
+    def json(self, line, status=0):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not JSON")
+
+        return json.loads(self(f"{line} --json", status).out, parse_constant=refuse)
+
+    def fails(self, line, *phrases, status=1):
+        """One line of error with these phrases, and no file made or changed."""
+        before = _snapshot()
+        errors = [line for line in self(line, status).err.splitlines() if line.startswith("gabor: error: ")]
+        assert len(errors) == 1, self.err
+        assert all(phrase in errors[0] for phrase in phrases), errors[0]
+        assert _snapshot() == before
+
+
+def _snapshot():
+    return {path: path.stat().st_mtime_ns for path in Path().rglob("*") if path.is_file()}
+
+
+def shell(script, status=0, **settings):
+    """A script for real processes."""
+    done = subprocess.run(["bash", "-eo", "pipefail", "-c", script], capture_output=True, timeout=300, **settings)
+    assert done.returncode == status, os.fsdecode(done.stderr)
+    return done
+
+
+def read(path, name="coefficients"):
+    with h5py.File(path) as file:
+        return file[name][()]
+
+
+def attrs(path, name="/"):
+    with h5py.File(path) as file:
+        return dict(file[name].attrs)
+
+
+def read_csr(path, name):
+    from scipy.sparse import csr_array
+
+    parts = tuple(read(path, f"{name}/{part}") for part in ("data", "indices", "indptr"))
+    return csr_array(parts, shape=tuple(attrs(path, name)["shape"]))
+
+
+def error(found, expected):
+    """The largest difference, relative to the largest expected value."""
+    assert np.shape(found) == np.shape(expected)
+    return np.abs(found - expected).max() / np.abs(expected).max()
+
+
+def noise(*shape, seed=0, complex=False):
+    values = np.random.default_rng(seed).standard_normal((2, *shape))
+    return values[0] + 1j * values[1] if complex else values[0]

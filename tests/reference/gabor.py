@@ -1,0 +1,75 @@
+"""The defining sums of Søndergaard's thesis, as dense matrices. Nothing here uses an FFT or the package."""
+
+import numpy as np
+
+
+def times_of(window):
+    n = len(window)
+    return np.array([*range(n - n // 2), *range(-(n // 2), 0)])
+
+
+def placed(window, at, length, periodic=True):
+    """g(l − at) for l in 0..length−1."""
+    result = np.zeros(length, np.result_type(window, float))
+    for time, value in zip(times_of(window) + at, window, strict=True):
+        if periodic or 0 <= time < length:
+            result[time % length] += value
+    return result
+
+
+def atoms(window, a, M, length, frames=None, phase="freqinv", dgt_type=1):
+    """Shape (frames, M, length). Given `frames`, the signal is zero outside itself; otherwise periodic."""
+    l, m = np.arange(length), np.arange(M)[:, None]
+    half_time, half_bin, half_hop = ((dgt_type - 1) >> bit & 1 for bit in range(3))
+    result = []
+    for n in range(length // a) if frames is None else frames:
+        x = {"freqinv": l, "timeinv": l - a * n, "frame": l - a * n + len(window) // 2}[phase]
+        wave = np.exp(2j * np.pi * ((m + half_bin / 2) * (x + half_time / 2) % M) / M)
+        result.append(wave * placed(window, a * n + half_hop * a // 2, length, frames is None))
+    return np.array(result)
+
+
+def synthesis_matrix(window, a, M, length):
+    return atoms(window, a, M, length).reshape(-1, length).T
+
+
+def frame_operator(window, a, M, length):
+    matrix = synthesis_matrix(window, a, M, length)
+    return matrix @ matrix.conj().T
+
+
+def operator_power(operator, power):
+    values, vectors = np.linalg.eigh(operator)
+    return vectors * values**power @ vectors.conj().T
+
+
+def wilson_atoms(window, M, length, half):
+    """A.3.1 and A.3.2, shape (L/2M, 2M, length)."""
+    x, rows = np.arange(length) + half / 2, []
+    for n in range(0, length // M, 2):
+        even, odd = (placed(window, k * M, length) for k in (n, n + 1))
+        row = [even] + [None] * (2 * M - 1)
+        for m in range(1, M):
+            cosine, sine = (np.sqrt(2) * wave(np.pi * m * x / M) for wave in (np.cos, np.sin))
+            row[m], row[M + m] = (sine * even, cosine * odd) if m % 2 else (cosine * even, sine * odd)
+        row[M] = np.sin(np.pi * x) * (even if M % 2 else odd) if half else np.cos(np.pi * x) * (odd if M % 2 else even)
+        rows.append(row)
+    return np.array(rows)
+
+
+def mdct_atoms(window, M, length, half):
+    """A.3.3 and A.3.4, shape (L/M, M, length)."""
+    x = np.arange(length) + half / 2
+
+    def atom(m, n):
+        wave = np.sin if (m + n) % 2 else np.cos
+        return np.sqrt(2) * wave(np.pi * (m + 0.5) * x / M + np.pi / 4) * placed(window, n * M, length)
+
+    return np.array([[atom(m, n) for m in range(M)] for n in range(length // M)])
+
+
+def zak(signal, step):
+    """(1.21), indexed [s, r]."""
+    length, k = len(signal), np.arange(len(signal) // step)
+    values = [[signal[r - k * step] @ np.exp(2j * np.pi * s * k * step / length) for r in range(step)] for s in k]
+    return np.sqrt(step / length) * np.array(values)

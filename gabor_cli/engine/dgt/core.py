@@ -16,11 +16,15 @@ from gabor_cli.limits import usable_memory
 
 _ALGORITHMS: dict[str, Algorithm] = {"filterbank": filterbank, "factorized": factorized}
 
-# Nanoseconds per real element, fitted by benchmarks/calibrate.py.
-_TAP_COST = 0.4
-_PASS_COST = 0.6  # times log2(16·d): a gather or scatter with its FFT
-_PRODUCT_COST = 0.1
+# Nanoseconds for each of the `operation_counts`, fitted by `python -m benchmarks calibrate`.
+COSTS = (0.4, 0.6, 0.1)
 _SMALL_JOB_BYTES = 48 << 20
+
+
+def operation_counts(grid: Grid, taps: int) -> tuple[float, float, float]:
+    """The filter bank's taps; the factorisation's gathers and scatters with their FFTs; and its products."""
+    lattice = grid.enclosing(taps)
+    return grid.frames * taps, (2 * lattice.L + lattice.N * lattice.M) * log2(16 * lattice.d), lattice.L * lattice.q
 
 
 def choose_algorithm(grid: Grid, taps: int, stream: Stream) -> str:
@@ -29,9 +33,8 @@ def choose_algorithm(grid: Grid, taps: int, stream: Stream) -> str:
     memory = factorized.working_bytes(lattice, stream.lanes, stream.dtype)
     if memory > usable_memory() / 2 or (memory > _SMALL_JOB_BYTES and 16 * taps < lattice.L):
         return "filterbank"
-    passes = (2 * lattice.L + lattice.N * lattice.M) * log2(16 * lattice.d)
-    factorized_cost = _PASS_COST * passes + _PRODUCT_COST * lattice.L * lattice.q
-    return "filterbank" if _TAP_COST * grid.frames * taps <= factorized_cost else "factorized"
+    bank, passes, products = (cost * count for cost, count in zip(COSTS, operation_counts(grid, taps), strict=True))
+    return "filterbank" if bank <= passes + products else "factorized"
 
 
 def _prepare(

@@ -1,0 +1,22 @@
+"""Print the tables of docs/performance.md."""
+
+import argparse
+import os
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+SECTIONS = ("commands", "engine", "scaling", "jobs", "calibrate")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
+parser.add_argument("--repeats", type=int, default=7, help="runs of each side, of which the median counts")
+parser.add_argument("--folder", help="where to work; scaling needs 25 GB there")
+arguments = parser.parse_args()
+if unknown := set(arguments.sections) - set(SECTIONS):
+    parser.error(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as gabor sets it; it shortens every script's start-up too
+for section in arguments.sections or SECTIONS:
+    with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
+        import_module(f"benchmarks.{section}").run(Path(folder), arguments.repeats)

@@ -1,0 +1,87 @@
+"""What a user would write instead of gabor: python scripts.py NAME INPUT OUTPUT [BYTES]
+
+Each takes a WAV file to HDF5 with a Hann window, a = 512 and M = 2048, in double precision.
+The floor computes nothing: it reads its input and writes BYTES.
+"""
+
+import sys
+
+import h5py
+import numpy as np
+import soundfile
+
+HOP, BINS = 512, 2048
+HANN = np.sin(np.pi * np.arange(BINS) / BINS) ** 2
+
+
+def with_numpy(x):
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(x, BINS // 2), BINS)[::HOP]
+    return np.fft.rfft(frames * HANN)
+
+
+def with_ltfatpy(x):
+    import ltfatpy
+
+    return ltfatpy.dgtreal(x, np.fft.ifftshift(HANN), HOP, BINS)[0].T
+
+
+def with_scipy(x):
+    from scipy.signal import ShortTimeFFT
+
+    return ShortTimeFFT(HANN, HOP, 1).stft(x, 0).T
+
+
+def with_librosa(x):
+    import librosa
+
+    return librosa.stft(x, n_fft=BINS, hop_length=HOP, window=HANN).T
+
+
+def with_torch(x):
+    import torch
+
+    window = torch.from_numpy(HANN.astype(x.dtype))
+    return torch.stft(torch.from_numpy(x), BINS, HOP, window=window, pad_mode="constant", return_complex=True).numpy().T
+
+
+PEERS = {
+    "numpy": with_numpy,
+    "ltfatpy": with_ltfatpy,
+    "scipy": with_scipy,
+    "librosa": with_librosa,
+    "torch": with_torch,
+}
+PHASES = {"numpy": "frame", "ltfatpy": "freqinv", "scipy": "timeinv", "librosa": "frame", "torch": "frame"}
+
+
+def floor(source, target, size):
+    block = np.ones(1 << 19, np.int16)
+    if source.endswith(".wav"):
+        for _ in soundfile.blocks(source, 1 << 17):
+            pass
+        with h5py.File(target, "w") as file:
+            dataset = file.create_dataset("coefficients", (size // 2,), block.dtype)
+            for start in range(0, len(dataset), len(block)):
+                dataset[start : start + len(block)] = block[: len(dataset) - start]
+        return
+    with h5py.File(source) as file:
+        dataset = file["coefficients"]
+        rows = (1 << 20) * dataset.shape[1] // dataset.nbytes
+        for start in range(0, dataset.shape[1], rows):
+            dataset[0, start : start + rows]
+    with soundfile.SoundFile(target, "w", 48_000, 1, "PCM_16") as sound:
+        for start in range(0, size // 2, len(block)):
+            sound.write(block[: size // 2 - start])
+
+
+def main(name, source, target, size=None):
+    if name == "floor":
+        floor(source, target, int(size))
+        return
+    coefficients = PEERS[name](soundfile.read(source)[0])
+    with h5py.File(target, "w") as file:
+        file["coefficients"] = coefficients[None]
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

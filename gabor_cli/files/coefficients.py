@@ -121,7 +121,8 @@ def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
         hop, bins, length, frames = (int(attrs[name]) for name in ("a", "M", "signal_length", "N"))
         bins *= 2 if issubclass(make, MdctTransform) else 1
         period = int(attrs["L"]) if attrs["boundary"] == "periodic" else None
-        fits = period == hop * frames >= length and period % bins == 0 if period else length < hop * (frames + 2)
+        held = -(-length // 2) if attrs.get("paired") else length
+        fits = period == hop * frames >= held and period % bins == 0 if period else held < hop * (frames + 2)
         if min(hop, bins, length, frames) < 1 or not fits:
             raise ValueError("its lattice parameters disagree")
         for name in _own_fields(make):

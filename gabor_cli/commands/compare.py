@@ -28,7 +28,7 @@ from gabor_cli.commands.values import Real
 @options.as_json
 @options.reading
 def compare(a: str, b: str, tolerance: float, as_json: bool, **given: Any) -> None:
-    """Compare two signals or results; exit with status 3 if they differ.
+    """Compare two signals or results; status 3 if they differ.
 
     The relative error is ‖A − B‖/‖A‖ and the SNR is its reciprocal in dB. Arrays of different
     shapes fail. Parameters that differ are listed, and do not fail by themselves.

@@ -35,7 +35,7 @@ _DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "sca
 @click.option("--frequency-step", type=POSITIVE, metavar="β", help="On the real line: its step in frequency.")
 @click.option("--times", type=Series(), help="On the real line: where to sample, as T1,T2,... or FIRST:LAST:STEP.")
 def dual(**given: Any) -> None:
-    """The dual window S⁻¹g, which inverts the transform with WINDOW.
+    """The dual window S⁻¹g, which inverts the transform.
 
     Without -L the result holds for signals of any length, and is cut where it has decayed to
     rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the

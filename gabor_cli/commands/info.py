@@ -18,7 +18,7 @@ from gabor_cli.commands.base import command, take
 @options.window_origin
 @options.reading
 def info(file: str, as_json: bool, as_window: bool, window_origin: str, **given: Any) -> None:
-    """What a file holds: a signal's format, a result's parameters, a window's shape.
+    """What a file holds: its format, parameters or window shape.
 
     A window's support and time spread are in samples and its frequency spread is in cycles per
     sample; the spreads are standard deviations of the energy.

@@ -25,7 +25,7 @@ from gabor_cli.files.destination import Destination
 @options.as_json
 @options.output(required=False, what="Also write the curves")
 def ofdm(**given: Any) -> None:
-    """Send QAM symbols through a channel matrix and count the errors.
+    """Count the errors of QAM symbols sent through a channel.
 
     MATRIX is the result of gabor channel-matrix. White noise is added to each received symbol, and
     the SNR is the mean power of the matrix's diagonal over that of the noise. The report gives the

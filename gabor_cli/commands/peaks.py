@@ -31,7 +31,7 @@ from gabor_cli.files.destination import TABLE_FORMATS, Destination
 @options.output(TABLE_FORMATS, required=False, what="Write the peaks instead")
 @analyzer_options()
 def peaks(as_json: bool, **given: Any) -> None:
-    """The strongest spectral peaks of each frame, in order of frequency.
+    """The strongest spectral peaks of each frame, by frequency.
 
     FILE is a signal, which is analysed as by gabor dgt, or the result of gabor dgt. Peaks are
     interpolated between bins. The magnitude is that of the coefficients, and the amplitude is that

@@ -24,7 +24,7 @@ from gabor_cli.files.destination import WINDOW_FORMATS
 )
 @iteration_options
 def tight(**given: Any) -> None:
-    """The tight window S^(−1/2)g, the nearest to WINDOW that is its own dual.
+    """The nearest window that is its own dual: S^(−1/2)g.
 
     Its frame bounds are A = B = 1; with --system wilson or --riesz its atoms are orthonormal.
     Without -L the result holds for signals of any length, and is cut where it has decayed to

@@ -1,10 +1,13 @@
 """Print the tables of docs/performance.md."""
 
 import argparse
+import compileall
 import os
 import tempfile
 from importlib import import_module
 from pathlib import Path
+
+import gabor_cli
 
 SECTIONS = ("commands", "engine", "scaling", "jobs", "calibrate")
 
@@ -17,6 +20,7 @@ if unknown := set(arguments.sections) - set(SECTIONS):
     parser.error(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as gabor sets it; it shortens every script's start-up too
+compileall.compile_dir(gabor_cli.__path__[0], quiet=2)  # as pip does, except in an editable install
 for section in arguments.sections or SECTIONS:
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
         import_module(f"benchmarks.{section}").run(Path(folder), arguments.repeats)

@@ -41,6 +41,5 @@ def run(folder, repeats):
     fitted = nnls(np.array(terms)[close], np.array(differences)[close])[0]
     rows = [("in use", *map(float, core.COSTS)), ("fitted now", *map(float, fitted))]
     table("Costs of --algorithm auto, in ns", ("", "tap", "pass", "product"), rows)
-    print(
-        f"\nIn {len(losses)} cases auto took {np.mean(losses):.2f} times the better algorithm, and {max(losses):.2f} at worst."
-    )
+    mean, worst = np.mean(losses), max(losses)
+    print(f"\nIn {len(losses)} cases auto took {mean:.2f} times the better algorithm, and {worst:.2f} at worst.")

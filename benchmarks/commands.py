@@ -25,7 +25,8 @@ def _against_peers(folder, repeats, title):
         spawn(f"{HANN} --phase {phase} -o c.h5", folder)
         expected[phase] = _frames(folder / "c.h5")
     lines = {"floor": f"{SCRIPT} floor in.wav out.h5 {(folder / 'c.h5').stat().st_size}", "gabor": f"{HANN} -o out.h5"}
-    lines |= {"gabor with fast": lines["gabor"] for _ in installed("ducc0")}
+    if installed("ducc0"):
+        lines["gabor with fast"] = lines["gabor"]
     lines |= {name: f"{SCRIPT} {name} in.wav out.h5" for name in installed(*scripts.PEERS)}
 
     def check(name):

@@ -24,6 +24,7 @@ from gabor_cli.limits import usable_cores
 LENGTH = 2_949_120
 HOP, BINS = scripts.HOP, scripts.BINS
 INNER_FRAMES = slice(8, LENGTH // HOP - 8)
+_WITHOUT_FAST = mock.patch.object(fft, "_ducc", new=lambda: None)
 
 
 def _transform(window, hop=HOP, bins=BINS, phase="freqinv"):
@@ -40,7 +41,7 @@ def synthesize(coefficients, window, **settings):
 
 def _with_backend(function, fast):
     memo._result.cache_clear()  # so that no run profits from an earlier one
-    with using_threads(usable_cores()), nullcontext() if fast else mock.patch.object(fft, "_ducc", lambda: None):
+    with using_threads(usable_cores()), nullcontext() if fast else _WITHOUT_FAST:
         return function()
 
 
@@ -54,7 +55,8 @@ def _row(name, own, peers, repeats):
 def _hann_cases(signal, names):
     window = Window.from_centred(scripts.HANN)
     for label, samples, tolerance in (("double", signal, 1e-12), ("single", signal.astype(np.float32), 1e-5)):
-        peers = {name: partial(scripts.PEERS[name], samples) for name in names}
+        able = [name for name in names if label == "double" or name != "ltfatpy"]
+        peers = {name: partial(scripts.PEERS[name], samples) for name in able}
         for name, peer in peers.items():
             expected = analyze(samples, window, phase=scripts.PHASES[name])
             require_same(name, peer()[INNER_FRAMES], expected[INNER_FRAMES], tolerance)

@@ -28,7 +28,7 @@ def with_ltfatpy(x):
 def with_scipy(x):
     from scipy.signal import ShortTimeFFT
 
-    return ShortTimeFFT(HANN, HOP, 1).stft(x, 0).T
+    return ShortTimeFFT(HANN.copy(), HOP, 1).stft(x, 0).T
 
 
 def with_librosa(x):

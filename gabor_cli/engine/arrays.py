@@ -1,5 +1,6 @@
 """The array type, and the moves between real and complex storage."""
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ class Scratch:
 
     def __call__(self, *shape: int) -> Array:
         if shape != self._last.shape:
-            size = int(np.prod(shape))
+            size = prod(shape)
             if size > self._flat.size:
                 self._flat = np.empty(size, self._flat.dtype)
             self._last = self._flat[:size].reshape(shape)

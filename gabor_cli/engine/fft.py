@@ -15,10 +15,10 @@ from gabor_cli.engine.arrays import Array
 @cache
 def _ducc() -> Any:
     try:
-        import ducc0
+        from ducc0 import fft
     except ImportError:
         return None
-    return ducc0.fft
+    return fft
 
 
 def backend() -> str:

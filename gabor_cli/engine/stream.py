@@ -12,13 +12,35 @@ from gabor_cli.engine.arrays import Array, DType, Scratch, real_type
 
 Reader = Callable[[int, int], Array]
 Step = Callable[[Array, int], Array]
+Fill = Callable[[Array, int, Array], object]
 
-_BLOCK_BYTES = 1 << 20
+# Small enough for the cache, and large enough that threads seldom wait for the interpreter between calls.
+_BLOCK_BYTES = 5 << 19
 
 
 def block_rows(row_bytes: int) -> int:
-    """The number of rows, a power of two, that stay in a core's cache."""
+    """The number of rows, a power of two, that make a block."""
     return 1 << max((_BLOCK_BYTES // max(row_bytes, 1)).bit_length() - 1, 0)
+
+
+class _Producer:
+    """A reader that can also compute straight into its caller's array."""
+
+    def __init__(self, into: Callable[[int, int, Array], object], shape: tuple[int, ...], dtype: DType) -> None:
+        self.into, self._shape, self._buffer = into, shape, Scratch(dtype)
+
+    def __call__(self, start: int, stop: int) -> Array:
+        out = self._buffer(self._shape[0], stop - start, *self._shape[2:])
+        self.into(start, stop, out)
+        return out
+
+
+def read_into(read: Reader, start: int, stop: int, out: Array) -> None:
+    """out[...] = read(start, stop), without the copy where the reader allows."""
+    if isinstance(read, _Producer):
+        read.into(start, stop, out)
+    else:
+        out[...] = read(start, stop)
 
 
 @dataclass(frozen=True)
@@ -66,6 +88,18 @@ class Stream:
             return lambda start, stop: step(read(start, stop), start)
 
         result = replace(self, shape=shape or self.shape, dtype=np.dtype(dtype or self.dtype), open=open_reader)
+        return replace(result, scratch=self.scratch + result.block_bytes)
+
+    def then_into(
+        self, make_fill: Callable[[], Fill], dtype: DType, shape: tuple[int, ...], first: int = 0
+    ) -> "Stream":
+        """As `then`, for a `fill(block, start, out)` that is given its output. Row 0 comes from row `first`."""
+
+        def open_reader() -> Reader:
+            read, fill = self.open(), make_fill()
+            return _Producer(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
+
+        result = replace(self, shape=shape, dtype=dtype, open=open_reader)
         return replace(result, scratch=self.scratch + result.block_bytes)
 
     def map(self, step: Step, dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None) -> "Stream":

@@ -10,7 +10,7 @@ from gabor_cli.engine.dgt.folding import Algorithm, Folding
 from gabor_cli.engine.dgt.grid import Grid
 from gabor_cli.engine.dgt.modulation import Modulation, Phases
 from gabor_cli.engine.dgt.spectra import FrameSpectra
-from gabor_cli.engine.stream import Step, Stream
+from gabor_cli.engine.stream import Fill, Stream
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.limits import usable_memory
 
@@ -60,17 +60,18 @@ def analysis(
         folded = folded.astype(dtype)
     phases = Phases(modulation, grid.bins, method.origin(folding), dtype, folded.block, inverse=False)
 
-    def make_step() -> Step:
+    def make_fill() -> Fill:
         spectra = FrameSpectra(modulation, grid.bins, dtype)
 
-        def step(frames: Array, start: int) -> Array:
-            out = spectra.forward(frames)
-            return out if phases.trivial else phases.apply(out, start, out)
+        def fill(frames: Array, start: int, out: Array) -> None:
+            spectra.forward(frames, out)
+            if not phases.trivial:
+                phases.apply(out, start, out)
 
-        return step
+        return fill
 
     shape = (signal.lanes, grid.frames, modulation.kept_bins(grid.bins))
-    return folded.then(make_step, dtype, shape).section(grid.first_frame, grid.frames)
+    return folded.then_into(make_fill, dtype, shape, grid.first_frame)
 
 
 def synthesis(
@@ -82,14 +83,16 @@ def synthesis(
     source = coefficients.extended(grid.period and grid.frames).section(-grid.first_frame, grid.frames)
     phases = Phases(modulation, grid.bins, method.origin(folding), dtype, source.block, inverse=True)
 
-    def make_step() -> Step:
+    def make_fill() -> Fill:
         spectra, buffer = FrameSpectra(modulation, grid.bins, dtype), Scratch(dtype)
 
-        def step(block: Array, start: int) -> Array:
+        def fill(block: Array, start: int, out: Array) -> None:
             with np.errstate(invalid="ignore"):
-                return spectra.inverse(block if phases.trivial else phases.apply(block, start, buffer(*block.shape)))
+                spectra.inverse(block if phases.trivial else phases.apply(block, start, buffer(*block.shape)), out)
 
-        return step
+        return fill
 
     shape = (source.lanes, grid.frames, grid.bins)
-    return method.unfold(folding, source.then(make_step, real_type(dtype) if modulation.onesided else dtype, shape))
+    return method.unfold(
+        folding, source.then_into(make_fill, real_type(dtype) if modulation.onesided else dtype, shape)
+    )

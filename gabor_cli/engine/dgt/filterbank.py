@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.arrays import Array, DType, Scratch, lane_view, real_type
 from gabor_cli.engine.dgt.folding import Folding
 from gabor_cli.engine.lattice import round_up
-from gabor_cli.engine.stream import Reader, Stream, block_rows
+from gabor_cli.engine.stream import Reader, Stream, block_rows, read_into
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,10 @@ def fold(folding: Folding, signal: Stream) -> Stream:
             frames = lane_view(samples, (stop - start, *weights.shape), (bank.hop, bank.size, 1))
             folded = buffer(signal.lanes, stop - start, grid.bins)
             out = folded.view(weights.dtype)
-            np.einsum("cnwj,wj->cnj", frames, weights, out=out[..., :width])
+            if len(weights) == 1:
+                np.multiply(frames[:, :, 0], weights[0], out=out[..., :width])
+            else:
+                np.einsum("cnwj,wj->cnj", frames, weights, out=out[..., :width])
             out[..., width:] = 0
             return folded
 
@@ -105,7 +108,7 @@ class _RecentFrames:
         frames = self._flat[:, margin : needed - margin].reshape(len(old), -1, size)
         for first in range(start + kept, stop, self._folded.block + 1):
             last = min(first + self._folded.block + 1, stop)
-            frames[:, first - start : last - start] = self._read(first, last)
+            read_into(self._read, first, last, frames[:, first - start : last - start])
         self._held = range(start, stop)
         return self._flat
 

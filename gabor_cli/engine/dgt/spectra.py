@@ -12,49 +12,47 @@ class FrameSpectra:
 
     def __init__(self, modulation: Modulation, bins: int, dtype: DType) -> None:
         self._modulation, self._bins, self._kept = modulation, bins, modulation.kept_bins(bins)
-        self._out, self._work = Scratch(dtype), Scratch(dtype)
-        self._real = Scratch(np.finfo(dtype).dtype)
+        self._work = Scratch(dtype)
         # Real frames of even size need only a complex FFT of half the size for the half bins.
         self._packed = modulation.half_bin and modulation.onesided and bins % 2 == 0
         if modulation.half_bin:
             times = np.arange(bins // 2 if self._packed else bins)
             self._twiddle = fft.unit_roots(times, 2 * bins).astype(dtype)
+            self._untwiddle = self._twiddle.conj() * (1 + self._packed)
 
-    def forward(self, frames: Array) -> Array:
-        """The result is this object's own buffer, and may be changed in place."""
-        out = self._out(*frames.shape[:2], self._kept)
+    def forward(self, frames: Array, out: Array) -> None:
         if not self._modulation.half_bin:
-            return (fft.rfft if self._modulation.onesided else fft.fft)(frames, out=out)
-        if not self._packed:
+            (fft.rfft if self._modulation.onesided else fft.fft)(frames, out=out)
+        elif not self._packed:
             work = np.multiply(frames, self._twiddle, out=self._work(*frames.shape))
-            return fft.fft(work, out=work)[..., : self._kept]
-        half, work = self._kept, self._work(*out.shape)
-        work.real = frames[..., :half]
-        np.negative(frames[..., half:], out=work.imag)
-        work *= self._twiddle
-        fft.fft(work, out=work)
-        out[..., ::2] = work[..., : (half + 1) // 2]
-        np.conjugate(work[..., ::-1][..., : half // 2], out=out[..., 1::2])
-        return out
+            out[...] = fft.fft(work, out=work)[..., : self._kept]
+        else:
+            half, work = self._kept, self._work(*out.shape)
+            work.real = frames[..., :half]
+            np.negative(frames[..., half:], out=work.imag)
+            work *= self._twiddle
+            fft.fft(work, out=work)
+            out[..., ::2] = work[..., : (half + 1) // 2]
+            np.conjugate(work[..., ::-1][..., : half // 2], out=out[..., 1::2])
 
-    def inverse(self, spectra: Array) -> Array:
-        shape = (*spectra.shape[:2], self._bins)
+    def inverse(self, spectra: Array, out: Array) -> None:
         if not self._modulation.half_bin:
             if self._modulation.onesided:
-                return fft.irfft(spectra, self._bins, out=self._real(*shape))
-            return fft.ifft(spectra, out=self._out(*shape))
-        if not self._packed:
-            work = self._work(*shape)
+                fft.irfft(spectra, self._bins, out=out)
+            else:
+                fft.ifft(spectra, out=out)
+        elif not self._packed:
+            work = self._work(*out.shape)
             work[..., : self._kept] = spectra * self._modulation.multiplicities(self._bins)
             work[..., self._kept :] = 0
             fft.ifft(work, out=work)
-            work *= self._twiddle.conj()
-            return np.ascontiguousarray(work.real) if self._modulation.onesided else work
-        half, work, frames = self._kept, self._work(*spectra.shape), self._real(*shape)
-        work[..., : (half + 1) // 2] = spectra[..., ::2]
-        np.conjugate(spectra[..., 1::2], out=work[..., ::-1][..., : half // 2])
-        fft.ifft(work, out=work)
-        work *= 2 * self._twiddle.conj()
-        frames[..., :half] = work.real
-        np.negative(work.imag, out=frames[..., half:])
-        return frames
+            work *= self._untwiddle
+            out[...] = work.real if self._modulation.onesided else work
+        else:
+            half, work = self._kept, self._work(*spectra.shape)
+            work[..., : (half + 1) // 2] = spectra[..., ::2]
+            np.conjugate(spectra[..., 1::2], out=work[..., ::-1][..., : half // 2])
+            fft.ifft(work, out=work)
+            work *= self._untwiddle
+            out[..., :half] = work.real
+            np.negative(work.imag, out=out[..., half:])

@@ -24,7 +24,7 @@ from gabor_cli.limits import usable_cores
 LENGTH = 2_949_120
 HOP, BINS = scripts.HOP, scripts.BINS
 INNER_FRAMES = slice(8, LENGTH // HOP - 8)
-_WITHOUT_FAST = mock.patch.object(fft, "_ducc", new=lambda: None)
+_WITHOUT_FAST = mock.patch.object(fft, "_ducc", type(None))  # a callable that returns None, at no cost
 
 
 def _transform(window, hop=HOP, bins=BINS, phase="freqinv"):

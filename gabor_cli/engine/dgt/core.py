@@ -17,7 +17,7 @@ from gabor_cli.limits import usable_memory
 _ALGORITHMS: dict[str, Algorithm] = {"filterbank": filterbank, "factorized": factorized}
 
 # Nanoseconds for each of the `operation_counts`, fitted by `python -m benchmarks calibrate`.
-COSTS = (0.4, 0.6, 0.1)
+COSTS = (0.39, 0.69, 0.63)
 _SMALL_JOB_BYTES = 48 << 20
 
 

@@ -9,6 +9,7 @@ import click
 
 from gabor_cli import feedback
 from gabor_cli.commands.terminal import Terminal
+from gabor_cli.commands.values import Count
 from gabor_cli.limits import usable_cores
 
 Value = TypeVar("Value")
@@ -59,8 +60,7 @@ class Command(_Documented):
         self.params.append(
             click.Option(
                 ["--threads"],
-                type=click.IntRange(1, 4096),
-                metavar="N",
+                type=Count(most=4096),
                 help="Threads to use; the result is the same.  [default: all usable cores]",
             )
         )

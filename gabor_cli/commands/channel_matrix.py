@@ -130,7 +130,7 @@ def _parse_paths(ctx: click.Context, param: click.Parameter, texts: tuple[str, .
 @click.option("--dense", is_flag=True, help="Store every entry, as an NPY output always does.")
 @options.as_json
 def channel_matrix(epsilon: float, dense: bool, **given: Any) -> None:
-    """The matrix of a time-varying channel for pulse-shaped OFDM.
+    """A time-varying channel as a matrix, for pulse-shaped OFDM.
 
     \b
         G[q′,r′; q,r] = ⟨H g_{q,r}, γ_{q′,r′}⟩,  g_{q,r}(t) = exp(2πi·qF(t − rT)) · g(t − rT)

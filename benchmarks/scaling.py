@@ -1,8 +1,7 @@
 """Ten times the input should take ten times as long, in the same memory."""
 
-from benchmarks.measure import race, spawn, table, write_noise
-
-LATTICE = "-a 512 -M 2048"
+from benchmarks.commands import LATTICE, SCRIPT
+from benchmarks.measure import RATE, race, spawn, table, write_noise
 
 # Each command, and the one that prepares its input.
 COMMANDS = {
@@ -25,16 +24,18 @@ COMMANDS = {
 
 
 def run(folder, repeats):
-    costs = {line: [] for line in COMMANDS}
+    costs = {line: [] for line in (*COMMANDS, "floor")}
     for minutes in (10, 100):
         write_noise(folder / "in.wav", 60 * minutes)
         for line, preparation in COMMANDS.items():
             if preparation:
                 spawn(f"gabor {preparation}", folder)
             costs[line].append(race({"gabor": f"gabor {line}"}, folder, min(repeats, 3))["gabor"])
+        size = minutes * 60 * RATE // 512 * 1025 * 16
+        costs["floor"].append(race({"floor": f"{SCRIPT} floor in.wav out.h5 {size}"}, folder, min(repeats, 3))["floor"])
     rows = [
         (
-            f"`{line.split(' -o ')[0]}`",
+            "the floor of `dgt`" if line == "floor" else f"`{line.split(' -o ')[0]}`",
             short.seconds,
             long.seconds / short.seconds,
             round(short.megabytes),

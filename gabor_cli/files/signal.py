@@ -1,11 +1,11 @@
 """A signal, and what must be remembered to give it back as it came."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gabor_cli.engine.arrays import Array, DType, Scratch, complex_type
-from gabor_cli.engine.stream import Step, Stream
+from gabor_cli.engine.stream import Step, Stream, block_rows
 from gabor_cli.errors import GaborError
 
 FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
@@ -76,4 +76,4 @@ class Signal:
 
             return step
 
-        return self.stored.then(make_step, real)
+        return replace(self.stored, block=block_rows(self.stored.lanes * real.itemsize)).then(make_step, real)

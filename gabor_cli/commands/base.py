@@ -71,6 +71,6 @@ def command(examples: str, name: str | None = None) -> Callable[[Callable[..., N
 
 
 def take(kind: type[Value], options: dict[str, Any], /, **given: Any) -> Value:
-    """The dataclass `kind`, from the options that share its fields' names."""
+    """The record `kind`, from the options that share its fields' names."""
     names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     return kind(**{name: options[name] for name in names if name in options} | given)

@@ -1,9 +1,9 @@
 """The lattice of a Gabor system on C^L."""
 
-from dataclasses import dataclass
 from math import gcd, lcm
 
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 
 def round_up(value: int, step: int) -> int:
@@ -29,7 +29,7 @@ def period_holding(samples: int, step: int, asked: int | None = None) -> int:
     return asked
 
 
-@dataclass(frozen=True)
+@record
 class Lattice:
     """Hop a, M bins and length L, with the constants of Søndergaard (4.13) and (4.14).
 

@@ -1,7 +1,7 @@
 """Arrays that are computed a block at a time. Files, transforms and edits all take this one shape."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from math import prod
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gabor_cli.engine.arrays import Array, DType, Scratch, real_type
+from gabor_cli.records import record
 
 Reader = Callable[[int, int], Array]
 Step = Callable[[Array, int], Array]
@@ -43,7 +44,7 @@ def read_into(read: Reader, start: int, stop: int, out: Array) -> None:
         out[...] = read(start, stop)
 
 
-@dataclass(frozen=True)
+@record
 class Stream:
     """A lazy array of shape (lanes, rows, ...): lanes are channels, rows are samples or frames.
 

@@ -1,9 +1,9 @@
 """The kinds of system whose bounds and duals come from a Gabor frame operator."""
 
-from dataclasses import dataclass
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class System:
     """A system whose frame (or Gram) operator is `scale` times that of the Gabor system (g, hop, bins)."""
 

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -12,9 +11,10 @@ from gabor_cli.engine.dgt.grid import Grid
 from gabor_cli.engine.stream import Stream
 from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class BlockTransform(ABC):
     """Turns a signal stream (channels, samples) into a coefficient stream (lanes, rows, columns) and back."""
 

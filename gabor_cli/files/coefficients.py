@@ -1,7 +1,7 @@
 """The schema of coefficient files: everything that inverts or plots them."""
 
 from collections.abc import Container
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, fields, replace
 from math import prod
 from typing import Any
 
@@ -19,6 +19,7 @@ from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, 
 from gabor_cli.files.signal import Origin, finite_only
 from gabor_cli.files.source import Source
 from gabor_cli.files.windows import window_datasets
+from gabor_cli.records import record
 
 TRANSFORMS: dict[str, type[BlockTransform]] = {
     "dgt": GaborTransform,
@@ -34,7 +35,7 @@ _CHOICES: dict[str, Container[Any]] = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Coefficients:
     """One transform for a signal, two for an image; the second's rows and columns end the stream's shape."""
 

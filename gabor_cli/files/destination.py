@@ -4,11 +4,11 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.atomic import Output, is_stream, open_output
 from gabor_cli.files.source import split_member
+from gabor_cli.records import record
 
 ARRAY_FORMATS = ("h5", "npy")
 SIGNAL_FORMATS = ("h5", "npy", "wav", "flac")
@@ -36,7 +36,7 @@ def protect_inputs(outputs: Iterable[str], inputs: Iterable[str | None]) -> None
             raise GaborError(f"{path} is an input, and an input is never overwritten; choose another output")
 
 
-@dataclass(frozen=True)
+@record
 class Destination:
     path: str
     format: str | None = None  # overrides the extension

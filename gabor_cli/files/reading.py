@@ -1,6 +1,6 @@
 """Read any input as an array, a signal or an image."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import prod
 from typing import TYPE_CHECKING
 
@@ -16,12 +16,13 @@ from gabor_cli.files.raw import by_channel
 from gabor_cli.files.signal import Origin, Signal
 from gabor_cli.files.source import Source
 from gabor_cli.files.stored import StoredArray, number_type
+from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from gabor_cli.files.hdf5_in import Hdf5File
 
 
-@dataclass(frozen=True)
+@record
 class Reading:
     """What a foreign file may leave unsaid."""
 

@@ -1,12 +1,13 @@
 """What a command writes, before it has a format."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.stream import Stream
+from gabor_cli.records import record
 
 FORMAT_VERSION = 1
 
@@ -23,7 +24,7 @@ MAIN_DATASETS = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Dataset:
     """A stream's lanes are the axes before `row_axis`. `axes` names the dataset that labels each axis."""
 
@@ -38,7 +39,7 @@ class Dataset:
         return self.stream_shape or self.data.shape
 
 
-@dataclass(frozen=True)
+@record
 class Result:
     """The first dataset is the main one, and all that an NPY file keeps. Attributes that are None are left out."""
 

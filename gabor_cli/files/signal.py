@@ -1,17 +1,18 @@
 """A signal, and what must be remembered to give it back as it came."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from gabor_cli.engine.arrays import Array, DType, Scratch, complex_type
 from gabor_cli.engine.stream import Step, Stream, block_rows
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
 
 
-@dataclass(frozen=True)
+@record
 class Origin:
     """`sample_format` is in capitals for audio (PCM_16) and a NumPy name for arrays (int16)."""
 
@@ -49,7 +50,7 @@ def finite_only(
     return stream.map(check)
 
 
-@dataclass(frozen=True)
+@record
 class Signal:
     """`stored` has shape (channels, samples). A sample's value is (stored − zero)·scale."""
 

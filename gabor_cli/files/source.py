@@ -5,10 +5,10 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from typing import IO, Literal
 
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 Format = Literal["wav", "npy", "npz", "hdf5", "other"]
 
@@ -24,7 +24,7 @@ def split_member(text: str) -> tuple[str, str | None]:
     return text, None
 
 
-@dataclass(frozen=True)
+@record
 class Source:
     """An open, seekable input. Whatever a reader enters on `resources` is closed with it."""
 

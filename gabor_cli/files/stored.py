@@ -1,7 +1,7 @@
 """An array in an NPY, NPZ or HDF5 file, found but not yet read."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from math import prod
 from typing import Any
 
@@ -11,6 +11,7 @@ from gabor_cli.engine.arrays import Array, DType
 from gabor_cli.engine.pipeline import collect
 from gabor_cli.engine.stream import Stream
 from gabor_cli.files.source import Source
+from gabor_cli.records import record
 
 RATE_NAMES = ("sample_rate", "samplerate", "sampling_rate", "rate", "fs", "Fs", "sr")
 
@@ -32,7 +33,7 @@ def _as_numbers(stream: Stream) -> Stream:
     return stream.map(lambda block, _: (block[names[0]] + 1j * block[names[1]]).astype(dtype), dtype)
 
 
-@dataclass(frozen=True)
+@record
 class StoredArray:
     """`shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose."""
 

@@ -1,12 +1,12 @@
 """Long tables of numbers, which arrive in parts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from gabor_cli.files.destination import Destination
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     headings: tuple[str, ...]
     units: dict[str, str]

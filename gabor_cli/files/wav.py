@@ -5,10 +5,10 @@ integers wider than 32 bits and stamps the time into float files, so these heade
 """
 
 import struct
-from dataclasses import dataclass
 
 from gabor_cli import feedback
 from gabor_cli.files.source import Source
+from gabor_cli.records import record
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
@@ -16,7 +16,7 @@ _UNKNOWN = 0xFFFFFFFF
 _TRAILING_CHUNKS = (b"LIST", b"id3 ", b"ID3 ", b"cue ")
 
 
-@dataclass(frozen=True)
+@record
 class WavFormat:
     channels: int
     rate: int

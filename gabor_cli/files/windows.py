@@ -1,6 +1,6 @@
 """Windows in files: ours, with time zero first, and foreign ones, where it must be found."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,10 @@ from gabor_cli.files.signal import Origin
 from gabor_cli.files.source import Source
 from gabor_cli.files.writing import write_result, write_signal
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class WindowFile:
     window: Window
     rate: float | None = None

@@ -1,6 +1,6 @@
 """Signal files to coefficient files."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from math import prod
 
 from gabor_cli import feedback
@@ -15,13 +15,14 @@ from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.batch import Job
 from gabor_cli.jobs.planning import Plan, warn_unless_invertible
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 
 def holds_coefficients(source: Source) -> bool:
     return kind_of(source) not in (None, "signal")
 
 
-@dataclass(frozen=True)
+@record
 class Analyzer:
     """How a signal file becomes coefficients. `chosen` lists the options that the user set, beyond the defaults."""
 
@@ -52,7 +53,7 @@ class Analyzer:
         return replace(stored, origin=with_rate(stored.origin, self.reading.rate, source.name))
 
 
-@dataclass(frozen=True)
+@record
 class Analysis(Analyzer, Job):
     dims: int = 1
 

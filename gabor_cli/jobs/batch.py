@@ -4,7 +4,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 from zlib import adler32, crc32
 
@@ -15,6 +15,7 @@ from gabor_cli.files import naming
 from gabor_cli.files.atomic import remove_leftovers
 from gabor_cli.files.destination import ARRAY_FORMATS, Destination
 from gabor_cli.files.source import Source, open_source
+from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -23,7 +24,7 @@ Messages = list[tuple[feedback.Level, str]]
 
 
 class Job(ABC):
-    """One input to one output. A job is a frozen dataclass whose repr states all of its parameters."""
+    """One input to one output. A job is a record whose repr states all of its parameters."""
 
     formats: ClassVar[tuple[str, ...]] = ARRAY_FORMATS
 
@@ -39,7 +40,7 @@ class Job(ABC):
     def run(self, source: Source, destination: Destination) -> None: ...
 
 
-@dataclass(frozen=True)
+@record
 class Batch:
     inputs: tuple[str, ...]
     files_from: str | None = None

@@ -1,7 +1,5 @@
 """Write a dual or tight window, once it has passed its check."""
 
-from dataclasses import dataclass
-
 from gabor_cli import feedback
 from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.canonical import Method, solve
@@ -11,9 +9,10 @@ from gabor_cli.files.result import Dataset
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.problem import Problem
 from gabor_cli.jobs.window_choice import WindowChoice
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class CanonicalJob:
     problem: Problem
     target: str

@@ -1,6 +1,6 @@
 """From the options of channel-matrix to a channel, a grid of symbols and two pulses."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from math import sqrt
 from typing import Any
@@ -15,13 +15,14 @@ from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.channel import read_paths, read_spreading
 from gabor_cli.jobs.window_choice import WindowChoice, choose_window
+from gabor_cli.records import record
 
 CYCLIC_PREFIX = "cp-ofdm"
 _DEFAULT_DOPPLER = 100.0
 _DEFAULT_SIZE = (128, 16)
 
 
-@dataclass(frozen=True)
+@record
 class ChannelChoice:
     """Exactly one of the first five fields names the channel."""
 
@@ -102,7 +103,7 @@ class ChannelChoice:
         return replace(paths, reference_frequency=reference), spreading
 
 
-@dataclass(frozen=True)
+@record
 class Signalling:
     pulse: str = "gauss"
     receiver: str = "same"

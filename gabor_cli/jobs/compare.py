@@ -1,6 +1,5 @@
 """Compare two signals or results."""
 
-from dataclasses import dataclass
 from math import hypot, inf, log10
 from typing import Any
 
@@ -16,11 +15,12 @@ from gabor_cli.files.signal import finite_only
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.stored import StoredArray
 from gabor_cli.files.windows import read_window
+from gabor_cli.records import record
 
 _BOOKKEEPING = ("recipe", "gabor_version", "signal_axes")
 
 
-@dataclass(frozen=True)
+@record
 class _Side:
     values: Stream
     shape: tuple[int, ...]

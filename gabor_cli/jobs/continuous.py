@@ -1,6 +1,5 @@
 """Write samples of the canonical dual on the real line."""
 
-from dataclasses import dataclass
 from math import sqrt
 
 import numpy as np
@@ -14,9 +13,10 @@ from gabor_cli.files.destination import ARRAY_FORMATS, Destination
 from gabor_cli.files.result import Dataset, Result, axis
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.window_choice import WindowChoice
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class ContinuousJob:
     choice: WindowChoice
     time_step: float

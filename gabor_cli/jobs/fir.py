@@ -1,6 +1,5 @@
 """Design a finite tight window and write it."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,10 @@ from gabor_cli.files.destination import WINDOW_FORMATS, Destination
 from gabor_cli.files.result import Dataset
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.window_choice import default_lattice
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class FirJob:
     hop: int | None
     bins: int | None

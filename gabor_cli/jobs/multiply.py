@@ -2,7 +2,7 @@
 
 import os
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from gabor_cli.engine.editing import masks
@@ -15,9 +15,10 @@ from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.analysis import Analyzer, holds_coefficients
 from gabor_cli.jobs.batch import Job
 from gabor_cli.jobs.synthesis import write_synthesis
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Multiply(Job):
     formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
     analyzer: Analyzer

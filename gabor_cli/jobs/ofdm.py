@@ -1,6 +1,5 @@
 """Error rates of QAM through a stored channel matrix."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,12 @@ from gabor_cli.files.destination import ARRAY_FORMATS, Destination
 from gabor_cli.files.result import Dataset, Result, axis, index_axis
 from gabor_cli.files.source import open_source
 from gabor_cli.files.writing import write_result
+from gabor_cli.records import record
 
 _DEFAULT_SYMBOLS = 200_000
 
 
-@dataclass(frozen=True)
+@record
 class OfdmJob:
     file: str
     qam: str

@@ -1,7 +1,6 @@
 """List the spectral peaks of a signal or its DGT."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from gabor_cli.files.source import open_source
 from gabor_cli.files.tables import Table, write_csv
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.analysis import Analyzer
+from gabor_cli.records import record
 
 
 def _table(peaks: Stream, stored: Coefficients) -> Table:
@@ -52,7 +52,7 @@ def _result(peaks: Stream, stored: Coefficients) -> Result:
     return Result("peaks", lattice | origin, {"peaks": main} | axes)
 
 
-@dataclass(frozen=True)
+@record
 class PeaksJob:
     file: str
     analyzer: Analyzer

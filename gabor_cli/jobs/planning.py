@@ -1,6 +1,5 @@
 """From what the user asked for, and a signal's length, to a transform."""
 
-from dataclasses import dataclass
 from math import lcm
 
 from gabor_cli import feedback
@@ -15,9 +14,10 @@ from gabor_cli.engine.wilson.transform import MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Symmetry, Window, longest
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.jobs.window_choice import WindowChoice, choose_window, default_lattice, gabor_setting, wilson_setting
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Plan:
     """`kind` is dgt, wilson or mdct; for the last two, `bins` counts bands."""
 

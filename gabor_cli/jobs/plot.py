@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -18,6 +18,7 @@ from gabor_cli.files.reading import kind_of, open_hdf5
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.windows import read_window
 from gabor_cli.jobs.analysis import Analyzer
+from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from gabor_cli.plots.canvas import Drawing
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 _OVERLAID = ("window", "channel-matrix", "ofdm")
 
 
-@dataclass(frozen=True)
+@record
 class PlotJob:
     """Each method gives a drawing and the height that suits it, relative to the width."""
 

@@ -1,6 +1,6 @@
 """From a file to the pooled plane that shows it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from gabor_cli.files.coefficients import Coefficients
 from gabor_cli.files.reading import open_hdf5
 from gabor_cli.files.source import Source
 from gabor_cli.plots.planes import Planes, cells_for
+from gabor_cli.records import record
 
 _MOST_PANELS = 4
 
@@ -26,7 +27,7 @@ def _labels(rate: float | None) -> tuple[str, str]:
     return ("time (s)", "frequency (Hz)") if rate else ("time (samples)", "frequency (cycles/sample)")
 
 
-@dataclass(frozen=True)
+@record
 class PlaneView:
     width: int
     height: int | None

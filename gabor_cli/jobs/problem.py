@@ -1,6 +1,5 @@
 """A window on a lattice, as dual, tight and framebounds are asked about it."""
 
-from dataclasses import dataclass
 from math import lcm
 from typing import Any
 
@@ -9,9 +8,10 @@ from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import UsageError
 from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, gabor_setting, wilson_setting
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Problem:
     choice: WindowChoice
     hop: int | None = None

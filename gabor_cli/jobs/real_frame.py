@@ -1,6 +1,5 @@
 """Build the optimal real Weyl-Heisenberg frame of a pulse and write it."""
 
-from dataclasses import dataclass
 from math import sqrt
 from typing import Any
 
@@ -20,9 +19,10 @@ from gabor_cli.files.windows import window_datasets
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.window_choice import WindowChoice, gabor_setting
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class RealFrameJob:
     choice: WindowChoice
     lattice: real.RealLattice

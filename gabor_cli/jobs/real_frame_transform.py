@@ -1,6 +1,6 @@
 """Apply a real Weyl-Heisenberg frame, or its transpose, to files."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -23,9 +23,10 @@ from gabor_cli.jobs.analysis import holds_coefficients
 from gabor_cli.jobs.batch import Job
 from gabor_cli.jobs.synthesis import write_synthesis
 from gabor_cli.jobs.window_choice import WindowChoice
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class StoredFrame:
     reference: WindowChoice
     lattice: RealLattice
@@ -56,7 +57,7 @@ def read_frame(name: str) -> StoredFrame:
         )
 
 
-@dataclass(frozen=True)
+@record
 class FrameAnalysis(Job):
     frame: StoredFrame
     reading: Reading
@@ -76,7 +77,7 @@ class FrameAnalysis(Job):
         write_result(destination, to_result(coefficients))
 
 
-@dataclass(frozen=True)
+@record
 class FrameSynthesis(Job):
     formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
     frame: StoredFrame | None = None

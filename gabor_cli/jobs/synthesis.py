@@ -1,7 +1,7 @@
 """Coefficient files back to signal files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -25,6 +25,7 @@ from gabor_cli.files.source import Source
 from gabor_cli.files.writing import write_image, write_signal
 from gabor_cli.jobs.batch import Job
 from gabor_cli.jobs.window_choice import WindowChoice, gabor_setting, wilson_setting
+from gabor_cli.records import record
 
 _DUAL_TOLERANCE = 1e-9
 
@@ -96,7 +97,7 @@ def write_synthesis(
     real_part.report(signal.dtype)
 
 
-@dataclass(frozen=True)
+@record
 class Synthesis(Job):
     formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
     kind: str

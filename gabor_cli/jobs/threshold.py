@@ -1,6 +1,6 @@
 """Threshold a coefficient file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -12,9 +12,10 @@ from gabor_cli.files.coefficients import TRANSFORMS, read_coefficients, to_resul
 from gabor_cli.files.destination import ARRAY_FORMATS, Destination
 from gabor_cli.files.source import open_source
 from gabor_cli.files.writing import write_result
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class ThresholdJob:
     """One of `level`, `auto`, `keep` and `bands` is set."""
 

@@ -1,6 +1,5 @@
 """Write a window."""
 
-from dataclasses import dataclass
 from math import sqrt
 
 from gabor_cli.engine.windows.catalogue import Setting
@@ -8,9 +7,10 @@ from gabor_cli.engine.windows.window import Symmetry
 from gabor_cli.files.destination import WINDOW_FORMATS, Destination
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, gabor_setting
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class WindowJob:
     choice: WindowChoice
     hop: int | None = None

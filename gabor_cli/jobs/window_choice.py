@@ -1,7 +1,6 @@
 """A window as the user gives it, by name or in a file, and the one place where it becomes samples."""
 
 import os
-from dataclasses import dataclass
 from math import sqrt
 from zlib import crc32
 
@@ -12,6 +11,7 @@ from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
 from gabor_cli.errors import GaborError
 from gabor_cli.files.source import open_source, split_member
 from gabor_cli.files.windows import WindowFile, read_window
+from gabor_cli.records import record
 
 DEFAULT_BINS = 1024
 
@@ -29,7 +29,7 @@ def wilson_setting(bands: int, period: int | None, symmetry: Symmetry) -> Settin
     return Setting(sqrt(2) * bands, 2 * bands, 2 * bands, period, symmetry)
 
 
-@dataclass(frozen=True, repr=False)
+@record
 class WindowChoice:
     text: str
     source: WindowSpec | WindowFile

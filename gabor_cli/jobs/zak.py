@@ -1,6 +1,6 @@
 """The Zak transform of files."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from math import isqrt
 from typing import ClassVar
 
@@ -20,9 +20,10 @@ from gabor_cli.files.windows import read_window
 from gabor_cli.files.writing import write_result, write_signal
 from gabor_cli.jobs.batch import Job
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Zak(Job):
     reading: Reading
     hop: int | None = None
@@ -63,7 +64,7 @@ class Zak(Job):
         write_result(destination, Result("zak", attrs | asdict(signal.origin), datasets))
 
 
-@dataclass(frozen=True)
+@record
 class InverseZak(Job):
     formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
     rate: float | None = None

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
@@ -12,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.arrays import Array
+from gabor_cli.records import record
 
 COLOURS = "magma"
 _STYLE = {
@@ -49,7 +49,7 @@ def level_db(magnitudes: Array, range_db: float, peak: float | None = None) -> A
     return np.asarray(20 * np.log10(np.maximum(magnitudes / peak, 10 ** (-min(range_db + 10, 6000) / 20))))
 
 
-@dataclass(frozen=True)
+@record
 class Page:
     width: int
     height: int

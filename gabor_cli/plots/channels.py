@@ -1,7 +1,6 @@
 """Channels, their matrices and their error rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,11 +10,12 @@ from matplotlib.ticker import EngFormatter
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths, Spreading
 from gabor_cli.plots.canvas import COLOURS, legend, level_db
+from gabor_cli.records import record
 
 _RELATIVE = "dB relative to the largest"
 
 
-@dataclass(frozen=True)
+@record
 class Figures:
     """A matrix's entries against lattice distance, and its SIR on each carrier."""
 
@@ -26,7 +26,7 @@ class Figures:
     sir_db: Array
 
 
-@dataclass(frozen=True)
+@record
 class ErrorCurves:
     """`rates` and `vectors` have a row for each label."""
 

@@ -1,18 +1,18 @@
 """Time-frequency planes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.arrays import Array
 from gabor_cli.plots.canvas import COLOURS, level_db, pixels_per_inch
+from gabor_cli.records import record
 
 _PHASE_TICKS = {-np.pi: "−π", -np.pi / 2: "−π/2", 0.0: "0", np.pi / 2: "π/2", np.pi: "π"}
 
 
-@dataclass(frozen=True)
+@record
 class Planes:
     """`cells` has shape (panels, x, y): magnitudes, with phases as the imaginary part if they are to be shown."""
 

@@ -1,7 +1,6 @@
 """Windows in time and frequency, their convergence, and real frames."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,20 +12,21 @@ from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.plots.canvas import legend, level_db
+from gabor_cli.records import record
 
 Span = tuple[float, float]
 
 _POINTS = 4000
 
 
-@dataclass(frozen=True)
+@record
 class Shown:
     label: str
     window: Window
     history: Array | None = None
 
 
-@dataclass(frozen=True)
+@record
 class WindowView:
     rate: float | None
     time: Span | None

@@ -1,11 +1,11 @@
 """How far a channel matrix is from diagonal."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.arrays import Array
+from gabor_cli.records import record
 
 
 def decibels(power: Any, reference: Any) -> Any:
@@ -13,7 +13,7 @@ def decibels(power: Any, reference: Any) -> Any:
         return 10 * np.log10(np.divide(power, reference))
 
 
-@dataclass(frozen=True)
+@record
 class Interference:
     """Powers are those received on each carrier from independent symbols of unit power, averaged over time.
 

@@ -6,7 +6,6 @@ A is smooth in ν, so a few Doppler nodes stand for all paths. The sum then fall
 the channel, a table of A and a table of carrier phases, and matrix products join them.
 """
 
-from dataclasses import dataclass
 from itertools import count
 from math import ceil, floor, lgamma, log
 from typing import Any
@@ -20,6 +19,7 @@ from gabor_cli.engine.channel.paths import Paths, SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
 from gabor_cli.engine.parallel import ordered_map
 from gabor_cli.limits import require_memory, usable_memory
+from gabor_cli.records import record
 
 _ENTRY_BYTES = 80  # while the matrix is assembled
 _BLOCK_ENTRIES = 1 << 19
@@ -59,7 +59,7 @@ class _DopplerNodes:
         return np.asarray((terms * np.where(orders, 2, 1) / len(orders)) @ np.cos(np.outer(orders, self._angles)))
 
 
-@dataclass(frozen=True)
+@record
 class _Offsets:
     """Values of q − q′ and r − r′, and A for each: shape (delays, nodes, offsets)."""
 

@@ -1,13 +1,12 @@
 """A time-varying channel as a sum of paths, and the lattice of symbols sent through it."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gabor_cli.engine.arrays import Array, squared_magnitude
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Paths:
     """(Hf)(t) = Σ gain · exp(2πi·doppler·(t − delay)) · f(t − delay), in seconds and Hz.
 
@@ -44,7 +43,7 @@ class Paths:
         return float(delay), float(doppler)
 
 
-@dataclass(frozen=True)
+@record
 class Spreading:
     """Samples S[n, p] at Doppler (n − floor(N/2))·doppler_step and delay first_delay + p·delay_step."""
 
@@ -65,7 +64,7 @@ class Spreading:
         return Paths(delays[p], dopplers[n], self.samples[n, p] * complex(self.doppler_step * self.delay_step))
 
 
-@dataclass(frozen=True)
+@record
 class SymbolGrid:
     """g_{q,r}(t) = exp(2πi·qF(t − rT))·g(t − rT), for `carriers` values of q from `first` and `symbols` of r from 0."""
 

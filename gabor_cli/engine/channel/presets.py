@@ -1,6 +1,5 @@
 """The three example channels of Grip and Pfander (section 6 and B.13), as random spreading functions."""
 
-from dataclasses import dataclass
 from math import ceil, floor
 
 import numpy as np
@@ -9,11 +8,12 @@ from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.matching import gaussian_bandwidth, gaussian_samples
 from gabor_cli.engine.channel.paths import Spreading, SymbolGrid
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 _FLAT_DOPPLER_SHARE = 0.3
 
 
-@dataclass(frozen=True)
+@record
 class Preset:
     """The delay envelope rises between the first two `knots` and falls between the last two; `box` is a flat one."""
 

@@ -5,19 +5,18 @@ spread. EPA, EVA and ETU are from TS 36.104, Annex B.2, with delays in ns. The f
 implementations of those tables.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths
+from gabor_cli.records import record
 
 NOMINAL_DELAY_SPREAD = 100e-9
 _RAYS = 32
 _SIGHT_DOPPLER = 0.7  # of the maximum, TR 38.901 section 7.7.2
 
 
-@dataclass(frozen=True)
+@record
 class Profile:
     """`taps` lists delay:power pairs, the power in dB. `sight` is the power of a line of sight at delay 0."""
 

@@ -1,7 +1,7 @@
 """Pulses as functions of time in seconds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import sqrt
 
 import numpy as np
@@ -15,11 +15,12 @@ from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.records import record
 
 _OVERSAMPLING = 8
 
 
-@dataclass(frozen=True)
+@record
 class Pulse:
     """Zero outside its first and last knot. Between knots it is smooth, with frequencies up to `bandwidth`.
 

@@ -1,7 +1,6 @@
 """Send QAM symbols through a channel matrix, and count the errors: Søndergaard 6.7.4."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import erfc, isqrt, sqrt
 from typing import Any
 
@@ -11,9 +10,10 @@ from gabor_cli import feedback
 from gabor_cli.engine.arrays import Array, squared_magnitude
 from gabor_cli.engine.channel.equalizers import Mmse, one_tap
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Qam:
     """A square constellation of unit mean power, Gray-coded along each axis."""
 

@@ -1,6 +1,5 @@
 """The folded filter bank, Søndergaard (4.18): cost in proportion to the window, and it streams."""
 
-from dataclasses import dataclass
 from math import gcd
 
 import numpy as np
@@ -9,9 +8,10 @@ from gabor_cli.engine.arrays import Array, DType, Scratch, lane_view, real_type
 from gabor_cli.engine.dgt.folding import Folding
 from gabor_cli.engine.lattice import round_up
 from gabor_cli.engine.stream import Reader, Stream, block_rows, read_into
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class _Bank:
     """The window in the arithmetic of the data. A real window meets complex data as pairs of reals."""
 

@@ -1,15 +1,15 @@
 """What the two algorithms have in common: each frame, windowed and folded to M samples."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
 from gabor_cli.engine.arrays import DType, complex_type
 from gabor_cli.engine.dgt.grid import Grid
 from gabor_cli.engine.stream import Stream
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Folding:
     """K(n, j) = Σ_w sign^w · f(l) · conj g(l − an) at l = o(n) + j + wM: Søndergaard (4.19).
 

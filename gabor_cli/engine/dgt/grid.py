@@ -1,11 +1,10 @@
 """Which frames a transform keeps, and what it assumes beyond the signal's ends."""
 
-from dataclasses import dataclass
-
 from gabor_cli.engine.lattice import Lattice, round_up
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Grid:
     """Frame n lies at time n·hop, for n from `first_frame`. A `period` of None is the zero boundary."""
 

@@ -1,6 +1,5 @@
 """Which complex exponentials a DGT uses, and the phase factors that turn a frame's FFT into them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from math import gcd, lcm
 
@@ -8,9 +7,10 @@ import numpy as np
 
 from gabor_cli.engine import fft
 from gabor_cli.engine.arrays import Array, DType
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Modulation:
     """Bin m of frame n is taken against pattern(n mod 2, m) · exp(−2πi·(m + w)(l − step·n − offset)/M).
 

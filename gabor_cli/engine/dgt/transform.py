@@ -1,7 +1,6 @@
 """The DGT as a block transform: several windows, three phase conventions, eight symmetric types."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from gabor_cli.engine.stream import Stream, combine
 from gabor_cli.engine.system import System
 from gabor_cli.engine.transform import BlockTransform
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
 
 
 def type_shifts(dgt_type: int, hop: int) -> tuple[float, bool, int]:
@@ -21,7 +21,7 @@ def type_shifts(dgt_type: int, hop: int) -> tuple[float, bool, int]:
     return 0.5 * (bits & 1), bool(bits & 2), hop // 2 if bits & 4 else 0
 
 
-@dataclass(frozen=True)
+@record
 class GaborTransform(BlockTransform):
     """Lane c·W + w of the coefficients is channel c under window w."""
 

@@ -1,7 +1,6 @@
 """Frame bounds on C^L and on ℓ²(Z)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from math import lcm
 
 import numpy as np
@@ -15,13 +14,14 @@ from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.errors import NotAFrameError
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 LARGEST_RATIO = 1e24  # singular values this far apart, squared, cannot be told from zero
 _TIGHT = 1e-10
 _GRID_ELEMENTS = 1 << 23
 
 
-@dataclass(frozen=True)
+@record
 class Bounds:
     lower: float
     upper: float

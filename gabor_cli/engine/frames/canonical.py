@@ -1,7 +1,7 @@
 """Dual and tight windows: which method runs, and on what length."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import lcm
 
@@ -16,12 +16,13 @@ from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.memo import remembered
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.errors import GIVE_PERIOD, NoDecayError, NotAFrameError
+from gabor_cli.records import record
 
 _LONGEST_TRIAL = 1 << 22
 _HUGE_CYCLE = 1 << 18
 
 
-@dataclass(frozen=True)
+@record
 class Method:
     """How to reach the `target`, dual or tight. `partner` is the second window of the methods near and mix."""
 
@@ -32,7 +33,7 @@ class Method:
     partner: Window | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Solution:
     windows: list[Window]
     history: Array | None = None

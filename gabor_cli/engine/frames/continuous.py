@@ -1,6 +1,5 @@
 """The canonical dual window on the real line, by Søndergaard's Theorem 2.5.1."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, sqrt
 
@@ -19,12 +18,13 @@ from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.catalogue import Shape
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.errors import GaborError, NotAFrameError
+from gabor_cli.records import record
 
 _LARGEST_DENOMINATOR = 128
 _LARGEST_SIZE = 1 << 21
 
 
-@dataclass(frozen=True)
+@record
 class ContinuousDual:
     values: Array
     accuracy: float  # the change in the last refinement, relative to the peak

@@ -1,7 +1,6 @@
 """Iterations I to V of Søndergaard, chapter 5, at any order, on the factorisation's blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import comb
 
 import numpy as np
@@ -15,11 +14,12 @@ from gabor_cli.engine.frames.bounds import Bounds, factorize, frame_bounds, not_
 from gabor_cli.engine.system import System
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 _MOST_STEPS = 200
 
 
-@dataclass(frozen=True)
+@record
 class Iteration:
     """`target` is dual or tight; `newton` is iteration I; `scaling` is norm, initial or optimal."""
 

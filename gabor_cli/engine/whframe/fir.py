@@ -1,7 +1,6 @@
 """Design a finite tight window with the least energy in its stopband."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import count, product
 from math import gcd, log10, sqrt
 
@@ -13,6 +12,7 @@ from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.whframe.paraunitary import Cascade, cascades, is_attainable
 from gabor_cli.errors import NotAFrameError, UsageError
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 Objective = Callable[[Array], tuple[float, Array]]
 
@@ -120,7 +120,7 @@ def families(hop: int, bins: int, taps: int, symmetric: bool) -> list[Family]:
     return [Family(hop, bins, taps, choice) for choice in product(*choices)]
 
 
-@dataclass(frozen=True)
+@record
 class Design:
     taps: Array  # in order of time
     angles: Array

@@ -6,17 +6,17 @@ all c matrices are paraunitary. Each is built from p equal taps by a cascade of 
 delays. On the taps, such a factor mixes tap k with tap k + p for every k in one class modulo q.
 """
 
-from dataclasses import dataclass
 from math import gcd, pi
 
 import numpy as np
 
 from gabor_cli.engine.arrays import Array
+from gabor_cli.records import record
 
 _MOST_FAMILIES = 8
 
 
-@dataclass(frozen=True)
+@record
 class _Gate:
     """The reflection by the angle offset + sign·θ[parameter] of taps k and k + distance, for k ≡ row."""
 

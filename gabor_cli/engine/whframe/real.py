@@ -1,6 +1,5 @@
 """The tight real frame nearest to a reference system: Volchkov, Sannikov and Mamonov."""
 
-from dataclasses import dataclass
 from math import sqrt
 from typing import Any
 
@@ -12,12 +11,13 @@ from gabor_cli.engine.frames.bounds import Bounds
 from gabor_cli.engine.system import System
 from gabor_cli.errors import GaborError, NotAFrameError, UsageError
 from gabor_cli.limits import format_size, require_memory
+from gabor_cli.records import record
 
 _LARGEST_SVD = 1 << 24  # entries
 _LARGEST_FACTOR = 5_000_000  # non-zeros
 
 
-@dataclass(frozen=True)
+@record
 class RealLattice:
     """M bins, L shifts and oversampling P: N = ML complex samples, and K = LP frames a hop of M/P apart."""
 

@@ -1,7 +1,7 @@
 """Uᵀ and U of a real Weyl-Heisenberg frame (Volchkov, Sannikov and Mamonov, (4)), through the DGT."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from gabor_cli.engine.stream import Reader, Stream
 from gabor_cli.engine.system import System
 from gabor_cli.engine.transform import BlockTransform
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
 
 
 def _as_pairs(signal: Stream) -> Stream:
@@ -37,7 +38,7 @@ def _from_pairs(pairs: Stream, length: int) -> Stream:
     return replace(pairs, shape=(pairs.lanes, length), dtype=dtype, open=open_reader, block=2 * pairs.block)
 
 
-@dataclass(frozen=True)
+@record
 class RealFrameTransform(BlockTransform):
     """x(k, m) = Re Σ z(n) · conj(i^(k mod 2) g(n − k·hop) exp(2πi·m(n − α/2)/M)), shape (lanes, K, M).
 

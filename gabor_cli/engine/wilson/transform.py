@@ -1,7 +1,7 @@
 """The four symmetric Wilson transforms of Søndergaard A.3, each the real part of a DGT with 2M bins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -15,9 +15,10 @@ from gabor_cli.engine.system import System
 from gabor_cli.engine.transform import BlockTransform
 from gabor_cli.engine.wilson import pairs
 from gabor_cli.engine.windows.window import Symmetry, Window
+from gabor_cli.records import record
 
 
-@dataclass(frozen=True)
+@record
 class MdctTransform(BlockTransform):
     """w(m, n) = √2 Σ f(l) g(l − nM) · cos or sin(π(m + 1/2)(l + t)/M + π/4), shape (lanes, N, M).
 
@@ -67,7 +68,7 @@ class MdctTransform(BlockTransform):
         return (np.arange(self.bands) + 0.5) / self.grid.bins
 
 
-@dataclass(frozen=True)
+@record
 class WilsonTransform(MdctTransform):
     """As the MDCT with cos or sin(πm(l + t)/M) for m = 0..M, and no √2 at either end.
 

@@ -1,7 +1,7 @@
 """Named windows: on the real line, and as samples."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import ceil, sqrt
 
@@ -15,6 +15,7 @@ from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Symmetry, Window, sample_times
 from gabor_cli.errors import GIVE_PERIOD, GaborError, UsageError
 from gabor_cli.limits import require_memory
+from gabor_cli.records import record
 
 _PLAIN_SHAPES = {
     "hann": shapes.hann,
@@ -31,7 +32,7 @@ _BETAS = {"kaiser": 8.6, "kbd": 4 * np.pi}
 _SPLINE_ORDER = 3
 
 
-@dataclass(frozen=True)
+@record
 class Shape:
     """A function of unit size that is zero, to rounding, beyond ±`reach`, and smooth between its `knots`."""
 
@@ -44,7 +45,7 @@ class Shape:
         return np.asarray(inside * self.function(np.clip(x, -self.reach, self.reach)))
 
 
-@dataclass(frozen=True)
+@record
 class Setting:
     """What a named window takes its defaults from."""
 

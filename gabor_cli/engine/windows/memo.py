@@ -1,18 +1,19 @@
 """Remember work on short windows by their content, so that a batch prepares its window once."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache
 from typing import TypeVar
 
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
 
 Result = TypeVar("Result")
 
 _LONGEST = 1 << 18
 
 
-@dataclass(frozen=True)
+@record
 class _Call:
     key: Hashable
     compute: Callable[[], object] = field(compare=False)

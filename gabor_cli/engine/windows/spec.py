@@ -1,11 +1,11 @@
 """The names and options of the window catalogue, and the syntax NAME[:LENGTH][,key=value...]."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
 from gabor_cli.errors import UsageError
+from gabor_cli.records import record
 
 # name: (description, options beyond norm and center)
 CATALOGUE: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -31,7 +31,7 @@ _CHOICES = {"norm": ("energy", "peak", "area"), "center": ("whole", "half"), "ki
 _LARGEST = {"beta": 700, "order": 10_000}
 
 
-@dataclass(frozen=True)
+@record
 class WindowSpec:
     name: str
     options: dict[str, Any]

@@ -1,12 +1,12 @@
 """The window value type."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from gabor_cli.engine.arrays import EPS, Array
+from gabor_cli.records import record
 
 Symmetry = Literal["whole", "half"]
 
@@ -18,7 +18,7 @@ def sample_times(length: int) -> Array:
     return (np.arange(length) + length // 2) % length - length // 2
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Window:
     """Samples with time zero at index 0.
 
@@ -28,6 +28,8 @@ class Window:
 
     samples: Array
     finite: bool = True
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # by identity: the samples are an array
 
     @classmethod
     def from_centred(cls, taps: Array, finite: bool = True) -> "Window":
@@ -56,6 +58,10 @@ class Window:
         """Σ_k g(l + k·length) for l in 0..length−1; for a short window, its extension by zeros."""
         if length == len(self):
             return self.samples
+        if length > len(self):
+            padded, later = np.zeros(length, self.samples.dtype), len(self) + self.start
+            padded[:later], padded[length + self.start :] = self.samples[:later], self.samples[later:]
+            return padded
         lead = self.start % length
         padded = np.zeros(-(-(lead + len(self)) // length) * length, self.samples.dtype)
         padded[lead : lead + len(self)] = self.centred()

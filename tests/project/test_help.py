@@ -7,7 +7,7 @@ import pytest
 from docs.make_man import contexts, pages
 from tests.driver import ROOT, shell
 
-every_command = pytest.mark.parametrize("context", contexts(), ids=lambda context: context.command_path)
+every_command = pytest.mark.parametrize("context", list(contexts()), ids=lambda context: context.command_path)
 
 
 @every_command

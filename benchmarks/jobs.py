@@ -46,7 +46,7 @@ def _against_literal_formulas(folder, seconds):
 def _batch(folder, repeats):
     write_noise(folder / "0.wav", 5)
     names = " ".join(shutil.copy(folder / "0.wav", folder / f"{index}.wav").name for index in range(1, 201))
-    line = "gabor dgt -a 512 -M 2048 -w hann"
+    line = "gabor dgt -q -a 512 -M 2048 -w hann"
     lines = {
         "one batch": f"{line} {names} -o 'out.{{stem}}.h5'",
         "200 commands": f"sh -c 'for name in {names}; do {line} $name -o out.$name.h5; done'",

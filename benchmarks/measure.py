@@ -92,5 +92,5 @@ def write_noise(path, seconds):
 def table(title, headings, rows):
     print(f"\n### {title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for row in rows:
-        cells = (f"{cell:.{3 if cell < 1000 else 6}g}" if isinstance(cell, float) else str(cell) for cell in row)
+        cells = (format(cell, ".3g" if cell < 999 else ".0f") if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,6 +1,7 @@
 """Run a stream: threads take spans of blocks, and each reads, computes and delivers its own."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -55,7 +56,8 @@ def drain(stream: Stream, deliver: Callable[[Array, int], None], label: str = "w
 
 def in_order(stream: Stream, label: str = "working") -> Iterator[tuple[Array, int]]:
     """Each block with its first row, for a consumer that cannot seek."""
-    return scan(stream, lambda block, start: (block.copy(), start), label)
+    waiting = 2 * min(_SPAN_BLOCKS * stream.block_bytes, stream.nbytes)  # finished spans, for each thread
+    return scan(replace(stream, scratch=stream.scratch + waiting), lambda block, start: (block.copy(), start), label)
 
 
 def collect(stream: Stream, label: str = "working") -> Array:

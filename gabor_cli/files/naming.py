@@ -24,7 +24,8 @@ def listed_names(listing: str) -> list[str]:
     if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
         data = data.decode("utf-16", errors="replace").encode()
     data = data.removeprefix(b"\xef\xbb\xbf")
-    return [os.fsdecode(line) for line in (data.split(b"\0") if b"\0" in data else data.splitlines()) if line.strip()]
+    names = [os.fsdecode(line) for line in (data.split(b"\0") if b"\0" in data else data.splitlines()) if line.strip()]
+    return [name if os.path.lexists(name) else name.strip() for name in names]  # stray blanks, unless they are meant
 
 
 def _filled(template: str, name: str) -> str:

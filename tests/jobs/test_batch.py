@@ -115,3 +115,10 @@ def test_a_cluster_finishes_the_batch_when_a_worker_is_lost(gabor):
     assert {p.name: p.read_bytes() for p in Path("out").iterdir()} == {
         p.name: p.read_bytes() for p in Path("local").iterdir()
     }
+
+
+def test_blanks_around_a_listed_name_count_only_if_the_file_has_them(gabor):
+    Path("stereo.wav").rename(" odd.wav")
+    Path("list.txt").write_text("  sound.wav \t\n odd.wav\n")
+    gabor("dgt --files-from list.txt -o out/{stem}.h5")
+    assert sorted(path.name for path in Path("out").iterdir()) == [" odd.h5", "sound.h5"]

@@ -64,9 +64,7 @@ def destinations(
 def _stored_recipe(path: str) -> str | None:
     with suppress(GaborError), open_source(path) as source:
         if source.format == "hdf5":
-            from gabor_cli.files.hdf5_in import Hdf5File
-
-            return Hdf5File(source).attrs.get("recipe")
+            return source.hdf5.attrs.get("recipe")
     return os.getxattr(path, RECIPE_ATTRIBUTE).decode() if hasattr(os, "getxattr") else None
 
 

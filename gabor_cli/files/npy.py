@@ -2,6 +2,8 @@
 
 import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import prod
 from typing import IO, TYPE_CHECKING
@@ -61,37 +63,36 @@ def _numeric_members(source: Source, archive: "ZipFile") -> dict[str, tuple[int,
     return shapes
 
 
-def npz_contents(source: Source) -> dict[str, tuple[int, ...]]:
-    import zipfile
-
-    try:
-        with zipfile.ZipFile(source.file) as archive:
-            return _numeric_members(source, archive)
-    except zipfile.BadZipFile:
-        raise source.error("is a damaged NPZ file; save it again") from None
-
-
-def open_npz(source: Source) -> StoredArray:
+@contextmanager
+def _archive(source: Source) -> Iterator["ZipFile"]:
     import zipfile
     import zlib
 
-    shapes = npz_contents(source)
-    member = (source.member or "").strip("/") or only_candidate(
-        source, [name for name, shape in shapes.items() if prod(shape) > 1], shapes
-    )
-    if member not in shapes:
-        raise source.error(f"has no numeric array '{member}'; it holds {', '.join(shapes) or 'none'}")
+    try:
+        with zipfile.ZipFile(source.file) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError):
+        raise source.error("is a damaged NPZ file; save it again") from None
 
-    def extract(archive: "ZipFile", name: str) -> StoredArray:
+
+def npz_contents(source: Source) -> dict[str, tuple[int, ...]]:
+    with _archive(source) as archive:
+        return _numeric_members(source, archive)
+
+
+def open_npz(source: Source) -> StoredArray:
+    def extract(name: str) -> StoredArray:
         with archive.open(f"{name}.npy") as file:
             return _open(f"{source.name}:{name}", spooled(file, source.resources))
 
-    try:
-        with zipfile.ZipFile(source.file) as archive:
-            scalars = [name for name in RATE_NAMES if prod(shapes.get(name, (0,))) == 1]
-            return replace(extract(archive, member), attrs={name: extract(archive, name).load() for name in scalars})
-    except (zipfile.BadZipFile, zlib.error, EOFError):
-        raise source.error("is a damaged NPZ file; save it again") from None
+    with _archive(source) as archive:
+        shapes = _numeric_members(source, archive)
+        candidates = [name for name, shape in shapes.items() if prod(shape) > 1]
+        member = (source.member or "").strip("/") or only_candidate(source, candidates, shapes)
+        if member not in shapes:
+            raise source.error(f"has no numeric array '{member}'; it holds {', '.join(shapes) or 'none'}")
+        scalars = [name for name in RATE_NAMES if prod(shapes.get(name, (0,))) == 1]
+        return replace(extract(member), attrs={name: extract(name).load() for name in scalars})
 
 
 def write_npy(destination: Destination, stream: Stream, shape: tuple[int, ...]) -> None:

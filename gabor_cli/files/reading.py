@@ -30,21 +30,15 @@ class Reading:
     time_axis: int | None = None
 
 
-def open_hdf5(source: Source) -> "Hdf5File":
-    from gabor_cli.files.hdf5_in import Hdf5File
-
-    return Hdf5File(source)
-
-
 def kind_of(source: Source) -> str | None:
     """The kind of a file of ours, taken whole; None for any other input."""
-    return open_hdf5(source).kind if source.format == "hdf5" and not source.member else None
+    return source.hdf5.kind if source.format == "hdf5" and not source.member else None
 
 
 def open_ours(source: Source, *kinds: str, wanted: str) -> "Hdf5File":
     if source.format != "hdf5":
         raise source.error(f"is not a result in HDF5, and this needs {wanted}; make one with -o NAME.h5")
-    file = open_hdf5(source)
+    file = source.hdf5
     file.expect(*kinds, wanted=wanted)
     return file
 
@@ -56,7 +50,7 @@ def open_array(source: Source, wanted: str = "an array") -> StoredArray:
         return open_npz(source)
     if source.format != "hdf5":
         raise source.error(f"is not NPY, NPZ or HDF5, and this needs {wanted}; save it with numpy.save")
-    file = open_hdf5(source)
+    file = source.hdf5
     if file.kind is None or source.member:
         return file.chosen()
     file.expect("signal", wanted=wanted)
@@ -128,7 +122,7 @@ def with_rate(origin: Origin, rate: float | None, name: str) -> Origin:
 
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:
     reading = reading or Reading()
-    if source.format in ("wav", "other"):
+    if source.is_audio:
         from gabor_cli.files.audio_in import open_audio
 
         signal = open_audio(source)

@@ -5,10 +5,14 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, Literal
+from functools import cached_property
+from typing import IO, TYPE_CHECKING, Literal
 
 from gabor_cli.errors import GaborError
 from gabor_cli.records import record
+
+if TYPE_CHECKING:
+    from gabor_cli.files.hdf5_in import Hdf5File
 
 Format = Literal["wav", "npy", "npz", "hdf5", "other"]
 
@@ -41,7 +45,7 @@ class Source:
     def read(self, offset: int, count: int) -> bytes:
         return os.pread(self.file.fileno(), count, offset)
 
-    @property
+    @cached_property
     def format(self) -> Format:
         head = self.read(0, 12)
         if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:] == b"WAVE":
@@ -55,6 +59,17 @@ class Source:
         if head.startswith(b"MATLAB 5"):
             raise self.error("is a MAT file older than version 7.3, which is not HDF5; save it again with -v7.3")
         return "other"
+
+    @property
+    def is_audio(self) -> bool:
+        """Whatever is no array file is offered to the audio readers."""
+        return self.format in ("wav", "other")
+
+    @cached_property
+    def hdf5(self) -> "Hdf5File":
+        from gabor_cli.files.hdf5_in import Hdf5File
+
+        return Hdf5File(self)
 
     def error(self, text: str) -> GaborError:
         return GaborError(f"{self.name} {text}")

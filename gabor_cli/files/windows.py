@@ -12,7 +12,7 @@ from gabor_cli.engine.stream import from_array
 from gabor_cli.engine.windows.measures import find_origin
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.files.destination import WINDOW_FORMATS, Destination
-from gabor_cli.files.reading import load_numbers, open_hdf5, open_signal
+from gabor_cli.files.reading import load_numbers, open_signal
 from gabor_cli.files.result import Dataset, Result, axis
 from gabor_cli.files.signal import Origin
 from gabor_cli.files.source import Source
@@ -31,7 +31,7 @@ class WindowFile:
 def _ours(source: Source) -> WindowFile | None:
     if source.format != "hdf5":
         return None
-    file, member = open_hdf5(source), (source.member or "window").strip("/")
+    file, member = source.hdf5, (source.member or "window").strip("/")
     if file.kind in (None, "signal") or member not in ("window", "reference"):
         return None
     if member not in file.root or file.kind == "continuous-window":

@@ -9,7 +9,7 @@ from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.pipeline import scan
 from gabor_cli.engine.stream import Stream, combine, from_array
 from gabor_cli.errors import CheckFailedError, UsageError
-from gabor_cli.files.reading import Reading, kind_of, open_array, open_hdf5, open_signal
+from gabor_cli.files.reading import Reading, kind_of, open_array, open_signal
 from gabor_cli.files.result import MAIN_DATASETS
 from gabor_cli.files.signal import finite_only
 from gabor_cli.files.source import Source, open_source
@@ -34,13 +34,13 @@ def _flat(values: Array) -> Stream:
 def _main_array(source: Source) -> StoredArray:
     if (kind := kind_of(source)) is None:
         return open_array(source, "a result to compare with")
-    file = open_hdf5(source)
+    file = source.hdf5
     with file.reading():
         return file.array(MAIN_DATASETS.get(kind, "coefficients"))
 
 
 def _parameters(source: Source) -> dict[str, Any]:
-    return open_hdf5(source).attrs if kind_of(source) else {}
+    return source.hdf5.attrs if kind_of(source) else {}
 
 
 def _as_signal(source: Source, reading: Reading) -> _Side:
@@ -84,7 +84,7 @@ def _sides(sources: list[Source], reading: Reading) -> list[_Side]:
     kinds = {kind_of(source) for source in sources}
     if kinds == {"window"}:
         return _as_windows(sources)
-    if not any(source.format in ("wav", "other") for source in sources):
+    if not any(source.is_audio for source in sources):
         if "channel-matrix" in kinds and kinds <= {"channel-matrix", None}:
             return _as_matrices(sources)
         if "channel-matrix" not in kinds:

@@ -5,7 +5,7 @@ from typing import Any
 
 from gabor_cli.engine.windows.measures import describe
 from gabor_cli.files.npy import npz_contents
-from gabor_cli.files.reading import Reading, has_clear_time_axis, kind_of, open_array, open_hdf5, open_signal
+from gabor_cli.files.reading import Reading, has_clear_time_axis, kind_of, open_array, open_signal
 from gabor_cli.files.signal import Signal
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.stored import number_type
@@ -35,10 +35,10 @@ def _listing(shapes: dict[str, tuple[int, ...]]) -> list[dict[str, Any]]:
 
 
 def _of_foreign(source: Source, reading: Reading) -> dict[str, Any]:
-    if source.format in ("wav", "other"):
+    if source.is_audio:
         return _of_signal(open_signal(source, reading))
     if source.format != "npy" and not source.member:
-        shapes = npz_contents(source) if source.format == "npz" else open_hdf5(source).contents()
+        shapes = npz_contents(source) if source.format == "npz" else source.hdf5.contents()
         if kind_of(source) is None and sum(prod(shape) > 1 for shape in shapes.values()) > 1:
             return {"kind": "arrays", "datasets": _listing(shapes)}
     array = open_array(source)
@@ -55,7 +55,7 @@ def describe_file(name: str, reading: Reading, window_origin: str | None) -> dic
             if window_origin:
                 return report | {"kind": "window"} | _of_window(source, window_origin)
             return report | _of_foreign(source, reading)
-        file = open_hdf5(source)
+        file = source.hdf5
         report |= {"kind": kind} | {key: value for key, value in file.attrs.items() if key != "recipe"}
         if kind == "signal":
             report |= _of_foreign(source, reading) | {"kind": kind}

@@ -14,7 +14,7 @@ from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.channel import read_matrix, read_sparse
 from gabor_cli.files.coefficients import TRANSFORMS
 from gabor_cli.files.destination import PICTURE_FORMATS, Destination
-from gabor_cli.files.reading import kind_of, open_hdf5
+from gabor_cli.files.reading import kind_of
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.windows import read_window
 from gabor_cli.jobs.analysis import Analyzer
@@ -66,11 +66,11 @@ class PlotJob:
         rates = {entry.rate or self.analyzer.reading.rate for entry in stored}
         view = WindowView(rates.pop() if len(rates) == 1 else None, self.time, self.frequency, self.range_db or 120)
         if kind == "window":
-            files = [open_hdf5(source) if kind_of(source) else None for source in sources]
+            files = [source.hdf5 if kind_of(source) else None for source in sources]
             histories = [file.load("convergence") if file and "convergence" in file.root else None for file in files]
             shown = [Shown(s.name, w.window, h) for s, w, h in zip(sources, stored, histories, strict=True)]
             return partial(draw_windows, shown=shown, view=view), 0.4
-        file, reference = open_hdf5(sources[0]), read_window(replace(sources[0], member="reference"), "first")
+        file, reference = sources[0].hdf5, read_window(replace(sources[0], member="reference"), "first")
         factors = {name: read_sparse(file, f"factors/{name}") for name in "PQH" if f"factors/{name}" in file.root}
         patterns = {name: (pooled_sparse(m, self.width // 6), m.shape[0], m.nnz) for name, m in factors.items()}
         shown = [Shown("tight pulse", stored[0].window), Shown("reference", reference.window)]
@@ -79,14 +79,14 @@ class PlotJob:
     def _continuous(self, source: Source) -> tuple["Drawing", float]:
         from gabor_cli.plots.windows import draw_functions
 
-        file = open_hdf5(source)
+        file = source.hdf5
         curves = {"canonical dual": file.load("window"), "window": file.load("reference")}
         return partial(draw_functions, times=file.load("time"), curves=curves), 0.4
 
     def _channels(self, sources: list[Source]) -> tuple["Drawing", float]:
         from gabor_cli.plots.channels import Figures, draw_channel, draw_comparison
 
-        files, range_db = list(map(open_hdf5, sources)), self.range_db or 120
+        files, range_db = [source.hdf5 for source in sources], self.range_db or 120
         names = ("decay/distance", "decay/mean", "decay/peak", "interference/sir_db")
         entries = [Figures(file.source.name, *map(file.load, names)) for file in files]
         if len(files) > 1:
@@ -105,7 +105,7 @@ class PlotJob:
         from gabor_cli.plots.channels import ErrorCurves, draw_error_rates
 
         results = []
-        for file in map(open_hdf5, sources):
+        for file in (source.hdf5 for source in sources):
             with file.reading():
                 prefix = f"{file.source.name}, " if len(sources) > 1 else ""
                 labels = [prefix + name for name in file.attrs["equalizers"].split(",")]

@@ -11,7 +11,6 @@ from gabor_cli.engine.pipeline import collect
 from gabor_cli.engine.stream import Stream, from_array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.coefficients import Coefficients
-from gabor_cli.files.reading import open_hdf5
 from gabor_cli.files.source import Source
 from gabor_cli.plots.planes import Planes, cells_for
 from gabor_cli.records import record
@@ -107,14 +106,14 @@ class PlaneView:
         )
 
     def of_zak(self, source: Source) -> Planes:
-        file = open_hdf5(source)
+        file = source.hdf5
         with file.reading():
             values, rate = file.load("coefficients").swapaxes(1, 2), file.attrs.get("sample_rate")
             frequencies = np.arange(values.shape[2]) / file.attrs["L"]
         return self._plane(from_array(values), 1, range(values.shape[1]), frequencies, rate)
 
     def of_peaks(self, source: Source) -> Planes:
-        file = open_hdf5(source)
+        file = source.hdf5
         with file.reading():
             array, rate, attrs = file.array("peaks"), file.attrs.get("sample_rate"), file.attrs
             times = range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"])

@@ -28,7 +28,7 @@ class OfdmJob:
     def run(self, destination: Destination | None) -> dict[str, Any]:
         if destination:
             destination.check(ARRAY_FORMATS, [self.file])
-        if (extreme := max(self.snr, key=abs)) and abs(extreme) > 200:
+        if abs(extreme := max(self.snr, key=abs)) > 200:
             raise UsageError(f"an SNR of {extreme:g} dB is beyond double precision; stay within ±200")
         with open_source(self.file) as source:
             matrix, stored = read_matrix(source)

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.editing.masks import Span
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.plots.canvas import legend, level_db
 from gabor_cli.records import record
-
-Span = tuple[float, float]
 
 _POINTS = 4000
 

@@ -31,12 +31,13 @@ class Mmse:
     def __init__(self, matrix: Any, carriers: int) -> None:
         size, (rows, columns) = matrix.shape[0], matrix.nonzero()
         orders = (np.arange(size), np.arange(size).reshape(-1, carriers).T.ravel())
-        spans = [np.argsort(order)[rows] - np.argsort(order)[columns] for order in orders]
+        places = [np.argsort(order) for order in orders]
+        spans = [place[rows] - place[columns] for place in places]
         reach, choice = min((int(span.max(initial=0) - span.min(initial=0)), i) for i, span in enumerate(spans))
         width = min(max(reach, 32), size)
         require_memory(100 * size * width, "the MMSE equaliser", "use --equalizer one-tap, or a larger --epsilon")
-        self._order, self._blocks = orders[choice], [slice(i, i + width) for i in range(0, size, width)]
-        self._adjoint = matrix[:, self._order].conj().T.tocsr()
+        self._places, self._blocks = places[choice], [slice(i, i + width) for i in range(0, size, width)]
+        self._adjoint = matrix[:, orders[choice]].conj().T.tocsr()
         self._gram = (self._adjoint @ self._adjoint.conj().T).tocsr()
 
     def at(self, noise: float) -> Equalizer:
@@ -49,7 +50,7 @@ class Mmse:
             inverses.append(np.linalg.inv(own + noise * np.eye(len(own)) - correction))
             carries.append(inverses[-1] @ coupling)
             correction = adjoint(coupling) @ carries[-1]
-        gains, later = np.empty(len(self._order)), np.zeros((0, 0))
+        gains, later = np.empty(len(self._places)), np.zeros((0, 0))
         for block, inverse, carry in reversed(list(zip(blocks, inverses, carries, strict=True))):
             later = inverse + carry @ later @ adjoint(carry)
             gains[block] = 1 - noise * later.diagonal().real
@@ -61,6 +62,6 @@ class Mmse:
             solved = work[:0]
             for block, inverse, carry in reversed(list(zip(blocks, inverses, carries, strict=True))):
                 solved = work[block] = inverse @ work[block] - carry @ solved
-            return np.asarray((work * _reciprocal(gains))[np.argsort(self._order)])
+            return np.asarray((work * _reciprocal(gains))[self._places])
 
         return equalize

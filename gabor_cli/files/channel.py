@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gabor_cli.engine.channel.interference import Interference, decibels
-from gabor_cli.engine.channel.paths import Paths, Spreading, SymbolGrid
+from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
 from gabor_cli.errors import UsageError
 from gabor_cli.files.reading import kind_of, load_numbers, open_array, open_ours
@@ -90,7 +90,7 @@ def matrix_result(
     datasets, groups = ({"matrix": Dataset(matrix.toarray())}, {}) if dense else csr_group("matrix", matrix)
     datasets["paths"] = Dataset(paths.table(), attrs={"columns": "delay (s), Doppler (Hz), real gain, imaginary gain"})
     if spreading:
-        steps = {key: getattr(spreading, key) for key in ("doppler_step", "delay_step", "first_delay")}
+        steps = {key: getattr(spreading, key) for key in SPREADING_STEPS}
         dopplers, delays = spreading.axes()
         datasets |= {"spreading": Dataset(spreading.samples, ("doppler", "delay"), steps)}
         datasets |= {"doppler": axis(dopplers, "Hz"), "delay": axis(delays, "s")}

@@ -7,6 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.stream import Stream
+from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.records import record
 
 FORMAT_VERSION = 1
@@ -65,11 +66,11 @@ def time_axis(samples: range, rate: float | None) -> Dataset:
         return np.arange(part.start, part.stop, part.step)[None] / (rate or 1)
 
     stream = Stream((1, len(samples)), np.dtype(np.float64), lambda: read, 1 << 16)
-    return Dataset(stream, attrs={"units": "s" if rate else "samples"}, stream_shape=(len(samples),), row_axis=0)
+    return Dataset(stream, attrs={"units": time_unit(rate)}, stream_shape=(len(samples),), row_axis=0)
 
 
 def frequency_axis(cycles_per_sample: Array, rate: float | None) -> Dataset:
-    return axis(cycles_per_sample * (rate or 1), "Hz" if rate else "cycles/sample")
+    return axis(cycles_per_sample * (rate or 1), frequency_unit(rate))
 
 
 def csr_group(name: str, matrix: Any) -> tuple[dict[str, Dataset], dict[str, dict[str, Any]]]:

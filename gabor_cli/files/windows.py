@@ -9,6 +9,7 @@ from gabor_cli import feedback
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.pipeline import collect
 from gabor_cli.engine.stream import from_array
+from gabor_cli.engine.units import time_unit
 from gabor_cli.engine.windows.measures import find_origin
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.files.destination import WINDOW_FORMATS, Destination
@@ -76,7 +77,7 @@ def read_window(source: Source, origin: str) -> WindowFile:
 def window_datasets(name: str, samples: Array, rate: float | None = None, **attrs: Any) -> dict[str, Dataset]:
     """A window, or a stack of windows, with its axes."""
     times, index = f"{name}_time", f"{name}_index"
-    axes = {times: axis(sample_times(samples.shape[-1]) / (rate or 1), "s" if rate else "samples")}
+    axes = {times: axis(sample_times(samples.shape[-1]) / (rate or 1), time_unit(rate))}
     if samples.ndim == 2:
         axes = {index: axis(np.arange(len(samples)), "1")} | axes
     return {name: Dataset(samples, tuple(axes), attrs)} | axes

@@ -10,7 +10,7 @@ import numpy as np
 from gabor_cli import feedback
 from gabor_cli.engine.channel import matching, presets, profiles, pulses
 from gabor_cli.engine.channel.biorthogonal import biorthogonal
-from gabor_cli.engine.channel.paths import Paths, Spreading, SymbolGrid
+from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, SymbolGrid
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.channel import read_paths, read_spreading
@@ -74,7 +74,7 @@ class ChannelChoice:
         elif self.paths:
             paths = read_paths(self.paths)
         elif self.spreading:
-            steps = {key: getattr(self, key) for key in ("doppler_step", "delay_step", "first_delay")}
+            steps = {key: getattr(self, key) for key in SPREADING_STEPS}
             spreading = read_spreading(self.spreading, **steps)
             paths = spreading.paths()
         else:

@@ -8,6 +8,7 @@ from gabor_cli.engine.dgt.transform import GaborTransform
 from gabor_cli.engine.editing.peaks import COLUMNS, find_peaks
 from gabor_cli.engine.pipeline import in_order
 from gabor_cli.engine.stream import Stream
+from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.files.coefficients import Coefficients
 from gabor_cli.files.destination import TABLE_FORMATS, Destination
 from gabor_cli.files.result import Dataset, Result, index_axis, time_axis
@@ -28,14 +29,14 @@ def _table(peaks: Stream, stored: Coefficients) -> Table:
             columns = [*labels, *[lane % windows] * (windows > 1), *block[lane, frame, peak].T]
             yield list(zip(*(column.tolist() for column in columns), strict=True))
 
-    units = {"time": "s", "frequency": "Hz"} if rate else {"time": "samples", "frequency": "cycles/sample"}
+    units = {"time": time_unit(rate), "frequency": frequency_unit(rate)}
     return Table(("time", "channel", *["window"] * (windows > 1), *COLUMNS), units, rows())
 
 
 def _result(peaks: Stream, stored: Coefficients) -> Result:
     transform, rate, row_axis = stored.transform, stored.origin.sample_rate, stored.row_axis
     lanes = dict(zip(("channel", "window_index"), stored.file_shape[:row_axis], strict=False))
-    attrs = {"columns": ", ".join(COLUMNS), "frequency_units": "Hz" if rate else "cycles/sample"}
+    attrs = {"columns": ", ".join(COLUMNS), "frequency_units": frequency_unit(rate)}
     main = Dataset(peaks, (*lanes, "time"), attrs, (*lanes.values(), *peaks.shape[1:]), row_axis)
     axes = {name: index_axis(size) for name, size in lanes.items()} | {"time": time_axis(transform.row_times(), rate)}
     lattice = {

@@ -7,7 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from gabor_cli.engine.channel.paths import Paths, Spreading
+from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading
 from gabor_cli.engine.editing.masks import Span
 from gabor_cli.engine.editing.pooling import pooled_sparse
 from gabor_cli.errors import UsageError, missing_extra
@@ -95,7 +95,7 @@ class PlotJob:
         channel: Paths | Spreading = Paths.from_table(file.load("paths"))
         if "spreading" in file.root:
             with file.reading():
-                steps = [file.root["spreading"].attrs[key] for key in ("doppler_step", "delay_step", "first_delay")]
+                steps = [file.root["spreading"].attrs[key] for key in SPREADING_STEPS]
             channel = Spreading(file.load("spreading"), *steps)
         cells = pooled_sparse(matrix, min(self.width, self.height or self.width) // 4)
         drawing = partial(draw_channel, channel=channel, cells=cells, size=matrix.shape[0], figures=entries[0])

@@ -9,6 +9,7 @@ from gabor_cli.engine.editing.masks import Span, frames_within, within
 from gabor_cli.engine.editing.pooling import pooled, pooled_peaks
 from gabor_cli.engine.pipeline import collect
 from gabor_cli.engine.stream import Stream, from_array
+from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.errors import GaborError
 from gabor_cli.files.coefficients import Coefficients
 from gabor_cli.files.source import Source
@@ -23,7 +24,7 @@ def _edges(first: float, last: float, step: float) -> Span:
 
 
 def _labels(rate: float | None) -> tuple[str, str]:
-    return ("time (s)", "frequency (Hz)") if rate else ("time (samples)", "frequency (cycles/sample)")
+    return f"time ({time_unit(rate)})", f"frequency ({frequency_unit(rate)})"
 
 
 @record
@@ -76,7 +77,7 @@ class PlaneView:
         stream, span = self._rows(stream, times, rate, length)
         frequencies = frequencies * (rate or 1)
         order = np.argsort(frequencies)
-        columns = order[within(frequencies[order], self.frequency, "bin", "Hz" if rate else "cycles/sample")]
+        columns = order[within(frequencies[order], self.frequency, "bin", frequency_unit(rate))]
         step = np.ptp(frequencies) / (len(order) - 1) if len(order) > 1 else rate or 1
         band = _edges(frequencies[columns[0]], frequencies[columns[-1]], step)
         return Planes(pooled(stream, columns, size, self.show == "phase"), names, (*span, *band), *_labels(rate))

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.editing.masks import Span
+from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.plots.canvas import legend, level_db
@@ -64,7 +65,7 @@ def _in_time(axes: Axes, shown: Sequence[Shown], view: WindowView) -> None:
             marker = "." if (span[1] - span[0]) * rate <= 100 else ""
             axes.plot(*_thinned(times, values, span), color=f"C{index}", linestyle=line, marker=marker)
             labels.append(entry.label + name)
-    axes.set(xlim=span, xlabel=f"time ({'s' if view.rate else 'samples'})", ylabel="amplitude")
+    axes.set(xlim=span, xlabel=f"time ({time_unit(view.rate)})", ylabel="amplitude")
     axes.grid()
     if len(labels) > 1:
         legend(axes, labels)
@@ -82,7 +83,7 @@ def _in_frequency(axes: Axes, shown: Sequence[Shown], view: WindowView) -> None:
     for frequencies, levels in curves:
         axes.plot(*_thinned(frequencies, levels, span), linewidth=1)
     axes.set(xlim=span, ylim=(-view.range_db, 5), ylabel="magnitude (dB relative to the peak)")
-    axes.set_xlabel(f"frequency ({'Hz' if view.rate else 'cycles/sample'})")
+    axes.set_xlabel(f"frequency ({frequency_unit(view.rate)})")
     axes.locator_params(axis="x", nbins=6)
     axes.grid()
 

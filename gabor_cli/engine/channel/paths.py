@@ -43,6 +43,9 @@ class Paths:
         return float(delay), float(doppler)
 
 
+SPREADING_STEPS = ("doppler_step", "delay_step", "first_delay")
+
+
 @record
 class Spreading:
     """Samples S[n, p] at Doppler (n − floor(N/2))·doppler_step and delay first_delay + p·delay_step."""
@@ -54,9 +57,8 @@ class Spreading:
 
     def axes(self) -> tuple[Array, Array]:
         dopplers, delays = self.samples.shape
-        return (np.arange(dopplers) - dopplers // 2) * self.doppler_step, self.first_delay + np.arange(
-            delays
-        ) * self.delay_step
+        shifts = (np.arange(dopplers) - dopplers // 2) * self.doppler_step
+        return shifts, self.first_delay + np.arange(delays) * self.delay_step
 
     def paths(self) -> Paths:
         """(4.12) with (4.16) is this sum of paths."""

@@ -7,6 +7,7 @@ import numpy as np
 from gabor_cli.engine.arrays import Array, complex_type, real_type
 from gabor_cli.engine.stream import Stream, combine
 from gabor_cli.engine.transform import BlockTransform
+from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.errors import GaborError
 
 Span = tuple[float, float]
@@ -30,7 +31,7 @@ def frames_within(times: range, span: Span | None, rate: float | None) -> range:
     low, high = (np.array(span or (-np.inf, np.inf)) * (rate or 1) - times.start) / times.step
     first, last = max(np.ceil(low - 1e-9), 0), min(np.floor(high + 1e-9), len(times) - 1)
     if span and first > last:
-        ends, unit = np.array([times[0], times[-1], times.step]) / (rate or 1), "s" if rate else "samples"
+        ends, unit = np.array([times[0], times[-1], times.step]) / (rate or 1), time_unit(rate)
         raise GaborError(
             f"no frame lies between {span[0]:g} and {span[1]:g} {unit}; "
             f"they run from {ends[0]:g} to {ends[1]:g}, {ends[2]:g} apart"
@@ -43,7 +44,7 @@ def region(
 ) -> Stream:
     """A mask of one lane with `gains` inside and outside a rectangle. A real signal's has both signs of frequency."""
     frequencies = transform.signed_frequencies() * (rate or 1)
-    columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", "Hz" if rate else "cycles/sample")
+    columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", frequency_unit(rate))
     frames, places = frames_within(transform.frame_times(), time, rate), transform.frame_of_columns()
     rows, per_row = len(transform.row_times()), len(transform.frame_times()) // len(transform.row_times())
 

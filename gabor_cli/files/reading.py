@@ -114,10 +114,15 @@ def _array_signal(array: StoredArray, asked_axis: int | None) -> Signal:
     return Signal(array.name, stream, _origin(array, "channels,samples" if time_axis else "samples,channels"))
 
 
+def settled_rate(own: float | None, given: float | None, name: str) -> float | None:
+    """A file's own sample rate wins over --rate."""
+    if given and own and given != own:
+        feedback.warn(f"{name} has its own rate of {own:g} Hz, so --rate {given:g} is ignored")
+    return own or given
+
+
 def with_rate(origin: Origin, rate: float | None, name: str) -> Origin:
-    if rate and origin.sample_rate and rate != origin.sample_rate:
-        feedback.warn(f"{name} has its own rate of {origin.sample_rate:g} Hz, so --rate {rate:g} is ignored")
-    return replace(origin, sample_rate=origin.sample_rate or rate)
+    return replace(origin, sample_rate=settled_rate(origin.sample_rate, rate, name))
 
 
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:

@@ -5,6 +5,7 @@ from math import sqrt
 from gabor_cli.engine.windows.catalogue import Setting
 from gabor_cli.engine.windows.window import Symmetry
 from gabor_cli.files.destination import WINDOW_FORMATS, Destination
+from gabor_cli.files.reading import settled_rate
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, gabor_setting
 from gabor_cli.records import record
@@ -30,5 +31,5 @@ class WindowJob:
         window = self.choice.build(setting)
         if self.symmetrize:
             window = window.symmetrized(self.symmetrize, self.length)
-        rate = self.rate or self.choice.rate
+        rate = settled_rate(self.choice.rate, self.rate, self.choice.text)
         write_window(destination, window, self.length, rate, attrs | {"window_spec": self.choice.text})

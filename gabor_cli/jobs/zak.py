@@ -12,7 +12,7 @@ from gabor_cli.engine.stream import from_array
 from gabor_cli.engine.zak import inverse_zak, zak
 from gabor_cli.files.coefficients import read_origin
 from gabor_cli.files.destination import SIGNAL_FORMATS, Destination
-from gabor_cli.files.reading import Reading, kind_of, open_ours, open_signal, with_rate
+from gabor_cli.files.reading import Reading, kind_of, open_ours, open_signal, settled_rate, with_rate
 from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
 from gabor_cli.files.signal import Origin, Signal, finite_only
 from gabor_cli.files.source import Source
@@ -47,7 +47,8 @@ class Zak(Job):
             values = stored.window.periodized(
                 self._sizes(min(len(stored.window), self.length or len(stored.window)))[1]
             )
-            origin = Origin(stored.rate or self.reading.rate, values.dtype.name, stored.window.is_complex, "samples")
+            rate = settled_rate(stored.rate, self.reading.rate, source.name)
+            origin = Origin(rate, values.dtype.name, stored.window.is_complex, "samples")
             signal = Signal(source.name, from_array(values[None]), origin)
         else:
             signal = open_signal(source, self.reading)

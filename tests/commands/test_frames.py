@@ -177,3 +177,10 @@ def test_a_written_window_works_as_its_name_does(gabor, name):
     gabor(f"window kaiser:200,beta=6 --rate 8000 -o {name}")("dgt stereo.wav -M 256 -w kaiser:200,beta=6 -o named.npy")
     gabor(f"dgt stereo.wav -M 256 -w {name} -o filed.npy")
     assert np.array_equal(np.load("filed.npy"), np.load("named.npy"))
+
+
+@pytest.mark.parametrize("command", ["window w.h5", "zak w.h5", "dgt sound.wav"])
+def test_the_rate_in_a_file_wins_over_the_flag(gabor, command):
+    gabor("window hann:64 --rate 8000 -o w.h5")(f"{command} -o plain.h5")
+    assert "--rate 123 is ignored" in gabor(f"{command} --rate 123 -o out.h5").err
+    assert attrs("out.h5")["sample_rate"] == attrs("plain.h5")["sample_rate"] != 123

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from gabor_cli import feedback
 from gabor_cli.engine.dgt.grid import Grid
 from gabor_cli.engine.frames.canonical import tight_windows
 from gabor_cli.engine.lattice import round_up
@@ -111,6 +112,8 @@ class FrameSynthesis(Job):
             stored = self._from_symbols(source)
         else:
             stored = read_coefficients(source, "whframe-coefficients", wanted="the result of gabor whframe analyze")
+            if self.frame:
+                feedback.warn(f"{source.name} holds its own frame, so --frame is ignored")
         write_synthesis(
             replace(stored, origin=with_rate(stored.origin, self.rate, source.name)), source.name, destination
         )

@@ -90,6 +90,13 @@ def test_audio_returns(gabor):
     assert np.array_equal(soundfile.read("back.wav")[0], soundfile.read("stereo.wav")[0])
 
 
+def test_stored_coefficients_keep_their_own_frame(gabor):
+    gabor("whframe real gauss -M 64 --shifts 4 -P 2 -o f.h5")("whframe real sech -M 8 --shifts 4 -P 2 -o other.h5")
+    gabor("whframe analyze radio.npy --frame f.h5 -o x.h5")
+    assert "--frame is ignored" in gabor("whframe synthesize x.h5 --frame other.h5 -o back.h5").err
+    gabor("compare radio.npy back.h5 --tolerance 1e-6")
+
+
 def test_factors_that_are_not_sparse_are_left_out_with_a_warning(gabor):
     assert "leaves out Q and H" in gabor("whframe real gauss -M 8 --shifts 1024 -P 2 -o f.h5").err
     assert read("f.h5", "factors/circulant").shape == (4, 1024)

@@ -44,4 +44,5 @@ def plot(**given: Any) -> None:
     """
     from gabor_cli.jobs.plot import PlotJob
 
-    take(PlotJob, given, analyzer=analyzer_of(given)).run(take(Destination, given))
+    chosen = options.chosen(["time", "frequency", "range_db", "show", "channel", "rate"])
+    take(PlotJob, given, analyzer=analyzer_of(given), chosen=chosen).run(take(Destination, given))

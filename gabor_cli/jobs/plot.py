@@ -14,7 +14,7 @@ from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.channel import read_matrix, read_sparse
 from gabor_cli.files.coefficients import TRANSFORMS
 from gabor_cli.files.destination import PICTURE_FORMATS, Destination
-from gabor_cli.files.reading import kind_of
+from gabor_cli.files.reading import kind_of, settled_rate
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.windows import read_window
 from gabor_cli.jobs.analysis import Analyzer
@@ -24,6 +24,18 @@ if TYPE_CHECKING:
     from gabor_cli.plots.canvas import Drawing
 
 _OVERLAID = ("window", "channel-matrix", "ofdm")
+# The flags that each figure heeds. Those of a signal or of its coefficients heed them all.
+_RANGES = ("--time", "--frequency", "--range")
+_HEEDED = {
+    "window": (*_RANGES, "--rate"),
+    "whframe": (*_RANGES, "--rate"),
+    "continuous-window": (),
+    "zak": (*_RANGES, "--rate", "--channel", "--show"),
+    "peaks": (*_RANGES, "--channel"),
+    "image": ("--range", "--channel", "--show"),
+    "channel-matrix": ("--range",),
+    "ofdm": (),
+}
 
 
 @record
@@ -42,6 +54,12 @@ class PlotJob:
     height: int | None = None
     as_window: bool = False
     window_origin: str = "auto"
+    chosen: tuple[str, ...] = ()
+
+    def _check_flags(self, source: Source, kind: str) -> None:
+        for flag in (*self.chosen, *self.analyzer.chosen):
+            if kind in _HEEDED and flag not in _HEEDED[kind]:
+                raise UsageError(f"{flag} does not apply to the {kind} figure of {source.name}; leave it out")
 
     def _kind(self, source: Source) -> str:
         kind = kind_of(source) or "signal"
@@ -53,9 +71,13 @@ class PlotJob:
 
         view = PlaneView(self.width, self.height, self.time, self.frequency, self.channel, self.show)
         if kind in ("zak", "peaks"):
-            planes = view.of_zak(source) if kind == "zak" else view.of_peaks(source)
+            rate = settled_rate(source.hdf5.attrs.get("sample_rate"), self.analyzer.reading.rate, source.name)
+            planes = view.of_zak(source, rate) if kind == "zak" else view.of_peaks(source, rate)
         else:
-            planes = view.of_coefficients(self.analyzer.coefficients_in(source, *TRANSFORMS))
+            stored = self.analyzer.coefficients_in(source, *TRANSFORMS)
+            if len(stored.transforms) == 2:
+                self._check_flags(source, "image")
+            planes = view.of_coefficients(stored)
         drawing = partial(draw_planes, planes=planes, range_db=self.range_db or (40 if kind == "zak" else 80))
         return drawing, view.page_height(len(planes.cells)) / self.width
 
@@ -63,7 +85,7 @@ class PlotJob:
         from gabor_cli.plots.windows import Shown, WindowView, draw_real_frame, draw_windows
 
         stored = [read_window(source, self.window_origin) for source in sources]
-        rates = {entry.rate or self.analyzer.reading.rate for entry in stored}
+        rates = {settled_rate(w.rate, self.analyzer.reading.rate, s.name) for s, w in zip(sources, stored, strict=True)}
         view = WindowView(rates.pop() if len(rates) == 1 else None, self.time, self.frequency, self.range_db or 120)
         if kind == "window":
             files = [source.hdf5 if kind_of(source) else None for source in sources]
@@ -120,6 +142,7 @@ class PlotJob:
                 f"only windows, channel matrices or error curves of one kind are overlaid, not {' and '.join(kinds)}; "
                 "plot each file by itself"
             )
+        self._check_flags(sources[0], kind)
         if kind in ("window", "whframe"):
             return self._windows(sources, kind)
         if kind == "continuous-window":

@@ -106,17 +106,17 @@ class PlaneView:
             "vertical band, from the lowest",
         )
 
-    def of_zak(self, source: Source) -> Planes:
+    def of_zak(self, source: Source, rate: float | None) -> Planes:
         file = source.hdf5
         with file.reading():
-            values, rate = file.load("coefficients").swapaxes(1, 2), file.attrs.get("sample_rate")
+            values = file.load("coefficients").swapaxes(1, 2)
             frequencies = np.arange(values.shape[2]) / file.attrs["L"]
         return self._plane(from_array(values), 1, range(values.shape[1]), frequencies, rate)
 
-    def of_peaks(self, source: Source) -> Planes:
+    def of_peaks(self, source: Source, rate: float | None) -> Planes:
         file = source.hdf5
         with file.reading():
-            array, rate, attrs = file.array("peaks"), file.attrs.get("sample_rate"), file.attrs
+            array, attrs = file.array("peaks"), file.attrs
             times = range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"])
             whole = np.array([-0.5 * attrs["signal_is_complex"], 0.5]) * (rate or 1)
         row_axis = len(array.shape) - 3

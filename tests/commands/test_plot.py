@@ -19,6 +19,7 @@ CHANNEL = "channel-matrix --carriers 8 --symbols 4"
         (["wilson stereo.wav -M 32"], "0.h5", ["channel 0", "4000"]),
         (["mdct image.npy --dims 2 -M 4"], "0.h5", ["horizontal band"]),
         (["zak stereo.wav"], "0.h5", ["frequency (Hz)"]),
+        (["zak radio.npy"], "0.h5 --rate 1000", ["frequency (Hz)"]),
         (["peaks sound.wav"], "0.h5 --frequency 0:2000", ["2000"]),
         (["window hann", "window kaiser"], "0.h5 1.h5", ["frequency (cycles/sample)", "1.h5"]),
         ([], "radio.npy --as-window --window-origin first", ["imaginary part"]),
@@ -77,6 +78,22 @@ def test_names_stay_text(gabor, tmp_path):
     shutil.copy("w.h5", name)
     assert gabor(f"plot '{name}' w.h5 --title '$a_$' -o p.svg").err == ""
     assert r"<!-- _$\frac{ [bold] {x}" in (tmp_path / "p.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("maker", "flag"),
+    [
+        (f"{CHANNEL} --profile EVA", "--time 0:1"),
+        ("mdct image.npy --dims 2 -M 4", "--frequency 0:1"),
+        ("window hann", "--show phase"),
+        ("zak radio.npy", "--bins 64"),
+        ("peaks radio.npy", "--rate 1000"),
+        ("dual sech --time-step 0.5 --frequency-step 1 --times -3:3:0.1", "--range 40"),
+    ],
+)
+def test_a_flag_that_the_figure_would_not_heed_is_refused(gabor, maker, flag):
+    gabor(f"{maker} -o r.h5")
+    gabor.fails(f"plot r.h5 {flag} -o p.png", f"{flag.split()[0]} does not apply", status=2)
 
 
 def test_bad_requests(gabor, monkeypatch):

@@ -31,7 +31,7 @@ from gabor_cli.files.destination import Destination
 def threshold(**given: Any) -> None:
     """Drop small coefficients, to denoise or to compress.
 
-    Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct or
+    Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, zak or
     whframe analyze, and the output inverts as it does. The report says what was kept.
     """
     from gabor_cli.commands.report import print_beside

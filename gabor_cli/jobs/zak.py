@@ -1,23 +1,19 @@
 """The Zak transform of files."""
 
-from dataclasses import asdict
 from math import isqrt
 from typing import ClassVar
-
-import numpy as np
 
 from gabor_cli.engine.lattice import period_holding
 from gabor_cli.engine.pipeline import collect
 from gabor_cli.engine.stream import from_array
 from gabor_cli.engine.zak import inverse_zak, zak
-from gabor_cli.files.coefficients import read_origin
 from gabor_cli.files.destination import SIGNAL_FORMATS, Destination
-from gabor_cli.files.reading import Reading, kind_of, open_ours, open_signal, settled_rate, with_rate
-from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
+from gabor_cli.files.reading import Reading, kind_of, open_signal, settled_rate, with_rate
 from gabor_cli.files.signal import Origin, Signal, finite_only
 from gabor_cli.files.source import Source
 from gabor_cli.files.windows import read_window
 from gabor_cli.files.writing import write_result, write_signal
+from gabor_cli.files.zak import ZakPlanes, read_zak, zak_result
 from gabor_cli.jobs.batch import Job
 from gabor_cli.limits import require_memory
 from gabor_cli.records import record
@@ -52,17 +48,10 @@ class Zak(Job):
             signal = Signal(source.name, from_array(values[None]), origin)
         else:
             signal = open_signal(source, self.reading)
-        samples, rate = signal.samples(self.precision), signal.origin.sample_rate
+        samples = signal.samples(self.precision)
         step, period = self._sizes(samples.rows)
         values = zak(collect(samples.extended(None).section(0, period), "reading"), step)
-        datasets = {
-            "coefficients": Dataset(values, ("channel", "frequency", "time")),
-            "channel": index_axis(len(values)),
-            "frequency": frequency_axis(np.arange(period // step) / period, rate),
-            "time": time_axis(range(step), rate),
-        }
-        attrs = {"a": step, "N": period // step, "L": period, "signal_length": samples.rows}
-        write_result(destination, Result("zak", attrs | asdict(signal.origin), datasets))
+        write_result(destination, zak_result(ZakPlanes(from_array(values), samples.rows, signal.origin)))
 
 
 @record
@@ -71,10 +60,8 @@ class InverseZak(Job):
     rate: float | None = None
 
     def run(self, source: Source, destination: Destination) -> None:
-        file = open_ours(source, "zak", wanted="a 'zak' file")
-        with file.reading():
-            values = file.load("coefficients").reshape(-1, file.attrs["N"], file.attrs["a"])
-            origin, length = read_origin(file.attrs), file.attrs["signal_length"]
-        signal = finite_only(from_array(inverse_zak(values)[:, :length]), f"the signal from {source.name}")
-        origin = with_rate(origin, self.rate, source.name)
+        planes = read_zak(source)
+        values = inverse_zak(collect(planes.stream, "reading"))[:, : planes.signal_length]
+        signal = finite_only(from_array(values), f"the signal from {source.name}")
+        origin = with_rate(planes.origin, self.rate, source.name)
         write_signal(destination, signal if origin.signal_is_complex else signal.real(), origin)

@@ -41,6 +41,18 @@ def test_keeping_the_largest_gives_parsevals_error(gabor, blocks, command):
     assert report["energy_kept"] == pytest.approx(1 - dropped / np.sum(x**2), rel=1e-12)
 
 
+def test_a_zak_transform_is_thresholded_and_inverts(gabor, blocks):
+    np.save("x.npy", x := noise(600, 2, complex=True))
+    report = gabor("zak x.npy -a 20 -o z.h5").json("threshold z.h5 --keep 1/4 -o t.h5")
+    gabor("zak --inverse t.h5 -o y.npy")
+    dropped = np.sort(np.abs(read("z.h5")) ** 2, axis=None)[:-300].sum()
+    assert np.count_nonzero(read("t.h5")) == report["kept"] == 300
+    assert np.linalg.norm(np.load("y.npy") - x) ** 2 == pytest.approx(dropped, rel=1e-12)
+    assert report["energy_kept"] == pytest.approx(1 - dropped / np.linalg.norm(x) ** 2, rel=1e-12)
+    assert gabor.json("threshold z.h5 --auto -o t.h5")["noise"] == pytest.approx(x.std(axis=0), rel=0.1)
+    gabor.fails("threshold z.h5 --bands 2 -o b.h5", "no bands", "--keep", status=2)
+
+
 @pytest.mark.parametrize("precision", ["double", "single"])
 def test_hard_and_soft_levels(gabor, precision):
     gabor(f"dgt stereo.wav -M 128 --precision {precision} -o c.h5")

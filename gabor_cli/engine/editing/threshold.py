@@ -29,17 +29,19 @@ def lowest_bands(transforms: Sequence[BlockTransform], count: int) -> Array:
     return _over_columns([np.abs(t.signed_frequencies()) * t.grid.bins < count - 0.25 for t in transforms])
 
 
+def energy_weights(transforms: Sequence[BlockTransform]) -> Array:
+    """How many coefficients each stored column stands for."""
+    return _over_columns([transform.multiplicities() for transform in transforms])
+
+
 class Threshold:
     """Zeroes the magnitudes below their lane's level, and the columns that are not `allowed`.
 
     A soft threshold also takes the level off the rest. The figures are complete once the stream has run.
     """
 
-    def __init__(
-        self, transforms: Sequence[BlockTransform], levels: Array, soft: bool, allowed: Array | None = None
-    ) -> None:
-        self._levels, self._soft, self._allowed = levels, soft, allowed
-        self._weights = _over_columns([transform.multiplicities() for transform in transforms])
+    def __init__(self, weights: Array, levels: Array, soft: bool, allowed: Array | None = None) -> None:
+        self._weights, self._levels, self._soft, self._allowed = weights, levels, soft, allowed
         self._blocks: dict[int, tuple[int, float, float]] = {}
 
     def _energy(self, sizes: Array) -> float:

@@ -1,0 +1,48 @@
+"""The schema of Zak files."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from gabor_cli.engine.stream import Stream
+from gabor_cli.files.coefficients import read_origin
+from gabor_cli.files.reading import open_ours
+from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
+from gabor_cli.files.signal import Origin, finite_only
+from gabor_cli.files.source import Source
+from gabor_cli.records import record
+
+
+@record
+class ZakPlanes:
+    """The stream is (channels, L/a, a)."""
+
+    stream: Stream
+    signal_length: int
+    origin: Origin
+
+    def checked(self, name: str) -> "ZakPlanes":
+        return replace(self, stream=finite_only(self.stream, name, row="row"))
+
+
+def zak_result(planes: ZakPlanes) -> Result:
+    (channels, rows, step), rate = planes.stream.shape, planes.origin.sample_rate
+    datasets = {
+        "coefficients": Dataset(planes.stream, ("channel", "frequency", "time"), {}, planes.stream.shape),
+        "channel": index_axis(channels),
+        "frequency": frequency_axis(np.arange(rows) / (rows * step), rate),
+        "time": time_axis(range(step), rate),
+    }
+    attrs = {"a": step, "N": rows, "L": rows * step, "signal_length": planes.signal_length}
+    return Result("zak", attrs | asdict(planes.origin), datasets)
+
+
+def read_zak(source: Source) -> ZakPlanes:
+    file = open_ours(source, "zak", wanted="a 'zak' file")
+    with file.reading():
+        array = file.array("coefficients")
+        if array.shape[1:] != (file.attrs["N"], file.attrs["a"]) or 0 in array.shape:
+            raise ValueError(f"the coefficients are {'×'.join(map(str, array.shape))}, which its lattice does not give")
+        stream = array.stream(1)
+        stream = stream.astype(np.result_type(stream.dtype, np.complex64))
+        return ZakPlanes(stream, file.attrs["signal_length"], read_origin(file.attrs))

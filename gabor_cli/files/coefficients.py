@@ -111,6 +111,12 @@ def read_origin(attrs: dict[str, Any]) -> Origin:
     return origin
 
 
+def require_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
+    """For use within `Hdf5File.reading`, which reports the error as damage to the file."""
+    if found != expected or not prod(found):
+        raise ValueError(f"the coefficients are {'×'.join(map(str, found))}, which its lattice does not give")
+
+
 def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
     from gabor_cli.files.hdf5_in import attributes
 
@@ -141,6 +147,5 @@ def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
         stream = array.stream(1 + (len(transforms[0].windows) > 1))
         dtype = np.result_type(stream.dtype, np.complex64 if file.kind == "dgt" else np.float32)
         result = Coefficients(transforms, stream.astype(dtype), read_origin(file.attrs), file.attrs["window_spec"])
-        if array.shape != result.file_shape or not prod(array.shape):
-            raise ValueError(f"the coefficients are {'×'.join(map(str, array.shape))}, which its lattice does not give")
+        require_shape(array.shape, result.file_shape)
         return result

@@ -4,8 +4,9 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.stream import Stream
-from gabor_cli.files.coefficients import read_origin
+from gabor_cli.files.coefficients import read_origin, require_shape
 from gabor_cli.files.reading import open_ours
 from gabor_cli.files.result import Dataset, Result, frequency_axis, index_axis, time_axis
 from gabor_cli.files.signal import Origin, finite_only
@@ -21,6 +22,11 @@ class ZakPlanes:
     signal_length: int
     origin: Origin
 
+    def frequencies(self) -> Array:
+        """Those of the rows, in cycles per sample."""
+        _, rows, step = self.stream.shape
+        return np.arange(rows) / (rows * step)
+
     def checked(self, name: str) -> "ZakPlanes":
         return replace(self, stream=finite_only(self.stream, name, row="row"))
 
@@ -30,7 +36,7 @@ def zak_result(planes: ZakPlanes) -> Result:
     datasets = {
         "coefficients": Dataset(planes.stream, ("channel", "frequency", "time"), {}, planes.stream.shape),
         "channel": index_axis(channels),
-        "frequency": frequency_axis(np.arange(rows) / (rows * step), rate),
+        "frequency": frequency_axis(planes.frequencies(), rate),
         "time": time_axis(range(step), rate),
     }
     attrs = {"a": step, "N": rows, "L": rows * step, "signal_length": planes.signal_length}
@@ -41,8 +47,7 @@ def read_zak(source: Source) -> ZakPlanes:
     file = open_ours(source, "zak", wanted="a 'zak' file")
     with file.reading():
         array = file.array("coefficients")
-        if array.shape[1:] != (file.attrs["N"], file.attrs["a"]) or 0 in array.shape:
-            raise ValueError(f"the coefficients are {'×'.join(map(str, array.shape))}, which its lattice does not give")
+        require_shape(array.shape, (*array.shape[:1], file.attrs["N"], file.attrs["a"]))
         stream = array.stream(1)
         stream = stream.astype(np.result_type(stream.dtype, np.complex64))
         return ZakPlanes(stream, file.attrs["signal_length"], read_origin(file.attrs))

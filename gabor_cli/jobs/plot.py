@@ -17,6 +17,7 @@ from gabor_cli.files.destination import PICTURE_FORMATS, Destination
 from gabor_cli.files.reading import kind_of, settled_rate
 from gabor_cli.files.source import Source, open_source
 from gabor_cli.files.windows import read_window
+from gabor_cli.files.zak import read_zak
 from gabor_cli.jobs.analysis import Analyzer
 from gabor_cli.records import record
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from gabor_cli.plots.canvas import Drawing
 
 _OVERLAID = ("window", "channel-matrix", "ofdm")
-# The flags that each figure heeds. Those of a signal or of its coefficients heed them all.
 _RANGES = ("--time", "--frequency", "--range")
+# The flags that each figure heeds. Those of a signal or of its coefficients heed them all.
 _HEEDED = {
     "window": (*_RANGES, "--rate"),
     "whframe": (*_RANGES, "--rate"),
@@ -70,9 +71,11 @@ class PlotJob:
         from gabor_cli.plots.planes import draw_planes
 
         view = PlaneView(self.width, self.height, self.time, self.frequency, self.channel, self.show)
-        if kind in ("zak", "peaks"):
-            rate = settled_rate(source.hdf5.attrs.get("sample_rate"), self.analyzer.reading.rate, source.name)
-            planes = view.of_zak(source, rate) if kind == "zak" else view.of_peaks(source, rate)
+        if kind == "zak":
+            zak = read_zak(source)
+            planes = view.of_zak(zak, settled_rate(zak.origin.sample_rate, self.analyzer.reading.rate, source.name))
+        elif kind == "peaks":
+            planes = view.of_peaks(source)
         else:
             stored = self.analyzer.coefficients_in(source, *TRANSFORMS)
             if len(stored.transforms) == 2:

@@ -13,6 +13,7 @@ from gabor_cli.engine.units import frequency_unit, time_unit
 from gabor_cli.errors import GaborError
 from gabor_cli.files.coefficients import Coefficients
 from gabor_cli.files.source import Source
+from gabor_cli.files.zak import ZakPlanes
 from gabor_cli.plots.planes import Planes, cells_for
 from gabor_cli.records import record
 
@@ -106,17 +107,14 @@ class PlaneView:
             "vertical band, from the lowest",
         )
 
-    def of_zak(self, source: Source, rate: float | None) -> Planes:
-        file = source.hdf5
-        with file.reading():
-            values = file.load("coefficients").swapaxes(1, 2)
-            frequencies = np.arange(values.shape[2]) / file.attrs["L"]
-        return self._plane(from_array(values), 1, range(values.shape[1]), frequencies, rate)
+    def of_zak(self, stored: ZakPlanes, rate: float | None) -> Planes:
+        values = collect(stored.stream, "reading").swapaxes(1, 2)
+        return self._plane(from_array(values), 1, range(values.shape[1]), stored.frequencies(), rate)
 
-    def of_peaks(self, source: Source, rate: float | None) -> Planes:
+    def of_peaks(self, source: Source) -> Planes:
         file = source.hdf5
         with file.reading():
-            array, attrs = file.array("peaks"), file.attrs
+            array, rate, attrs = file.array("peaks"), file.attrs.get("sample_rate"), file.attrs
             times = range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"])
             whole = np.array([-0.5 * attrs["signal_is_complex"], 0.5]) * (rate or 1)
         row_axis = len(array.shape) - 3

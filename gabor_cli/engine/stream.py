@@ -79,6 +79,11 @@ class Stream:
     def block_bytes(self) -> int:
         return self.nbytes // max(self.rows, 1) * min(self.block, self.rows)
 
+    def _stage(self, open_reader: Callable[[], Reader], dtype: DType, shape: tuple[int, ...]) -> "Stream":
+        """A further stage, whose readers each hold one more block."""
+        result = replace(self, shape=shape, dtype=dtype, open=open_reader)
+        return replace(result, scratch=self.scratch + result.block_bytes)
+
     def then(
         self, make_step: Callable[[], Step], dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None
     ) -> "Stream":
@@ -88,8 +93,7 @@ class Stream:
             read, step = self.open(), make_step()
             return lambda start, stop: step(read(start, stop), start)
 
-        result = replace(self, shape=shape or self.shape, dtype=np.dtype(dtype or self.dtype), open=open_reader)
-        return replace(result, scratch=self.scratch + result.block_bytes)
+        return self._stage(open_reader, np.dtype(dtype or self.dtype), shape or self.shape)
 
     def then_into(
         self, make_fill: Callable[[], Fill], dtype: DType, shape: tuple[int, ...], first: int = 0
@@ -100,8 +104,7 @@ class Stream:
             read, fill = self.open(), make_fill()
             return _Producer(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
 
-        result = replace(self, shape=shape, dtype=dtype, open=open_reader)
-        return replace(result, scratch=self.scratch + result.block_bytes)
+        return self._stage(open_reader, dtype, shape)
 
     def map(self, step: Step, dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None) -> "Stream":
         return self.then(lambda: step, dtype, shape)

@@ -24,7 +24,7 @@ from gabor_cli.files.destination import PICTURE_FORMATS, Destination
     "range_db",
     type=POSITIVE,
     metavar="DB",
-    help="How far below the peak to show.  [default: 80; 120 for windows and channels]",
+    help="How far below the peak to show.  [default: 80; 40 for zak; 120 for windows and channels]",
 )
 @options.choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")

@@ -6,15 +6,15 @@ import numpy as np
 from scipy.optimize import nnls
 
 from benchmarks.measure import race_calls, table
-from gabor_cli.engine.dgt import core
-from gabor_cli.engine.dgt.grid import Grid
-from gabor_cli.engine.dgt.modulation import Modulation
-from gabor_cli.engine.lattice import Lattice
-from gabor_cli.engine.parallel import using_threads
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.lattice import Lattice
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.streams.threads import using_threads
+from gabor_cli.engine.transforms.dgt import core
+from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.limits import usable_cores
+from gabor_cli.system.limits import usable_cores
 
 LATTICES = [(512, 2048), (768, 1024), (64, 128), (18, 24), (8, 128), (160, 512), (45, 64)]
 WRAPS = [2, 8, 32, 128]

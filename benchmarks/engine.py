@@ -8,18 +8,18 @@ import numpy as np
 
 from benchmarks import scripts
 from benchmarks.measure import installed, race_calls, require_same, table
-from gabor_cli.engine import fft
-from gabor_cli.engine.dgt.grid import Grid
-from gabor_cli.engine.dgt.transform import GaborTransform
 from gabor_cli.engine.frames.canonical import dual_windows, tight_windows
-from gabor_cli.engine.parallel import using_threads
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.streams.threads import using_threads
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows import memo
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.jobs.window_choice import choose_window, gabor_setting
-from gabor_cli.limits import usable_cores
+from gabor_cli.system.limits import usable_cores
 
 LENGTH = 2_949_120
 HOP, BINS = scripts.HOP, scripts.BINS

@@ -12,10 +12,10 @@ from typing import NoReturn
 import click
 
 from gabor_cli import __version__
-from gabor_cli.commands.base import Group
-from gabor_cli.commands.terminal import print_message
+from gabor_cli.commands.shared.base import Group
+from gabor_cli.commands.shared.terminal import print_message
 from gabor_cli.errors import CheckFailedError, GaborError, UsageError, explain
-from gabor_cli.files.atomic import abandon_all
+from gabor_cli.files.access.atomic import abandon_all
 
 _COMMANDS = (
     *("dgt", "idgt", "wilson", "mdct", "zak"),

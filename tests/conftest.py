@@ -28,7 +28,7 @@ def gabor(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture(params=["numpy", "ducc0"])
 def backend(request, monkeypatch):
-    from gabor_cli.engine import fft
+    from gabor_cli.engine.numerics import fft
 
     if request.param == "numpy":
         monkeypatch.setattr(fft, "_ducc", lambda: None)
@@ -38,4 +38,4 @@ def backend(request, monkeypatch):
 @pytest.fixture(params=[1 << 20, 1 << 9], ids=["large-blocks", "small-blocks"])
 def blocks(request, monkeypatch):
     """Small blocks put many seams, spans and threads into a small signal."""
-    monkeypatch.setattr("gabor_cli.engine.stream._BLOCK_BYTES", request.param)
+    monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", request.param)

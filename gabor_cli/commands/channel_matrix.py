@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.values import COUNT, POSITIVE, Count, Real, Series, Span
-from gabor_cli.files.destination import Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.values import COUNT, POSITIVE, Count, Real, Series, Span
+from gabor_cli.files.access.destination import Destination
 
 _OWN_OPTIONS = {
     "preset": ("model", "envelope", "delay_knots", "doppler", "seed"),
@@ -141,9 +141,9 @@ def channel_matrix(epsilon: float, dense: bool, **given: Any) -> None:
     interference between carriers (ICI) and symbols (ISI); its tables are sampled, and whole in the
     JSON and the file.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.jobs.channel_matrix import write_channel_matrix
-    from gabor_cli.jobs.channel_setup import ChannelChoice, Signalling
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.jobs.channels.matrix import write_channel_matrix
+    from gabor_cli.jobs.channels.setup import ChannelChoice, Signalling
 
     own = _OWN_OPTIONS[options.exactly_one(given, *_OWN_OPTIONS)]
     options.refuse(

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.values import Real
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.values import Real
 
 
 @command("""
@@ -33,9 +33,9 @@ def compare(a: str, b: str, tolerance: float, as_json: bool, **given: Any) -> No
     The relative error is ‖A − B‖/‖A‖ and the SNR is its reciprocal in dB. Arrays of different
     shapes fail. Parameters that differ are listed, and do not fail by themselves.
     """
-    from gabor_cli.commands.report import print_report
+    from gabor_cli.commands.shared.report import print_report
     from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.compare import compare_files, require_match
+    from gabor_cli.jobs.inspection.compare import compare_files, require_match
 
     report = compare_files(a, b, tolerance, take(Reading, given))
     print_report(report, as_json)

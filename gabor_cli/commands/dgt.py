@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command
-from gabor_cli.commands.transforms import run_analysis
-from gabor_cli.commands.values import Count
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.transforms import run_analysis
+from gabor_cli.commands.shared.values import Count
 
 
 @command("""

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.frames import iteration_options, other_window, run_canonical, system_options
-from gabor_cli.commands.values import POSITIVE, Series
-from gabor_cli.files.destination import WINDOW_FORMATS, Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.frames import iteration_options, other_window, run_canonical, system_options
+from gabor_cli.commands.shared.values import POSITIVE, Series
+from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
 
 _CONTINUOUS = ("time_step", "frequency_step", "times")
 _DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "scaling", "near", "mix", "subtype")
@@ -45,7 +45,7 @@ def dual(**given: Any) -> None:
     canonical dual on the real line.
     """
     if any(given[name] is not None for name in _CONTINUOUS):
-        from gabor_cli.jobs.continuous import ContinuousJob
+        from gabor_cli.jobs.frames.continuous import ContinuousJob
 
         options.refuse(_DISCRETE, "on the real line")
         if any(given[name] is None for name in _CONTINUOUS):

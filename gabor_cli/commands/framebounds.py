@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.frames import other_window, problem_of, system_options
-from gabor_cli.commands.values import Real
-from gabor_cli.files.destination import Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.frames import other_window, problem_of, system_options
+from gabor_cli.commands.shared.values import Real
+from gabor_cli.files.access.destination import Destination
 
 
 @command("""
@@ -30,8 +30,8 @@ def framebounds(max_ratio: float | None, **given: Any) -> None:
     A system that is not a frame is an answer here, with status 0. Without -L the bounds are those
     on ℓ²(Z), and accuracy estimates their relative error.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.jobs.bounds import bounds_report, require_ratio
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.jobs.frames.bounds import bounds_report, require_ratio
 
     destination = take(Destination, given) if given["path"] else None
     report = bounds_report(problem_of(given), other_window(given["against"], given), destination)

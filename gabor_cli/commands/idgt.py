@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command
-from gabor_cli.commands.transforms import run_synthesis
-from gabor_cli.files.destination import SIGNAL_FORMATS
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.transforms import run_synthesis
+from gabor_cli.files.access.destination import SIGNAL_FORMATS
 
 
 @command("""

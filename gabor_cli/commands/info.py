@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
 
 
 @command("""
@@ -23,8 +23,8 @@ def info(file: str, as_json: bool, as_window: bool, window_origin: str, **given:
     A window's support and time spread are in samples and its frequency spread is in cycles per
     sample; the spreads are standard deviations of the energy.
     """
-    from gabor_cli.commands.report import print_report
+    from gabor_cli.commands.shared.report import print_report
     from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.info import describe_file
+    from gabor_cli.jobs.inspection.info import describe_file
 
     print_report(describe_file(file, take(Reading, given), window_origin if as_window else None), as_json)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gabor_cli.commands.base import command
-from gabor_cli.commands.transforms import basis_options, run_basis
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.transforms import basis_options, run_basis
 
 
 @command("""

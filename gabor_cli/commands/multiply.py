@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.transforms import analyzer_of, analyzer_options, run_on_inputs
-from gabor_cli.commands.values import Real
-from gabor_cli.files.destination import SIGNAL_FORMATS
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.transforms import analyzer_of, analyzer_options, run_on_inputs
+from gabor_cli.commands.shared.values import Real
+from gabor_cli.files.access.destination import SIGNAL_FORMATS
 
 
 @command("""
@@ -36,7 +36,7 @@ def multiply(**given: Any) -> None:
     analysed as by gabor dgt and comes back as a signal. Coefficients come back as coefficients, or
     as a signal when OUT is audio.
     """
-    from gabor_cli.jobs.multiply import Multiply
+    from gabor_cli.jobs.editing.multiply import Multiply
 
     if given["mask"]:
         options.refuse(["time", "frequency", "gain", "invert"], "beside --mask")

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.values import COUNT, Series
-from gabor_cli.files.destination import Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.values import COUNT, Series
+from gabor_cli.files.access.destination import Destination
 
 
 @command("""
@@ -32,7 +32,7 @@ def ofdm(**given: Any) -> None:
     bit error rate (ber) and the RMS error vector relative to the symbols (evm), beside the error
     rate of a channel that only adds noise.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.jobs.ofdm import OfdmJob
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.jobs.channels.ofdm import OfdmJob
 
     print_beside(take(OfdmJob, given).run(take(Destination, given) if given["path"] else None), given)

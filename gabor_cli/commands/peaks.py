@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.transforms import analyzer_of, analyzer_options
-from gabor_cli.commands.values import COUNT, POSITIVE
-from gabor_cli.files.destination import TABLE_FORMATS, Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.transforms import analyzer_of, analyzer_options
+from gabor_cli.commands.shared.values import COUNT, POSITIVE
+from gabor_cli.files.access.destination import TABLE_FORMATS, Destination
 
 
 @command("""
@@ -38,8 +38,8 @@ def peaks(as_json: bool, **given: Any) -> None:
     of a steady sinusoid. Without a sample rate, times are in samples and frequencies in cycles per
     sample.
     """
-    from gabor_cli.commands.report import print_long_table
-    from gabor_cli.jobs.peaks import PeaksJob
+    from gabor_cli.commands.shared.report import print_long_table
+    from gabor_cli.jobs.inspection.peaks import PeaksJob
 
     if given["path"]:
         options.refuse(["as_json"], "beside -o")

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.transforms import analyzer_of, analyzer_options
-from gabor_cli.commands.values import POSITIVE, Count
-from gabor_cli.files.destination import PICTURE_FORMATS, Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.transforms import analyzer_of, analyzer_options
+from gabor_cli.commands.shared.values import POSITIVE, Count
+from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
 
 
 @command("""
@@ -42,7 +42,7 @@ def plot(**given: Any) -> None:
     channel matrices or error curves are overlaid. Where a pixel covers many coefficients it shows
     the largest, so that a single click stays visible in a long recording.
     """
-    from gabor_cli.jobs.plot import PlotJob
+    from gabor_cli.jobs.inspection.plot import PlotJob
 
     chosen = options.chosen(["time", "frequency", "range_db", "show", "channel", "rate"])
     take(PlotJob, given, analyzer=analyzer_of(given), chosen=chosen).run(take(Destination, given))

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.values import COUNT, Real
-from gabor_cli.files.destination import Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.values import COUNT, Real
+from gabor_cli.files.access.destination import Destination
 
 
 @command("""
@@ -34,8 +34,8 @@ def threshold(**given: Any) -> None:
     Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, zak or
     whframe analyze, and the output inverts as it does. The report says what was kept.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.jobs.threshold import ThresholdJob
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.jobs.editing.threshold import ThresholdJob
 
     if options.exactly_one(given, "level", "auto", "keep", "bands") == "bands":
         options.refuse(["mode"], "to --bands")

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command
-from gabor_cli.commands.frames import iteration_options, run_canonical, system_options
-from gabor_cli.files.destination import WINDOW_FORMATS
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.frames import iteration_options, run_canonical, system_options
+from gabor_cli.files.access.destination import WINDOW_FORMATS
 
 
 @command("""

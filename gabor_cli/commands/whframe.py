@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import Group, command, take
-from gabor_cli.commands.transforms import run_on_inputs
-from gabor_cli.commands.values import COUNT, Real
-from gabor_cli.files.destination import SIGNAL_FORMATS, WINDOW_FORMATS, Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import Group, command, take
+from gabor_cli.commands.shared.transforms import run_on_inputs
+from gabor_cli.commands.shared.values import COUNT, Real
+from gabor_cli.files.access.destination import SIGNAL_FORMATS, WINDOW_FORMATS, Destination
 
 
 @command("""
@@ -43,9 +43,9 @@ def real(pulse: str, **given: Any) -> None:
     scaled to energy 2/P, or a file, used as it is; its even part is taken. The deviation is the
     squared Frobenius distance between the two systems.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.engine.whframe.real import RealLattice
-    from gabor_cli.jobs.real_frame import RealFrameJob
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.engine.design.real import RealLattice
+    from gabor_cli.jobs.frames.real_frame import RealFrameJob
     from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
 
     lattice = RealLattice(given["bins"] or DEFAULT_BINS, given["shifts"], given["oversampling"])
@@ -77,8 +77,8 @@ def fir(**given: Any) -> None:
     Its polyphase matrices are cascades of plane reflections and delays, so A = B = 1 whatever their
     angles. The angles are chosen to leave the least share of the energy in the stopband.
     """
-    from gabor_cli.commands.report import print_beside
-    from gabor_cli.jobs.fir import FirJob
+    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.jobs.frames.fir import FirJob
 
     print_beside(take(FirJob, given).run(take(Destination, given)), given)
 
@@ -101,7 +101,7 @@ def analyze(frame: str, **given: Any) -> None:
     rebuilt at that length from its reference pulse. /coefficients has the shape (channels, frames, M).
     """
     from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.real_frame_transform import FrameAnalysis, read_frame
+    from gabor_cli.jobs.transforms.real_frame import FrameAnalysis, read_frame
 
     run_on_inputs(take(FrameAnalysis, given, frame=read_frame(frame), reading=take(Reading, given)), given)
 
@@ -122,7 +122,7 @@ def synthesize(frame: str | None, **given: Any) -> None:
     The input is the result of gabor whframe analyze, which needs no other option, or a real array of
     symbols (frames, M), which gives a complex signal. At P = 2 that is an OFDM/OQAM modulator.
     """
-    from gabor_cli.jobs.real_frame_transform import FrameSynthesis, read_frame
+    from gabor_cli.jobs.transforms.real_frame import FrameSynthesis, read_frame
 
     run_on_inputs(take(FrameSynthesis, given, frame=read_frame(frame) if frame else None), given)
 

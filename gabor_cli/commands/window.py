@@ -4,15 +4,15 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.files.destination import WINDOW_FORMATS, Destination
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
 
 
 def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
     if not wanted:
         return
-    from gabor_cli.commands.report import print_table
+    from gabor_cli.commands.shared.report import print_table
     from gabor_cli.engine.windows.spec import CATALOGUE, options_of
 
     def own_options(name: str) -> str:
@@ -50,7 +50,7 @@ def window(window: str, **given: Any) -> None:
     otherwise. They take their size from -a and -M: a finite window has length M, and gauss has
     tfr = aM/L. With -L alone, a finite window has length L and gauss has tfr = 1.
     """
-    from gabor_cli.jobs.window import WindowJob
+    from gabor_cli.jobs.frames.window import WindowJob
     from gabor_cli.jobs.window_choice import choose_window
 
     take(WindowJob, given, choice=choose_window(window, given["window_origin"])).run(take(Destination, given))

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands import options
-from gabor_cli.commands.base import command, take
-from gabor_cli.commands.transforms import run_on_inputs
-from gabor_cli.commands.values import COUNT
-from gabor_cli.files.destination import SIGNAL_FORMATS
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared.transforms import run_on_inputs
+from gabor_cli.commands.shared.values import COUNT
+from gabor_cli.files.access.destination import SIGNAL_FORMATS
 
 
 @command("""
@@ -34,7 +34,7 @@ def zak(**given: Any) -> None:
     by s and r. The transform is unitary, and works in memory.
     """
     from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.zak import InverseZak, Zak
+    from gabor_cli.jobs.transforms.zak import InverseZak, Zak
 
     if given["inverse"]:
         options.refuse(["hop", "length", "precision", "time_axis"], "to --inverse, which reads it from the file")

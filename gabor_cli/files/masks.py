@@ -2,13 +2,13 @@
 
 from math import prod
 
-from gabor_cli.engine.stream import Stream, from_array
+from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError
-from gabor_cli.files.coefficients import Coefficients
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.signal import finite_only
+from gabor_cli.files.contents.stored import lane_shape
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.reading import load_numbers, open_array
-from gabor_cli.files.signal import finite_only
-from gabor_cli.files.source import Source
-from gabor_cli.files.stored import lane_shape
 
 
 def open_mask(source: Source, coefficients: Coefficients) -> tuple[Stream, tuple[int, ...]]:

@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gabor_cli import feedback
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.errors import GaborError
-from gabor_cli.files.npy import open_npy, open_npz
-from gabor_cli.files.raw import by_channel
-from gabor_cli.files.signal import Origin, Signal
-from gabor_cli.files.source import Source
-from gabor_cli.files.stored import StoredArray, number_type
+from gabor_cli.files.access.raw import by_channel
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.contents.stored import StoredArray, number_type
+from gabor_cli.files.formats.npy import open_npy, open_npz
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 if TYPE_CHECKING:
-    from gabor_cli.files.hdf5_in import Hdf5File
+    from gabor_cli.files.formats.hdf5.reader import Hdf5File
 
 
 @record
@@ -128,7 +128,7 @@ def with_rate(origin: Origin, rate: float | None, name: str) -> Origin:
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:
     reading = reading or Reading()
     if source.is_audio:
-        from gabor_cli.files.audio_in import open_audio
+        from gabor_cli.files.formats.audio.decoded import open_audio
 
         signal = open_audio(source)
         if signal.stored.lanes == 1:

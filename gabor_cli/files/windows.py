@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli import feedback
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
-from gabor_cli.engine.units import time_unit
+from gabor_cli.engine.lattices.sampling import time_unit
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.windows.measures import find_origin
 from gabor_cli.engine.windows.window import Window, sample_times
-from gabor_cli.files.destination import WINDOW_FORMATS, Destination
+from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.result import Dataset, Result, axis
+from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.reading import load_numbers, open_signal
-from gabor_cli.files.result import Dataset, Result, axis
-from gabor_cli.files.signal import Origin
-from gabor_cli.files.source import Source
 from gabor_cli.files.writing import write_result, write_signal
-from gabor_cli.limits import require_memory
 from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.system.limits import require_memory
 
 
 @record

@@ -4,22 +4,22 @@ from dataclasses import asdict
 
 import numpy as np
 
-from gabor_cli import feedback
-from gabor_cli.engine.arrays import DType, complex_type
-from gabor_cli.engine.stream import Stream, from_array
+from gabor_cli.engine.numerics.arrays import DType, complex_type
+from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import UsageError
-from gabor_cli.files.destination import ARRAY_FORMATS, SIGNAL_FORMATS, Destination
-from gabor_cli.files.npy import write_npy
-from gabor_cli.files.quantize import Quantizer
-from gabor_cli.files.raw import interleaved
-from gabor_cli.files.result import Dataset, Result, index_axis, time_axis
-from gabor_cli.files.signal import Origin
+from gabor_cli.files.access.destination import ARRAY_FORMATS, SIGNAL_FORMATS, Destination
+from gabor_cli.files.access.raw import interleaved
+from gabor_cli.files.contents.quantize import Quantizer
+from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
+from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.formats.npy import write_npy
+from gabor_cli.system import feedback
 
 
 def write_result(destination: Destination, result: Result, **room: str) -> None:
     """`room` may give the `remedy` to suggest when the file does not fit."""
     if destination.chosen_format(ARRAY_FORMATS) == "h5":
-        from gabor_cli.files.hdf5_out import write_hdf5
+        from gabor_cli.files.formats.hdf5.writer import write_hdf5
 
         write_hdf5(destination, result, **room)
         return
@@ -62,7 +62,7 @@ def write_signal(destination: Destination, signal: Stream, origin: Origin) -> No
     as_audio = origin.is_audio and not (signal.is_complex or destination.compress or destination.matlab)
     container = destination.chosen_format(SIGNAL_FORMATS, default="wav" if as_audio else "h5")
     if container in ("wav", "flac"):
-        from gabor_cli.files.audio_out import write_audio
+        from gabor_cli.files.formats.audio.encoding import write_audio
 
         write_audio(destination, container, signal, origin)
     elif container == "h5":

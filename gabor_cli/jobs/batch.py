@@ -8,14 +8,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 from zlib import adler32, crc32
 
-from gabor_cli import __version__, feedback
-from gabor_cli.engine.parallel import thread_count, using_threads
+from gabor_cli import __version__
+from gabor_cli.engine.streams.threads import thread_count, using_threads
 from gabor_cli.errors import GaborError, UsageError, explain, missing_extra
-from gabor_cli.files import naming
-from gabor_cli.files.atomic import remove_leftovers
-from gabor_cli.files.destination import ARRAY_FORMATS, Destination
-from gabor_cli.files.source import Source, open_source
+from gabor_cli.files.access import naming
+from gabor_cli.files.access.atomic import remove_leftovers
+from gabor_cli.files.access.destination import ARRAY_FORMATS, Destination
+from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -4,14 +4,14 @@ import os
 from math import sqrt
 from zlib import crc32
 
-from gabor_cli import feedback
 from gabor_cli.engine.windows.catalogue import Setting, build_window
 from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_spec
 from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
 from gabor_cli.errors import GaborError
-from gabor_cli.files.source import open_source, split_member
+from gabor_cli.files.access.source import open_source, split_member
 from gabor_cli.files.windows import WindowFile, read_window
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 DEFAULT_BINS = 1024
 

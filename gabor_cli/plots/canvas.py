@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
 
 COLOURS = "magma"

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths, Spreading
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.canvas import COLOURS, legend, level_db
 from gabor_cli.records import record
 

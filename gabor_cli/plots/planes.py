@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.canvas import COLOURS, level_db, pixels_per_inch
 from gabor_cli.records import record
 

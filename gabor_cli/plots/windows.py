@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.editing.masks import Span
-from gabor_cli.engine.units import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.plots.canvas import legend, level_db

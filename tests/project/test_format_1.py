@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from gabor_cli.files.coefficients import TRANSFORMS
-from gabor_cli.files.result import MAIN_DATASETS
+from gabor_cli.files.contents.result import MAIN_DATASETS
+from gabor_cli.files.kinds.transforms.coefficients import TRANSFORMS
 from tests.driver import attrs
 
 FOLDER = Path(__file__).parent / "format_1"

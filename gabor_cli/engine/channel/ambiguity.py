@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.pulses import Pulse
-from gabor_cli.engine.parallel import ordered_map
-from gabor_cli.engine.quadrature import gauss_legendre, trapezoid
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.quadrature import gauss_legendre, trapezoid
+from gabor_cli.engine.streams.threads import ordered_map
 
 
 def _heights(pulse: Pulse, receiver: Pulse) -> complex:

@@ -5,9 +5,9 @@ from math import ceil, floor
 import numpy as np
 from numpy.polynomial import legendre
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import NotAFrameError
 
 _REACHES = (4, 8, 16, 32, 64, 128)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.matrices import adjoint
-from gabor_cli.limits import require_memory
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.matrices import adjoint
+from gabor_cli.system.limits import require_memory
 
 Equalizer = Callable[[Array], Array]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
 
 

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli import feedback
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.ambiguity import ambiguity
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
-from gabor_cli.engine.parallel import ordered_map
-from gabor_cli.limits import require_memory, usable_memory
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.threads import ordered_map
 from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.system.limits import require_memory, usable_memory
 
 _ENTRY_BYTES = 80  # while the matrix is assembled
 _BLOCK_ENTRIES = 1 << 19

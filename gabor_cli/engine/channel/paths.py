@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array, squared_magnitude
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.records import record
 
 

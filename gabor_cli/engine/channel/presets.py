@@ -4,11 +4,11 @@ from math import ceil, floor
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.matching import gaussian_bandwidth, gaussian_samples
 from gabor_cli.engine.channel.paths import Spreading, SymbolGrid
-from gabor_cli.limits import require_memory
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
+from gabor_cli.system.limits import require_memory
 
 _FLAT_DOPPLER_SHARE = 0.3
 

@@ -7,8 +7,8 @@ implementations of those tables.
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
 
 NOMINAL_DELAY_SPREAD = 100e-9

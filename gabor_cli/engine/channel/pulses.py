@@ -6,10 +6,10 @@ from math import sqrt
 
 import numpy as np
 
-from gabor_cli.engine import fft
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid
-from gabor_cli.engine.quadrature import gauss_legendre
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.quadrature import gauss_legendre
 from gabor_cli.engine.windows.catalogue import on_the_line
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.spec import WindowSpec

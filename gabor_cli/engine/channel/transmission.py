@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli import feedback
-from gabor_cli.engine.arrays import Array, squared_magnitude
 from gabor_cli.engine.channel.equalizers import Mmse, one_tap
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.errors import GaborError
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 
 @record

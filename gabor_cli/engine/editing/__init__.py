@@ -1,1 +1,1 @@
-"""Work on coefficients: thresholds, masks, peaks and pooling."""
+"""Changes to coefficients: thresholds and masks."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array, complex_type, real_type
-from gabor_cli.engine.stream import Stream, combine
-from gabor_cli.engine.transform import BlockTransform
-from gabor_cli.engine.units import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
+from gabor_cli.engine.streams.stream import Stream, combine
+from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
 
 Span = tuple[float, float]

@@ -6,10 +6,10 @@ from math import fsum
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.editing.statistics import magnitudes
-from gabor_cli.engine.stream import Stream
-from gabor_cli.engine.transform import BlockTransform
+from gabor_cli.engine.estimation.statistics import magnitudes
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.transforms.transform import BlockTransform
 
 # (soft, complex): the level, in units of the noise's RMS. Complex noise has the shorter tail.
 _NOISE_MULTIPLES = {(False, False): 3.0, (False, True): 2.3, (True, False): 1.5, (True, True): 1.2}

@@ -5,16 +5,16 @@ from math import lcm
 
 import numpy as np
 
-from gabor_cli.engine import matrices
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.factorization import Factorization
 from gabor_cli.engine.frames import painless, wexler_raz
-from gabor_cli.engine.lattice import Lattice
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.factorization import Factorization
+from gabor_cli.engine.lattices.lattice import Lattice
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics import matrices
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.errors import NotAFrameError
-from gabor_cli.limits import require_memory
 from gabor_cli.records import record
+from gabor_cli.system.limits import require_memory
 
 LARGEST_RATIO = 1e24  # singular values this far apart, squared, cannot be told from zero
 _TIGHT = 1e-10

@@ -7,12 +7,12 @@ from math import lcm
 
 import numpy as np
 
-from gabor_cli.engine.arrays import EPS, Array
-from gabor_cli.engine.dgt.grid import Grid
 from gabor_cli.engine.frames import direct, painless, wexler_raz
 from gabor_cli.engine.frames.bounds import Bounds, frame_bounds, not_a_frame
-from gabor_cli.engine.lattice import round_up
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.lattice import round_up
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics.arrays import EPS, Array
 from gabor_cli.engine.windows.memo import remembered
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.errors import GIVE_PERIOD, NoDecayError, NotAFrameError

@@ -5,16 +5,16 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.dgt import core
-from gabor_cli.engine.dgt.grid import Grid
-from gabor_cli.engine.dgt.modulation import Modulation
 from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.canonical import dual_windows
-from gabor_cli.engine.lattice import round_up
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.lattice import round_up
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.transforms.dgt import core
+from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.windows.catalogue import Shape
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.errors import GaborError, NotAFrameError

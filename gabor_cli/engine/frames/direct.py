@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gabor_cli.engine import matrices
-from gabor_cli.engine.arrays import Array
 from gabor_cli.engine.frames.bounds import LARGEST_RATIO, factorize, not_a_frame
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics import matrices
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
 

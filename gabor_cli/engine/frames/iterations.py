@@ -6,15 +6,15 @@ from math import comb
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from gabor_cli import feedback
-from gabor_cli.engine import matrices
-from gabor_cli.engine.arrays import EPS, Array, squared_magnitude
 from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.bounds import Bounds, factorize, frame_bounds, not_a_frame
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics import matrices
+from gabor_cli.engine.numerics.arrays import EPS, Array, squared_magnitude
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 _MOST_STEPS = 200
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array, squared_magnitude
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.windows.window import Window, sample_times
 
 

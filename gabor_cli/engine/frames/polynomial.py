@@ -6,12 +6,12 @@ from math import ceil, log, sqrt
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from gabor_cli.engine.arrays import EPS, Array
-from gabor_cli.engine.dgt.grid import Grid
-from gabor_cli.engine.dgt.transform import GaborTransform
-from gabor_cli.engine.pipeline import collect
-from gabor_cli.engine.stream import from_array
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics.arrays import EPS, Array
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import Window, longest
 
 

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.dgt import core
-from gabor_cli.engine.dgt.grid import Grid
-from gabor_cli.engine.dgt.modulation import Modulation
-from gabor_cli.engine.pipeline import scan
-from gabor_cli.engine.stream import combine, from_array
-from gabor_cli.engine.system import System
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.stream import combine, from_array
+from gabor_cli.engine.transforms.dgt import core
+from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.windows.memo import remembered
 from gabor_cli.engine.windows.window import Window, longest
 

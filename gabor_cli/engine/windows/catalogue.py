@@ -7,15 +7,15 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
-from gabor_cli.engine.quadrature import gauss_legendre
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.quadrature import gauss_legendre
 from gabor_cli.engine.windows import shapes, splines
 from gabor_cli.engine.windows.hermite_basis import hermite_eigenvector
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Symmetry, Window, sample_times
 from gabor_cli.errors import GIVE_PERIOD, GaborError, UsageError
-from gabor_cli.limits import require_memory
 from gabor_cli.records import record
+from gabor_cli.system.limits import require_memory
 
 _PLAIN_SHAPES = {
     "hann": shapes.hann,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 
 

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from gabor_cli.engine import fft
-from gabor_cli.engine.arrays import Array, squared_magnitude
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.windows.window import Window, sample_times
 
 

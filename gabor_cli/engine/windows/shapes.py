@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array
 
 # Finite shapes, on −1/2 ≤ x ≤ 1/2.
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gabor_cli.engine import fft
-from gabor_cli.engine.arrays import Array
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from gabor_cli.engine.arrays import EPS, Array
+from gabor_cli.engine.numerics.arrays import EPS, Array
 from gabor_cli.records import record
 
 Symmetry = Literal["whole", "half"]

@@ -1,0 +1,1 @@
+"""What the commands have in common: options, their values, reports and the terminal."""

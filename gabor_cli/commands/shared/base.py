@@ -1,0 +1,76 @@
+"""What every command has: examples in its help, -q, -v and --threads."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from inspect import cleandoc
+from typing import Any, TypeVar
+
+import click
+
+from gabor_cli.commands.shared.terminal import Terminal
+from gabor_cli.commands.shared.values import Count
+from gabor_cli.system import feedback
+from gabor_cli.system.limits import usable_cores
+
+Value = TypeVar("Value")
+
+
+class _Documented(click.Command):
+    def __init__(self, *args: Any, examples: str, **settings: Any) -> None:
+        super().__init__(*args, **settings)
+        self.examples = cleandoc(examples)
+        self.params += [
+            click.Option(["-q", "--quiet"], is_flag=True, help="Print no messages but errors."),
+            click.Option(["-v", "--verbose"], is_flag=True, help="Say what is being done."),
+        ]
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            formatter.write("".join(f"  {line}\n" for line in self.examples.splitlines()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for flag in ("quiet", "verbose"):
+            ctx.meta[flag] = ctx.params.pop(flag) or ctx.meta.get(flag, False)
+        return super().invoke(ctx)
+
+
+class Group(_Documented, click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        names = self.list_commands(ctx)
+        if args[0] not in names and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            guess = "".join(f" Did you mean '{name}'?" for name in get_close_matches(args[0], names, n=1))
+            ctx.fail(f"There is no command '{args[0]}'.{guess}")
+        return super().resolve_command(ctx, args)
+
+
+class Command(_Documented):
+    def __init__(self, *args: Any, callback: Callable[..., None], **settings: Any) -> None:
+        def run(threads: int | None, **options: Any) -> None:
+            from gabor_cli.engine.streams.threads import using_threads
+
+            meta = click.get_current_context().meta
+            with feedback.listening(Terminal(meta["quiet"], meta["verbose"])), using_threads(threads or usable_cores()):
+                callback(**options)
+
+        super().__init__(*args, callback=run, **settings)
+        self.params.append(
+            click.Option(
+                ["--threads"],
+                type=Count(most=4096),
+                help="Threads to use; the result is the same.  [default: all usable cores]",
+            )
+        )
+
+
+def command(examples: str, name: str | None = None) -> Callable[[Callable[..., None]], Command]:
+    return click.command(name, cls=Command, examples=examples)
+
+
+def take(kind: type[Value], options: dict[str, Any], /, **given: Any) -> Value:
+    """The record `kind`, from the options that share its fields' names."""
+    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: options[name] for name in names if name in options} | given)

@@ -1,0 +1,1 @@
+"""What coefficients say about a signal."""

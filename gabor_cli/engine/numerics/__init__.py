@@ -1,0 +1,1 @@
+"""Arrays, FFTs, batches of matrices and quadrature."""

@@ -1,0 +1,1 @@
+"""Lazy arrays, and the two ways to run them."""

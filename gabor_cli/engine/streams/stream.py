@@ -1,0 +1,200 @@
+"""Arrays that are computed a block at a time. Files, transforms and edits all take this one shape."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from math import prod
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, real_type
+from gabor_cli.records import record
+
+Reader = Callable[[int, int], Array]
+Step = Callable[[Array, int], Array]
+Fill = Callable[[Array, int, Array], object]
+
+# Small enough for the cache, and large enough that threads seldom wait for the interpreter between calls.
+_BLOCK_BYTES = 5 << 19
+
+
+def block_rows(row_bytes: int) -> int:
+    """The number of rows, a power of two, that make a block."""
+    return 1 << max((_BLOCK_BYTES // max(row_bytes, 1)).bit_length() - 1, 0)
+
+
+class _Producer:
+    """A reader that can also compute straight into its caller's array."""
+
+    def __init__(self, into: Callable[[int, int, Array], object], shape: tuple[int, ...], dtype: DType) -> None:
+        self.into, self._shape, self._buffer = into, shape, Scratch(dtype)
+
+    def __call__(self, start: int, stop: int) -> Array:
+        out = self._buffer(self._shape[0], stop - start, *self._shape[2:])
+        self.into(start, stop, out)
+        return out
+
+
+def read_into(read: Reader, start: int, stop: int, out: Array) -> None:
+    """out[...] = read(start, stop), without the copy where the reader allows."""
+    if isinstance(read, _Producer):
+        read.into(start, stop, out)
+    else:
+        out[...] = read(start, stop)
+
+
+@record
+class Stream:
+    """A lazy array of shape (lanes, rows, ...): lanes are channels, rows are samples or frames.
+
+    `open()` gives a reader for one thread. `read(start, stop)` returns those rows of every lane,
+    in a buffer that the caller must not change and that the next read overwrites.
+    """
+
+    shape: tuple[int, ...]
+    dtype: DType
+    open: Callable[[], Reader]
+    block: int  # rows per read
+    scratch: int = 0  # bytes that each reader holds
+    resident: int = 0  # bytes held once, by stages that cannot stream
+
+    @property
+    def lanes(self) -> int:
+        return self.shape[0]
+
+    @property
+    def rows(self) -> int:
+        return self.shape[1]
+
+    @property
+    def is_complex(self) -> bool:
+        return self.dtype.kind == "c"
+
+    @property
+    def nbytes(self) -> int:
+        return prod(self.shape) * self.dtype.itemsize
+
+    @property
+    def block_bytes(self) -> int:
+        return self.nbytes // max(self.rows, 1) * min(self.block, self.rows)
+
+    def _stage(self, open_reader: Callable[[], Reader], dtype: DType, shape: tuple[int, ...]) -> "Stream":
+        """A further stage, whose readers each hold one more block."""
+        result = replace(self, shape=shape, dtype=dtype, open=open_reader)
+        return replace(result, scratch=self.scratch + result.block_bytes)
+
+    def then(
+        self, make_step: Callable[[], Step], dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None
+    ) -> "Stream":
+        """Pass each block through `step(block, start)`. Each reader makes its own step, with its buffers."""
+
+        def open_reader() -> Reader:
+            read, step = self.open(), make_step()
+            return lambda start, stop: step(read(start, stop), start)
+
+        return self._stage(open_reader, np.dtype(dtype or self.dtype), shape or self.shape)
+
+    def then_into(
+        self, make_fill: Callable[[], Fill], dtype: DType, shape: tuple[int, ...], first: int = 0
+    ) -> "Stream":
+        """As `then`, for a `fill(block, start, out)` that is given its output. Row 0 comes from row `first`."""
+
+        def open_reader() -> Reader:
+            read, fill = self.open(), make_fill()
+            return _Producer(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
+
+        return self._stage(open_reader, dtype, shape)
+
+    def map(self, step: Step, dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None) -> "Stream":
+        return self.then(lambda: step, dtype, shape)
+
+    def astype(self, dtype: DTypeLike) -> "Stream":
+        """The same values in `dtype`, contiguous along the last axis."""
+
+        def make_step() -> Step:
+            buffer = Scratch(dtype)
+
+            def convert(block: Array, start: int) -> Array:
+                if block.dtype == dtype and block.strides[-1] == block.itemsize:
+                    return block
+                out = buffer(*block.shape)
+                with np.errstate(over="ignore"):
+                    np.copyto(out, block, casting="unsafe")
+                return out
+
+            return convert
+
+        return self.then(make_step, dtype)
+
+    def real(self) -> "Stream":
+        dtype = real_type(self.dtype)
+        return self.map(lambda block, _: block.real, dtype).astype(dtype)
+
+    def section(self, first: int, rows: int) -> "Stream":
+        """Row i of the result is row first + i of this stream."""
+
+        def open_reader() -> Reader:
+            read = self.open()
+            return lambda start, stop: read(start + first, stop + first)
+
+        return replace(self, shape=(self.lanes, rows, *self.shape[2:]), open=open_reader)
+
+    def extended(self, period: int | None, sign: int = 1) -> "Stream":
+        """Readable at any integer row: zero outside itself, or zero-padded to `period` and repeated.
+
+        Each repetition is multiplied by `sign`.
+        """
+
+        def open_reader() -> Reader:
+            read, buffer = self.open(), Scratch(self.dtype)
+
+            def read_extended(start: int, stop: int) -> Array:
+                if start >= 0 and stop <= self.rows:
+                    return read(start, stop)
+                out = buffer(self.lanes, stop - start, *self.shape[2:])
+                out[...] = 0
+                for turn in range(start // period, (stop - 1) // period + 1) if period else [0]:
+                    origin = turn * (period or 0)
+                    low, high = max(start, origin), min(stop, origin + self.rows)
+                    if low < high:
+                        piece = read(low - origin, high - origin)
+                        out[:, low - start : high - start] = -piece if sign < 0 and turn % 2 else piece
+                return out
+
+            return read_extended
+
+        return replace(self, open=open_reader)
+
+
+def deferred(compute: Callable[[], Array], shape: tuple[int, ...], dtype: DTypeLike, resident: int) -> Stream:
+    """A stream over an array that is computed whole, when the first reader opens."""
+    whole = cache(compute)
+
+    def open_reader() -> Reader:
+        array = whole()
+        return lambda start, stop: array[:, start:stop]
+
+    row_bytes = shape[0] * prod(shape[2:]) * np.dtype(dtype).itemsize
+    return Stream(shape, np.dtype(dtype), open_reader, block_rows(row_bytes), resident=resident)
+
+
+def from_array(array: Array) -> Stream:
+    return deferred(lambda: array, array.shape, array.dtype, 0)
+
+
+def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], shape: tuple[int, ...]) -> Stream:
+    """One stream from the same rows of several."""
+
+    def open_reader() -> Reader:
+        readers = [stream.open() for stream in streams]
+        return lambda start, stop: merge([read(start, stop) for read in readers])
+
+    return Stream(
+        shape,
+        np.result_type(*(stream.dtype for stream in streams)),
+        open_reader,
+        min(stream.block for stream in streams),
+        sum(stream.scratch + stream.block_bytes for stream in streams),
+        sum(stream.resident for stream in streams),
+    )

@@ -1,0 +1,78 @@
+"""Which complex exponentials a DGT uses, and the phase factors that turn a frame's FFT into them."""
+
+from functools import cached_property
+from math import gcd, lcm
+
+import numpy as np
+
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.numerics.arrays import Array, DType
+from gabor_cli.records import record
+
+
+@record
+class Modulation:
+    """Bin m of frame n is taken against pattern(n mod 2, m) · exp(−2πi·(m + w)(l − step·n − offset)/M).
+
+    w is 1/2 with `half_bin` and otherwise 0. `offset` is a whole or half sample. `onesided` keeps
+    the frequencies up to one half, for real data.
+    """
+
+    onesided: bool = False
+    step: int = 0
+    offset: float = 0
+    half_bin: bool = False
+    pattern: Array | None = None
+
+    def kept_bins(self, bins: int) -> int:
+        return (bins + 2 - self.half_bin) // 2 if self.onesided else bins
+
+    def multiplicities(self, bins: int) -> Array:
+        """How many of the M bins each kept bin stands for."""
+        doubled = 2 * np.arange(self.kept_bins(bins)) + self.half_bin
+        return np.where(self.onesided & (doubled % bins != 0), 2.0, 1.0)
+
+
+class Phases:
+    """Multiplies frames that were folded from the `origin` by the factors of a modulation, or their conjugates."""
+
+    def __init__(
+        self, modulation: Modulation, bins: int, origin: tuple[int, int], dtype: DType, block: int, inverse: bool
+    ) -> None:
+        self._modulation, self._bins, self._dtype, self._inverse = modulation, bins, dtype, inverse
+        self._step, self._offset = (2 * (origin[0] - modulation.step), round(2 * (origin[1] - modulation.offset)))
+        turn = 4 * bins if modulation.half_bin else 2 * bins
+        self._cycle = lcm(turn // gcd(self._step, turn), 1 if modulation.pattern is None else 2)
+        self._repeats, self._block = self._cycle <= block, block
+        self.trivial = self._step % turn == 0 and self._offset % turn == 0 and modulation.pattern is None
+
+    def _roots(self, doubled_times: Array) -> Array:
+        doubled_bins = 2 * np.arange(self._modulation.kept_bins(self._bins)) + self._modulation.half_bin
+        turn = 4 * self._bins
+        return fft.unit_roots(np.multiply.outer(doubled_times % turn, doubled_bins), turn)
+
+    def _finished(self, factors: Array) -> Array:
+        return (factors.conj() if self._inverse else factors).astype(self._dtype)
+
+    @cached_property
+    def _table(self) -> Array:
+        frames = np.arange(self._cycle if self._repeats else self._block + 1)
+        factors = self._roots(self._step * frames + self._offset)
+        if self._modulation.pattern is not None:
+            factors *= self._modulation.pattern[frames % 2]
+        return self._finished(np.tile(factors, (2, 1)) if self._repeats else factors)
+
+    def apply(self, frames: Array, start: int, out: Array) -> Array:
+        lanes, count, bins = frames.shape
+        if self._repeats:
+            table, whole = self._table[start % self._cycle :], count - count % self._cycle
+            cycles = (lanes, -1, self._cycle, bins)
+            np.multiply(frames[:, :whole].reshape(cycles), table[: self._cycle], out=out[:, :whole].reshape(cycles))
+            if whole < count:
+                np.multiply(frames[:, whole:], table[: count - whole], out=out[:, whole:])
+            return out
+        for first in range(0, count, self._block):
+            piece, parity = slice(first, min(first + self._block, count)), (start + first) % 2
+            np.multiply(frames[:, piece], self._table[parity : parity + piece.stop - first], out=out[:, piece])
+            out[:, piece] *= self._finished(self._roots(np.array(self._step * (start + first - parity))))
+        return out

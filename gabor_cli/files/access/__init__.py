@@ -1,0 +1,1 @@
+"""Names and bytes: inputs, destinations and atomic output. Nothing here knows a format."""

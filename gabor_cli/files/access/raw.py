@@ -1,0 +1,60 @@
+"""Arrays that lie in a file in C order, read and written by position so that threads need no lock."""
+
+import os
+from math import prod
+from typing import IO
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array, DType, Scratch
+from gabor_cli.engine.streams.pipeline import drain
+from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
+from gabor_cli.errors import GaborError
+from gabor_cli.files.access.atomic import write_at
+
+
+def _bytes_of(array: Array) -> memoryview:
+    return array.reshape(-1).view(np.uint8).data
+
+
+def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tuple[int, ...]) -> Stream:
+    row_bytes, descriptor = prod(shape[2:]) * dtype.itemsize, file.fileno()
+
+    def open_reader() -> Reader:
+        buffer = Scratch(dtype)
+
+        def read(start: int, stop: int) -> Array:
+            block = buffer(shape[0], stop - start, *shape[2:])
+            for lane, rows in enumerate(block):
+                data, at = _bytes_of(rows), offset + (lane * shape[1] + start) * row_bytes
+                while data:
+                    if not (count := os.preadv(descriptor, [data], at)):
+                        raise GaborError(f"{name} ends before its data does; copy or make it again")
+                    data, at = data[count:], at + count
+            return block
+
+        return read
+
+    block = block_rows(shape[0] * row_bytes)
+    return Stream(shape, dtype, open_reader, block, shape[0] * min(block, shape[1]) * row_bytes)
+
+
+def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
+    row_bytes = prod(stream.shape[2:]) * stream.dtype.itemsize
+
+    def write(block: Array, start: int) -> None:
+        for lane, rows in enumerate(block):
+            data = _bytes_of(np.ascontiguousarray(rows))
+            write_at(descriptor, data, offset + (lane * stream.rows + start) * row_bytes)
+
+    drain(stream, write, "writing")
+
+
+def interleaved(signal: Stream) -> Stream:
+    """(channels, samples) as (1, samples, channels), the order in which files hold a signal."""
+    return signal.map(lambda block, _: block.T[None], shape=(1, signal.rows, signal.lanes))
+
+
+def by_channel(frames: Stream) -> Stream:
+    """The inverse of `interleaved`."""
+    return frames.map(lambda block, _: block[0].T, shape=(frames.shape[2], frames.rows))

@@ -1,0 +1,44 @@
+"""Round samples to integers, to the nearest, and count those that do not fit."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gabor_cli.engine.numerics.arrays import Array, Scratch
+from gabor_cli.engine.streams.stream import Step, Stream
+from gabor_cli.system import feedback
+
+
+class Quantizer:
+    """round(x·scale + zero), clipped to low..high."""
+
+    def __init__(self, dtype: DTypeLike, low: int, high: int, scale: float = 1.0, zero: int = 0) -> None:
+        self._dtype, self._scale, self._zero = dtype, scale, zero
+        self._low, self._high = (
+            float(low),
+            float(high) if float(high) <= high else float(np.nextafter(float(high), 0)),
+        )
+        self._clipped: list[tuple[int, float]] = []
+
+    def __call__(self, stream: Stream) -> Stream:
+        def make_step() -> Step:
+            buffer = Scratch(np.float64)
+
+            def step(block: Array, start: int) -> Array:
+                values = np.multiply(block, np.float64(self._scale), out=buffer(*block.shape))
+                np.rint(values, out=values)
+                if self._zero:
+                    values += self._zero
+                if values.min() < self._low or values.max() > self._high:
+                    outside = np.count_nonzero((values < self._low) | (values > self._high))
+                    self._clipped.append((int(outside), float(np.abs(block).max())))
+                    np.clip(values, self._low, self._high, out=values)
+                return values.astype(self._dtype)
+
+            return step
+
+        return stream.then(make_step, self._dtype)
+
+    def report(self, remedy: str) -> None:
+        if self._clipped:
+            counts, peaks = zip(*self._clipped, strict=True)
+            feedback.warn(f"{sum(counts)} samples were clipped (the peak is {max(peaks):.6g}); {remedy}")

@@ -1,0 +1,79 @@
+"""What a command writes, before it has a format."""
+
+from dataclasses import field
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.records import record
+
+FORMAT_VERSION = 1
+
+# For every other kind it is "coefficients".
+MAIN_DATASETS = {
+    "signal": "signal",
+    "window": "window",
+    "continuous-window": "window",
+    "whframe": "window",
+    "framebounds": "bounds",
+    "channel-matrix": "matrix",
+    "ofdm": "bit_error_rate",
+    "peaks": "peaks",
+}
+
+
+@record
+class Dataset:
+    """A stream's lanes are the axes before `row_axis`. `axes` names the dataset that labels each axis."""
+
+    data: Array | Stream
+    axes: tuple[str, ...] = ()
+    attrs: dict[str, Any] = field(default_factory=dict)
+    stream_shape: tuple[int, ...] = ()
+    row_axis: int = 1
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.stream_shape or self.data.shape
+
+
+@record
+class Result:
+    """The first dataset is the main one, and all that an NPY file keeps. Attributes that are None are left out."""
+
+    kind: str
+    attrs: dict[str, Any]
+    datasets: dict[str, Dataset]
+    groups: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+def axis(values: Array, units: str) -> Dataset:
+    return Dataset(values, attrs={"units": units})
+
+
+def index_axis(count: int) -> Dataset:
+    return axis(np.arange(count), "1")
+
+
+def time_axis(samples: range, rate: float | None) -> Dataset:
+    """Computed as it is written, since it may be as long as the signal."""
+
+    def read(start: int, stop: int) -> Array:
+        part = samples[start:stop]
+        return np.arange(part.start, part.stop, part.step)[None] / (rate or 1)
+
+    stream = Stream((1, len(samples)), np.dtype(np.float64), lambda: read, 1 << 16)
+    return Dataset(stream, attrs={"units": time_unit(rate)}, stream_shape=(len(samples),), row_axis=0)
+
+
+def frequency_axis(cycles_per_sample: Array, rate: float | None) -> Dataset:
+    return axis(cycles_per_sample * (rate or 1), frequency_unit(rate))
+
+
+def csr_group(name: str, matrix: Any) -> tuple[dict[str, Dataset], dict[str, dict[str, Any]]]:
+    """The datasets and the group attributes of a SciPy CSR matrix."""
+    parts = {f"{name}/{part}": Dataset(getattr(matrix, part)) for part in ("data", "indices", "indptr")}
+    return parts, {name: {"shape": np.array(matrix.shape), "format": "csr"}}

@@ -1,0 +1,80 @@
+"""A signal, and what must be remembered to give it back as it came."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
+from gabor_cli.engine.streams.stream import Step, Stream, block_rows
+from gabor_cli.errors import GaborError
+from gabor_cli.records import record
+
+FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
+
+
+@record
+class Origin:
+    """`sample_format` is in capitals for audio (PCM_16) and a NumPy name for arrays (int16)."""
+
+    sample_rate: float | None = None
+    sample_format: str = "float64"
+    signal_is_complex: bool = False
+    signal_axes: str = "samples,channels"
+
+    @property
+    def is_audio(self) -> bool:
+        return self.sample_format[:1].isupper()
+
+
+def finite_only(
+    stream: Stream, name: str, rate: float | None = None, row: str = "sample", precision: str = "double"
+) -> Stream:
+    """The same stream, which stops the job at a value that is NaN, infinite or about to overflow, and says where."""
+    largest = np.float64(np.finfo(FLOAT_TYPES[precision]).max) ** 0.75
+
+    def check(block: Array, start: int) -> Array:
+        with np.errstate(all="ignore"):
+            if abs(np.vdot(block, block)) < largest or (usable := np.abs(block) < largest).all():
+                return block
+        index, lane = np.argwhere(~usable.reshape(*block.shape[:2], -1).all(axis=2).T)[0]
+        values, remedy = block[lane, index], "replace or remove such values"
+        what = "NaN" if np.isnan(values).any() else "an infinite value"
+        if np.isfinite(values).all():
+            what = f"{np.abs(values).max():.3g}, which is too large for {precision} precision,"
+            remedy = "use --precision double" if precision == "single" else "scale it down"
+        seconds = f" ({(start + index) / rate:.6g} s)" if rate else ""
+        raise GaborError(
+            f"{name} has {what} at {row} {start + index}{seconds} of channel {lane}, counting from 0; {remedy}"
+        )
+
+    return stream.map(check)
+
+
+@record
+class Signal:
+    """`stored` has shape (channels, samples). A sample's value is (stored − zero)·scale."""
+
+    name: str
+    stored: Stream
+    origin: Origin
+    scale: float = 1.0
+    zero: int = 0
+
+    def samples(self, precision: str = "double") -> Stream:
+        real = FLOAT_TYPES[precision]
+        if self.stored.dtype.kind in "fc":
+            checked = finite_only(self.stored, self.name, self.origin.sample_rate, precision=precision)
+            return checked.astype(complex_type(real) if checked.is_complex else real)
+
+        def make_step() -> Step:
+            buffer = Scratch(real)
+
+            def step(block: Array, start: int) -> Array:
+                out: Array = np.multiply(block, real.type(self.scale), out=buffer(*block.shape), casting="unsafe")
+                if self.zero:
+                    out -= self.zero * self.scale
+                return out
+
+            return step
+
+        return replace(self.stored, block=block_rows(self.stored.lanes * real.itemsize)).then(make_step, real)

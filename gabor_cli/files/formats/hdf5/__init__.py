@@ -1,0 +1,1 @@
+"""HDF5, which includes NetCDF-4 and MATLAB 7.3."""

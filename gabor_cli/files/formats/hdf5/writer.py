@@ -1,0 +1,83 @@
+"""Write a result as HDF5. h5py lays the file out; threads then fill the large datasets directly."""
+
+from math import prod
+from typing import Any
+
+import h5py
+import numpy as np
+
+from gabor_cli import __version__
+from gabor_cli.engine.numerics.arrays import DType
+from gabor_cli.engine.streams.pipeline import in_order
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.files.access.atomic import Output
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.raw import write_raw
+from gabor_cli.files.contents.result import FORMAT_VERSION, Dataset, Result
+
+_COMPRESSION = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+
+
+def _set_attributes(node: Any, attrs: dict[str, Any]) -> None:
+    for name, value in attrs.items():
+        if isinstance(value, str):
+            node.attrs[name] = value.encode(errors="replace").decode()
+        elif value is not None:
+            node.attrs[name] = value
+
+
+def _stored_type(dtype: DType, matlab: bool) -> DType:
+    if matlab and dtype.kind == "c":
+        return np.dtype([(part, np.finfo(dtype).dtype) for part in ("real", "imag")])
+    return dtype
+
+
+def _reserve(file: Any, name: str, shape: tuple[int, ...], dtype: DType) -> Any:
+    properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    return file.create_dataset(name, shape, dtype, dcpl=properties, track_times=False)
+
+
+def _write_compressed(file: Any, name: str, dataset: Dataset, stream: Stream, dtype: DType, output: Output) -> Any:
+    lead, tail = dataset.shape[: dataset.row_axis], dataset.shape[dataset.row_axis + 1 :]
+    chunks = (*[1] * len(lead), min(stream.block, stream.rows), *tail)
+    node = file.create_dataset(name, dataset.shape, dtype, chunks=chunks, track_times=False, **_COMPRESSION)
+    for block, start in in_order(stream, "compressing"):
+        rows = slice(start, start + block.shape[1])
+        node[(*[slice(None)] * len(lead), rows)] = block.view(dtype).reshape(*lead, -1, *tail)
+        output.check()
+    return node
+
+
+def write_hdf5(destination: Destination, result: Result, **room: str) -> None:
+    size = sum(prod(dataset.shape) * dataset.data.dtype.itemsize for dataset in result.datasets.values())
+    # Sparse data can shrink a thousandfold, so a compressed file is refused only beyond that.
+    with destination.open(size // 1000 if destination.compress else size, **room) as output:
+        reserved: list[tuple[Stream, int]] = []
+        with h5py.File(output, "w") as file:
+            header = {"gabor_format": FORMAT_VERSION, "kind": result.kind, "gabor_version": __version__}
+            _set_attributes(file, header | result.attrs | {"recipe": destination.recipe})
+            nodes = {}
+            for name, dataset in result.datasets.items():
+                data, dtype = dataset.data, _stored_type(dataset.data.dtype, destination.matlab)
+                if not isinstance(data, Stream):
+                    filters = _COMPRESSION if destination.compress and data.size > 4096 else {}
+                    values = np.ascontiguousarray(data).view(dtype)
+                    nodes[name] = file.create_dataset(name, data=values, track_times=False, **filters)
+                elif destination.compress:
+                    nodes[name] = _write_compressed(file, name, dataset, data, dtype, output)
+                else:
+                    nodes[name] = _reserve(file, name, dataset.shape, dtype)
+                    reserved.append((data, nodes[name].id.get_offset()))
+                _set_attributes(nodes[name], dataset.attrs)
+            for name, attrs in result.groups.items():
+                _set_attributes(file.require_group(name), attrs)
+            for name, dataset in result.datasets.items():
+                for dimension, label in enumerate(dataset.axes):
+                    nodes[label].make_scale(label.split("/")[-1])
+                    nodes[name].dims[dimension].attach_scale(nodes[label])
+        output.check()
+        output.allocate(output.seek(0, 2))
+        for stream, offset in reserved:
+            write_raw(stream, output.descriptor, offset)

@@ -1,0 +1,1 @@
+"""Channel matrices and error rates."""

@@ -1,0 +1,1 @@
+"""Channel matrices and the links that use them."""

@@ -1,0 +1,1 @@
+"""Windows, their bounds, their duals and their design."""

@@ -1,0 +1,48 @@
+"""Design a finite tight window and write it."""
+
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.engine.design.fir import Stopband, design
+from gabor_cli.engine.design.paraunitary import polyphase_matrices
+from gabor_cli.engine.frames import wexler_raz
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.windows.measures import spreads
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
+from gabor_cli.files.contents.result import Dataset
+from gabor_cli.files.windows import write_window
+from gabor_cli.jobs.window_choice import default_lattice
+from gabor_cli.records import record
+
+
+@record
+class FirJob:
+    hop: int | None
+    bins: int | None
+    taps: int
+    stopband: float | None
+    symmetric: bool
+    restarts: int
+    seed: int
+    rate: float | None
+
+    def run(self, destination: Destination) -> dict[str, Any]:
+        destination.check(WINDOW_FORMATS)
+        hop, bins = default_lattice(self.hop, self.bins)
+        edge = self.stopband or min(1 / bins, 0.4)
+        found = design(hop, bins, self.taps, edge, self.symmetric, self.restarts, self.seed)
+        window = Window.from_centred(found.taps)
+        report = {"a": hop, "M": bins, "taps": self.taps, "symmetric": self.symmetric, "stopband": edge}
+        report |= {
+            "stopband_share_db": found.share_db,
+            "rectangle_share_db": Stopband(bins, edge).decibels(np.ones(bins)),
+            "residual": wexler_raz.error_bound([window], [window], System(hop, bins), None),
+        }
+        report["time_spread"], report["frequency_spread"] = spreads(window)
+        matrices, delays = polyphase_matrices(found.taps, hop, bins)
+        extras = {"parameters": Dataset(found.angles), "polyphase": Dataset(matrices), "delays": Dataset(delays)}
+        attrs = {"role": "tight", "system": "gabor", "method": "fir", "restarts": self.restarts, "seed": self.seed}
+        write_window(destination, window, None, self.rate, report | attrs, extras)
+        return report

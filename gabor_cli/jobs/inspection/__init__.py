@@ -1,0 +1,1 @@
+"""Reports on files, and pictures of them."""

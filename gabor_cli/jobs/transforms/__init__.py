@@ -1,0 +1,1 @@
+"""Signal files to coefficient files and back."""

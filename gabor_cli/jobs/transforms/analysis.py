@@ -1,0 +1,81 @@
+"""Signal files to coefficient files."""
+
+from dataclasses import field, replace
+from math import prod
+
+from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.transforms import separable
+from gabor_cli.errors import UsageError
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients, to_result
+from gabor_cli.files.reading import Reading, kind_of, load_image, open_signal, with_rate
+from gabor_cli.files.writing import write_result
+from gabor_cli.jobs.batch import Job
+from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.system.limits import require_memory
+
+
+def holds_coefficients(source: Source) -> bool:
+    return kind_of(source) not in (None, "signal")
+
+
+@record
+class Analyzer:
+    """How a signal file becomes coefficients. `chosen` lists the options that the user set, beyond the defaults."""
+
+    plan: Plan
+    reading: Reading
+    algorithm: str = "auto"
+    precision: str = "double"
+    chosen: tuple[str, ...] = field(default=(), repr=False)
+
+    def analyze(self, source: Source) -> Coefficients:
+        signal, plan = open_signal(source, self.reading), self.plan
+        samples = signal.samples(self.precision)
+        transform = plan.transform(samples.rows, samples.is_complex)
+        grid = transform.grid
+        feedback.detail(
+            f"{signal.name}: {samples.lanes}×{samples.rows} samples, hop {grid.hop}, {grid.frames} frames, "
+            f"L = {grid.period or 'none'}, window {plan.window_spec} of {len(transform.windows[0])} samples"
+        )
+        return Coefficients((transform,), transform.analyze(samples, self.algorithm), signal.origin, plan.window_spec)
+
+    def coefficients_in(self, source: Source, *kinds: str) -> Coefficients:
+        """Those of a signal, or those that a file of one of these kinds holds."""
+        if not holds_coefficients(source):
+            return self.analyze(source)
+        stored = read_coefficients(source, *kinds, wanted=f"a signal or a '{kinds[0]}' file").checked(source.name)
+        if self.chosen:
+            raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
+        return replace(stored, origin=with_rate(stored.origin, self.reading.rate, source.name))
+
+
+@record
+class Analysis(Analyzer, Job):
+    dims: int = 1
+
+    def __post_init__(self) -> None:
+        if self.dims == 2 and len(self.plan.windows) > 1:
+            raise UsageError("--dims 2 takes one window; keep one -w")
+
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return self.plan.window_paths
+
+    def _of_image(self, source: Source) -> Coefficients:
+        image, origin = load_image(source, self.precision)
+        across = self.plan.transform(image.shape[2], origin.signal_is_complex)
+        transforms = (self.plan.transform(image.shape[1], True), across)
+        size = len(image) * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
+        require_memory(6 * image.real.itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
+        stream = from_array(separable.analyze(transforms, image, self.algorithm))
+        return Coefficients(transforms, stream, origin, self.plan.window_spec)
+
+    def run(self, source: Source, destination: Destination) -> None:
+        coefficients = self._of_image(source) if self.dims == 2 else self.analyze(source)
+        for transform in coefficients.transforms if not self.plan.is_tightened else ():
+            warn_unless_invertible(transform, self.precision)
+        write_result(destination, to_result(coefficients))

@@ -1,0 +1,129 @@
+"""From what the user asked for, and a signal's length, to a transform."""
+
+from math import lcm
+
+from gabor_cli.engine.frames.bounds import rough_bounds, why_not_a_frame
+from gabor_cli.engine.frames.canonical import tight_windows
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.lattice import period_holding
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform, type_shifts
+from gabor_cli.engine.transforms.transform import BlockTransform
+from gabor_cli.engine.transforms.wilson.transform import MdctTransform, WilsonTransform
+from gabor_cli.engine.windows.window import Symmetry, Window, longest
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.jobs.window_choice import WindowChoice, choose_window, default_lattice, gabor_setting, wilson_setting
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+
+@record
+class Plan:
+    """`kind` is dgt, wilson or mdct; for the last two, `bins` counts bands."""
+
+    kind: str = "dgt"
+    windows: tuple[WindowChoice, ...] = ()
+    hop: int | None = None
+    bins: int | None = None
+    length: int | None = None
+    tight: bool = False
+    boundary: str = "periodic"
+    phase: str = "freqinv"
+    two_sided: bool = False
+    dgt_type: int = 1
+    symmetry: Symmetry | None = None
+
+    def __post_init__(self) -> None:
+        if self.length and self.boundary == "zero":
+            raise UsageError("-L is the period, and --boundary zero has none; leave one of them out")
+        if self.kind != "dgt" and len(self.windows) > 1:
+            raise UsageError(f"a basis has one window, and {len(self.windows)} were given; keep one -w")
+        if self.dgt_type != 1 and self.phase != "freqinv":
+            raise UsageError(f"--type {self.dgt_type} sets the phase itself; leave --phase out")
+        if self.dgt_type > 4 and (hop := self._system.hop) % 2:
+            raise UsageError(f"--type {self.dgt_type} shifts by half a hop, and {hop} is odd; use an even hop")
+
+    @property
+    def choices(self) -> tuple[WindowChoice, ...]:
+        return self.windows or (choose_window("sine" if self.kind == "mdct" else "gauss"),)
+
+    @property
+    def window_paths(self) -> list[str | None]:
+        return [choice.path for choice in self.windows]
+
+    @property
+    def is_tightened(self) -> bool:
+        return self.tight or (self.kind == "wilson" and not self.windows)
+
+    @property
+    def window_spec(self) -> str:
+        names = "; ".join(choice.text for choice in self.choices)
+        return f"tight({names})" if self.is_tightened else names
+
+    @property
+    def _system(self) -> System:
+        hop, bins = default_lattice(self.hop, self.bins)
+        return System(hop, bins) if self.kind == "dgt" else System.wilson(bins)
+
+    def _period(self, samples: int) -> int | None:
+        if self.boundary == "zero":
+            return None
+        hop, bins = self._system.hop, self._system.bins
+        step = lcm(hop, bins * (2 if type_shifts(self.dgt_type, hop)[1] else 1))
+        if self.length:
+            return period_holding(samples, step, self.length)
+        setting = gabor_setting(hop, bins, None)
+        period = period_holding(max(samples, *(choice.finite_length(setting) for choice in self.choices)), step)
+        if period > 2 * samples > 2 * bins:
+            feedback.warn(
+                f"the {samples} samples are padded to L = {period}, to suit the lattice and the window; "
+                "--boundary zero needs no padding"
+            )
+        return period
+
+    def _finished(self, windows: list[Window], period: int | None) -> tuple[Window, ...]:
+        if self.is_tightened:
+            return tuple(tight_windows(windows, self._system, period))
+        for choice in self.choices:
+            choice.check_design(self._system.hop, self._system.bins, period)
+        return tuple(windows)
+
+    def _grid(self, samples: int, period: int | None, windows: tuple[Window, ...]) -> Grid:
+        hop, bins, taps = self._system.hop, self._system.bins, longest(windows)
+        if period:
+            return Grid.periodic(hop, bins, samples, period)
+        start = type_shifts(self.dgt_type, hop)[2] - taps // 2
+        return Grid.touching(hop, bins, samples, start, taps, 1 if self.kind == "dgt" else 2)
+
+    def transform(self, samples: int, is_complex: bool) -> BlockTransform:
+        period, system = self._period(samples), self._system
+        if self.kind != "dgt":
+            choice, default = self.choices[0], WilsonTransform if self.kind == "wilson" else MdctTransform
+            symmetry = self.symmetry or choice.own_symmetry(default.symmetry, period)
+            windows = self._finished([choice.build_symmetric(wilson_setting(system.hop, period, symmetry))], period)
+            return default(self._grid(samples, period, windows), windows, symmetry)
+        setting = gabor_setting(system.hop, system.bins, period)
+        windows = self._finished([choice.build(setting) for choice in self.choices], period)
+        if self.phase == "frame" and not all(window.finite for window in windows):
+            raise UsageError(
+                f"--phase frame counts from a window's first sample, and {self.window_spec} has none; "
+                "use a finite window such as hann, or --phase timeinv"
+            )
+        onesided = not (self.two_sided or is_complex or any(window.is_complex for window in windows))
+        return GaborTransform(self._grid(samples, period, windows), windows, self.phase, onesided, self.dgt_type)
+
+
+def warn_unless_invertible(transform: BlockTransform, precision: str) -> None:
+    try:
+        bounds = rough_bounds(transform.windows, transform.system, transform.grid.period)
+    except GaborError as error:
+        feedback.warn(f"whether the result can be inverted was not checked: {error}")
+        return
+    if bounds.ratio is None:
+        cause = why_not_a_frame(transform.windows, transform.system)
+        feedback.warn(f"the result cannot be inverted, as the system is not a frame: {cause}")
+    elif bounds.ratio > (1e10 if precision == "double" else 1e4):
+        feedback.warn(
+            f"the frame is badly conditioned (B/A = {bounds.ratio:.3g}), so its inverse will magnify rounding "
+            f"{bounds.ratio**0.5:.2g} times; use a smaller hop, or a window that suits the lattice"
+        )

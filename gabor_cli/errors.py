@@ -1,6 +1,21 @@
 """The failures a user can meet. Each message gives the cause and the remedy."""
 
-GIVE_PERIOD = "give -L (which in a transform needs --boundary periodic)"
+import re
+from collections.abc import Callable
+
+_PARAMETER = re.compile(r"\0(\w+)\0")  # no file name or argument can hold a NUL
+
+
+def parameter(name: str) -> str:
+    """A parameter as a message mentions it. The engine knows only its name; the terminal spells it as a flag."""
+    return f"\0{name}\0"
+
+
+def spell_parameters(message: str, spelling: Callable[[str], str]) -> str:
+    return _PARAMETER.sub(lambda mention: spelling(mention[1]), message)
+
+
+GIVE_PERIOD = f"give {parameter('length')} (which in a transform needs {parameter('boundary')} periodic)"
 
 
 class GaborError(Exception):
@@ -9,6 +24,10 @@ class GaborError(Exception):
 
 class UsageError(GaborError):
     """The command line is wrong, whatever the files hold."""
+
+
+class UnknownWindowError(UsageError):
+    """The catalogue has no window of that name."""
 
 
 class CheckFailedError(GaborError):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.lattices.sampling import time_unit
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
@@ -77,7 +77,7 @@ def read_window(source: Source, origin: str) -> WindowFile:
 def window_datasets(name: str, samples: Array, rate: float | None = None, **attrs: Any) -> dict[str, Dataset]:
     """A window, or a stack of windows, with its axes."""
     times, index = f"{name}_time", f"{name}_index"
-    axes = {times: axis(sample_times(samples.shape[-1]) / (rate or 1), time_unit(rate))}
+    axes = {times: axis(Sampling(rate).duration(sample_times(samples.shape[-1])), Sampling(rate).time_unit)}
     if samples.ndim == 2:
         axes = {index: axis(np.arange(len(samples)), "1")} | axes
     return {name: Dataset(samples, tuple(axes), attrs)} | axes

@@ -66,7 +66,7 @@ def write_signal(destination: Destination, signal: Stream, origin: Origin) -> No
 
         write_audio(destination, container, signal, origin)
     elif container == "h5":
-        axes = {"time": time_axis(range(signal.rows), origin.sample_rate), "channel": index_axis(signal.lanes)}
+        axes = {"time": time_axis(range(signal.rows), origin.sampling), "channel": index_axis(signal.lanes)}
         write_samples(destination, interleaved(signal), origin, (signal.rows, signal.lanes), axes)
     elif origin.signal_axes == "channels,samples":
         write_samples(destination, signal, origin, signal.shape, {})

@@ -7,7 +7,7 @@ from zlib import crc32
 from gabor_cli.engine.windows.catalogue import Setting, build_window
 from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_spec
 from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, UnknownWindowError
 from gabor_cli.files.access.source import open_source, split_member
 from gabor_cli.files.windows import WindowFile, read_window
 from gabor_cli.records import record
@@ -114,6 +114,9 @@ def choose_window(text: str, origin: str = "auto") -> WindowChoice:
     name, path = name_in(text), split_member(text)[0]
     exists = path not in CATALOGUE and (path == "-" or os.path.lexists(path))
     if not (exists or "." in name or "/" in name):
-        return WindowChoice(text, parse_spec(text))
+        try:
+            return WindowChoice(text, parse_spec(text))
+        except UnknownWindowError as error:
+            raise UnknownWindowError(f"{error} See gabor window --list") from None
     with open_source(text) as source:
         return WindowChoice(text, read_window(source, origin))

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gabor_cli.engine.editing.masks import Span
-from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
@@ -28,7 +27,7 @@ class Shown:
 
 @record
 class WindowView:
-    rate: float | None
+    sampling: Sampling
     time: Span | None
     frequency: Span | None
     range_db: float
@@ -51,39 +50,43 @@ def _limits(asked: Span | None, low: float, high: float) -> Span:
 
 
 def _in_time(axes: Axes, shown: Sequence[Shown], view: WindowView) -> None:
-    rate = view.rate or 1
-    reach = 1.1 * max(np.abs(entry.window.support(1e-3)).max() + 1 for entry in shown) / rate
+    sampling = view.sampling
+    reach = sampling.duration(1.1 * max(np.abs(entry.window.support(1e-3)).max() + 1 for entry in shown))
     span, labels = _limits(view.time, -reach, reach), []
     for index, entry in enumerate(shown):
-        times, samples = (entry.window.start + np.arange(len(entry.window))) / rate, entry.window.centred()
+        times = sampling.duration(entry.window.start + np.arange(len(entry.window)))
+        samples = entry.window.centred()
         parts = (
             {", real part": samples.real, ", imaginary part": samples.imag}
             if entry.window.is_complex
             else {"": samples}
         )
         for (name, values), line in zip(parts.items(), ("-", "--"), strict=False):
-            marker = "." if (span[1] - span[0]) * rate <= 100 else ""
+            marker = "." if sampling.samples_in(span[1] - span[0]) <= 100 else ""
             axes.plot(*_thinned(times, values, span), color=f"C{index}", linestyle=line, marker=marker)
             labels.append(entry.label + name)
-    axes.set(xlim=span, xlabel=f"time ({time_unit(view.rate)})", ylabel="amplitude")
+    axes.set(xlim=span, xlabel=f"time ({sampling.time_unit})", ylabel="amplitude")
     axes.grid()
     if len(labels) > 1:
         legend(axes, labels)
 
 
 def _in_frequency(axes: Axes, shown: Sequence[Shown], view: WindowView) -> None:
-    rate, curves, reach = view.rate or 1, [], 0.0
+    sampling = view.sampling
+    curves = []
+    reach = 0.0
     for entry in shown:
         frequencies, values = spectrum(entry.window, min(max(32 * len(entry.window), 4096), 1 << 20))
         levels = level_db(np.abs(values), view.range_db)
-        curves.append((frequencies * rate, levels))
+        curves.append((sampling.frequency(frequencies), levels))
         lobe = max(np.count_nonzero(levels > -6) / len(levels), 1 / len(entry.window))
-        reach = max(reach, min(1.2 * np.abs(frequencies[levels > -view.range_db]).max(), 20 * lobe, 0.5) * rate)
-    span = _limits(view.frequency, -reach if any(entry.window.is_complex for entry in shown) else 0, reach or rate / 2)
+        reach = max(reach, min(1.2 * np.abs(frequencies[levels > -view.range_db]).max(), 20 * lobe, 0.5))
+    lowest = -reach if any(entry.window.is_complex for entry in shown) else 0
+    span = _limits(view.frequency, sampling.frequency(lowest), sampling.frequency(reach or 0.5))
     for frequencies, levels in curves:
         axes.plot(*_thinned(frequencies, levels, span), linewidth=1)
     axes.set(xlim=span, ylim=(-view.range_db, 5), ylabel="magnitude (dB relative to the peak)")
-    axes.set_xlabel(f"frequency ({frequency_unit(view.rate)})")
+    axes.set_xlabel(f"frequency ({sampling.frequency_unit})")
     axes.locator_params(axis="x", nbins=6)
     axes.grid()
 

@@ -18,6 +18,11 @@ class Listener:
     def say(self, level: Level, text: str) -> None:
         self.messages.append((level, text))
 
+    def pass_on(self) -> None:
+        """Tell the current listener what this one has kept."""
+        for level, text in self.messages:
+            say(level, text)
+
     def progress(self, label: str, total: int) -> AbstractContextManager[Advance]:
         return nullcontext(lambda _: None)
 

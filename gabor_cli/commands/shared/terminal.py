@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+from gabor_cli.errors import spell_parameters
 from gabor_cli.system.feedback import Advance, Level, Listener
 
 _PATIENCE = 0.5  # seconds before a progress bar appears
+_SHORT_FLAGS = {"hop": "-a", "bins": "-M", "length": "-L", "oversampling": "-P"}
 
 
 def printable(text: str) -> str:
@@ -16,10 +18,15 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
+def flag_of(parameter: str) -> str:
+    """The flag that sets a parameter of the engine."""
+    return _SHORT_FLAGS.get(parameter) or "--" + parameter.replace("_", "-")
+
+
 def print_message(level: Level, text: str) -> None:
     label = f"{level}: " if level in ("warning", "error") else ""
     with suppress(OSError):
-        print(f"gabor: {label}{printable(text)}", file=sys.stderr)
+        print(f"gabor: {label}{printable(spell_parameters(text, flag_of))}", file=sys.stderr)
 
 
 def _bar(resources: ExitStack, label: str, total: int) -> Any:

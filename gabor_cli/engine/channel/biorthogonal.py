@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 from gabor_cli.engine.channel.paths import SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.errors import NotAFrameError
+from gabor_cli.errors import NotAFrameError, parameter
 
 _REACHES = (4, 8, 16, 32, 64, 128)
 _NODES = 12
@@ -59,7 +59,7 @@ def biorthogonal(pulse: Pulse, grid: SymbolGrid, epsilon: float) -> Pulse:
         )
         raise NotAFrameError(
             f"at a density (period × spacing) of {grid.density:.6g} this pulse has no usable dual; {remedy}, "
-            "or another --receiver"
+            f"or another {parameter('receiver')}"
         )
     pieces = max(16, ceil(4 * pulse.bandwidth / grid.spacing), ceil(4 / max(grid.density - 1, 0.05)))
     corners = np.add.outer(np.arange(-reach, reach + 1) * grid.period, pulse.knots if pulse.has_corners else [])

@@ -7,6 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.numerics.matrices import adjoint
+from gabor_cli.errors import parameter
 from gabor_cli.system.limits import require_memory
 
 Equalizer = Callable[[Array], Array]
@@ -35,7 +36,11 @@ class Mmse:
         spans = [place[rows] - place[columns] for place in places]
         reach, choice = min((int(span.max(initial=0) - span.min(initial=0)), i) for i, span in enumerate(spans))
         width = min(max(reach, 32), size)
-        require_memory(100 * size * width, "the MMSE equaliser", "use --equalizer one-tap, or a larger --epsilon")
+        require_memory(
+            100 * size * width,
+            "the MMSE equaliser",
+            f"use {parameter('equalizer')} one-tap, or a larger {parameter('epsilon')}",
+        )
         self._places, self._blocks = places[choice], [slice(i, i + width) for i in range(0, size, width)]
         self._adjoint = matrix[:, orders[choice]].conj().T.tocsr()
         self._gram = (self._adjoint @ self._adjoint.conj().T).tocsr()

@@ -2,7 +2,7 @@
 
 from math import ceil, floor, log, pi, sqrt
 
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, parameter
 
 
 def rounded_density(target: float, epsilon: float) -> float:
@@ -31,12 +31,13 @@ def first_carrier(band: tuple[float, float], spacing: float, carriers: int, marg
     lowest, highest = ceil(band[0] / spacing - 1e-9), floor(band[1] / spacing + 1e-9)
     described = f"the band from {band[0]:g} to {band[1]:g} Hz"
     if carriers > (room := highest - lowest + 1):
-        remedy = f"use --carriers {room}" if room else "use a smaller --carrier-spacing"
+        remedy = f"use {parameter('carriers')} {room}" if room else f"use a smaller {parameter('carrier_spacing')}"
         raise GaborError(f"{described} holds {room} carriers {spacing:.6g} Hz apart, not {carriers}; {remedy}")
     last_start = highest - carriers + 1
     if asked is not None and not lowest <= asked <= last_start:
         raise GaborError(
             f"{carriers} carriers from index {asked} leave {described}; "
-            f"use --first-carrier {min(max(asked, lowest), last_start)} (any from {lowest} to {last_start} works)"
+            f"use {parameter('first_carrier')} {min(max(asked, lowest), last_start)} "
+            f"(any from {lowest} to {last_start} works)"
         )
     return min(ceil((band[0] + margin) / spacing), last_start) if asked is None else asked

@@ -17,6 +17,7 @@ from gabor_cli.engine.channel.paths import Paths, SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.threads import ordered_map
+from gabor_cli.errors import parameter
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory, usable_memory
@@ -29,9 +30,17 @@ def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
     size = 20 * entries if dense else _ENTRY_BYTES * entries
     share = (0.9 * usable_memory() / size) ** (0.5 if dense else 1)
     carriers, symbols = floor(grid.carriers * share), floor(grid.symbols * grid.carriers * share)
-    remedy = f"use --carriers {carriers}" if carriers else f"use --carriers 1 --symbols {symbols}"
+    remedy = (
+        f"use {parameter('carriers')} {carriers}"
+        if carriers
+        else f"use {parameter('carriers')} 1 {parameter('symbols')} {symbols}"
+    )
     what = f"a {'dense' if dense else 'sparse'} matrix of {grid.size}×{grid.size}"
-    require_memory(size, what, remedy + (", or leave --dense out" if dense else ", or a larger --epsilon"))
+    require_memory(
+        size,
+        what,
+        remedy + (f", or leave {parameter('dense')} out" if dense else f", or a larger {parameter('epsilon')}"),
+    )
 
 
 def _turns(cycles: Array) -> Array:
@@ -89,7 +98,11 @@ class _Link:
         self._narrowband = self._channel(self._scales[0]) if len(self._scales) == 1 else None
 
     def _require_tables(self, columns: int) -> None:
-        require_memory(4 * self._table_bytes * columns, "this channel", "use fewer paths, --carriers or --symbols")
+        require_memory(
+            4 * self._table_bytes * columns,
+            "this channel",
+            f"use fewer paths, {parameter('carriers')} or {parameter('symbols')}",
+        )
 
     def _channel(self, scale: float) -> Array:
         """Shape (delays, symbols, nodes): the paths of each delay, as met by symbol r′."""

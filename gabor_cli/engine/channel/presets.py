@@ -7,6 +7,7 @@ import numpy as np
 from gabor_cli.engine.channel.matching import gaussian_bandwidth, gaussian_samples
 from gabor_cli.engine.channel.paths import Spreading, SymbolGrid
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
 
@@ -64,7 +65,11 @@ def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int
     duration = (grid.symbols - 1) * grid.period + (gaussian_samples(epsilon) + 1) / bandwidth + preset.delay_width
     count, first = ceil(max(12, width * duration)), floor(knots[0] / delay_step)
     shape = (count, ceil(knots[3] / delay_step) - first + 1)
-    require_memory(400 * shape[0] * shape[1], "this spreading function", "use fewer --carriers or --symbols")
+    require_memory(
+        400 * shape[0] * shape[1],
+        "this spreading function",
+        f"use fewer {parameter('carriers')} or {parameter('symbols')}",
+    )
     layout = Spreading(np.empty(shape), width / count, delay_step, first * delay_step)
     dopplers, delays = layout.axes()
     doppler_knots = width / 2 * np.array([-1, -_FLAT_DOPPLER_SHARE, _FLAT_DOPPLER_SHARE, 1])

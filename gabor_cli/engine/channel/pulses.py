@@ -7,6 +7,7 @@ from math import sqrt
 import numpy as np
 
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.numerics.quadrature import gauss_legendre
@@ -14,7 +15,7 @@ from gabor_cli.engine.windows.catalogue import on_the_line
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.errors import GaborError, UsageError, parameter
 from gabor_cli.records import record
 
 _OVERSAMPLING = 8
@@ -51,7 +52,7 @@ class Pulse:
 
     def normalized(self) -> "Pulse":
         if not (energy := self.energy()) > 0:
-            raise GaborError("the pulse is zero, as the channel's paths cancel; use --receiver same")
+            raise GaborError(f"the pulse is zero, as the channel's paths cancel; use {parameter('receiver')} same")
         return self.scaled(1 / sqrt(energy))
 
 
@@ -62,7 +63,9 @@ def rectangle(start: float, stop: float) -> Pulse:
 def cyclic_prefix(grid: SymbolGrid, paths: Paths) -> tuple[Pulse, Pulse]:
     """The pulse of cyclic-prefix OFDM and the receiver that drops the prefix, timed to the earliest path."""
     if grid.density < 1 - 1e-9:
-        raise UsageError(f"a cyclic prefix needs a density of at least 1, not {grid.density:.6g}; try --density 1.07")
+        raise UsageError(
+            f"a cyclic prefix needs a density of at least 1, not {grid.density:.6g}; try {parameter('density')} 1.07"
+        )
     useful, start = 1 / grid.spacing, min(0.0, float(paths.delays.min()))
     return rectangle(useful - grid.period, useful), rectangle(start, start + useful)
 
@@ -71,14 +74,14 @@ def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
     """A window of the catalogue, with unit energy. Its sizes count samples at `rate`, and tfr=1 is matched."""
     matched, options = sqrt(grid.period / grid.spacing), dict(spec.options)
     for key in {"length", "width"} & set(options):
-        options[key] /= rate or 1
+        options[key] = Sampling(rate).duration(options[key])
     if "tfr" in options:
         options["tfr"] *= matched**2
     shape, width = on_the_line(WindowSpec(spec.name, options), matched, grid.period, 1 / grid.spacing)
     if not 1e-3 < width / matched < 1e3:
         raise UsageError(
             f"the pulse is {width:.3g} s wide, and this lattice suits {matched:.3g} s; "
-            "length= and width= count samples at --rate, or seconds without it"
+            f"length= and width= count samples at {parameter('rate')}, or seconds without it"
         )
     order = options.get("order", 0)
     return Pulse(

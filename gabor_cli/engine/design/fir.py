@@ -9,7 +9,7 @@ import numpy as np
 from gabor_cli.engine.design.paraunitary import Cascade, cascades, is_attainable
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.errors import NotAFrameError, UsageError
+from gabor_cli.errors import NotAFrameError, UsageError, parameter
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory
@@ -46,7 +46,7 @@ def _check(hop: int, bins: int, taps: int) -> None:
     if hop == bins:
         raise NotAFrameError(
             f"at a = M the only finite tight window is the rectangle of {bins} taps, so there is nothing to design; "
-            f"use a hop below M, or gabor tight rect -a {hop} -M {bins}"
+            "use a hop below M, or the tight window of rect"
         )
     c = gcd(hop, bins)
 
@@ -57,7 +57,9 @@ def _check(hop: int, bins: int, taps: int) -> None:
         below = [c * length for length in range(taps // c, max(taps // c - bins, 0), -1) if works(length)][:1]
         above = c * next(filter(works, count(taps // c + 1)))
         nearest = " or ".join(map(str, sorted([*below, above], key=lambda other: abs(other - taps))))
-        raise UsageError(f"no design at a = {hop}, M = {bins} has {taps} taps; the nearest are --taps {nearest}")
+        raise UsageError(
+            f"no design at a = {hop}, M = {bins} has {taps} taps; the nearest are {parameter('taps')} {nearest}"
+        )
 
 
 class Family:

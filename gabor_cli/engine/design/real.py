@@ -9,7 +9,7 @@ from gabor_cli.engine.frames.bounds import Bounds
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
-from gabor_cli.errors import GaborError, NotAFrameError, UsageError
+from gabor_cli.errors import GaborError, NotAFrameError, UsageError, parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import format_size, require_memory
 
@@ -29,8 +29,12 @@ class RealLattice:
         if self.P % 2 or self.M % self.P:
             valid = [str(p) for p in range(2, min(self.M, 1 << 12) + 1, 2) if self.M % p == 0]
             even = self.P + self.P % 2
-            other = f"-P {even} with -M {max(round(self.M / even), 1) * even}"
-            remedy = f"use -P {', '.join(valid[:10])} with this M, or {other}" if valid else f"use {other}"
+            other = f"{parameter('oversampling')} {even} with {parameter('bins')} {max(round(self.M / even), 1) * even}"
+            remedy = (
+                f"use {parameter('oversampling')} {', '.join(valid[:10])} with this M, or {other}"
+                if valid
+                else f"use {other}"
+            )
             raise UsageError(f"P must be even and divide M, and P = {self.P}, M = {self.M} do not; {remedy}")
 
     @property
@@ -58,7 +62,9 @@ def frame_matrix(pulse: Array, lattice: RealLattice, alpha: float) -> Array:
     """The system (4), shape (2N, PN): rows interleave real and imaginary parts; column mK + k is bin m of frame k."""
     N, M, K = lattice.N, lattice.M, lattice.K
     require_memory(
-        1.2 * 16 * N * M * K, f"the {2 * N}×{M * K} frame matrix", "leave --matrix out, or lower -M or --shifts"
+        1.2 * 16 * N * M * K,
+        f"the {2 * N}×{M * K} frame matrix",
+        f"leave {parameter('matrix')} out, or lower {parameter('bins')} or {parameter('shifts')}",
     )
     times, frames = np.arange(N), np.arange(K)
     shifted = pulse[(times[:, None] - lattice.hop * frames) % N] * np.where(frames % 2, 1j, 1)
@@ -83,15 +89,15 @@ def deviation(values: Array) -> float:
 
 def nearest_by_svd(pulse: Array, lattice: RealLattice, alpha: float) -> tuple[Array, Array]:
     """Theorem 1, for any α: the frame matrix and the eigenvalues."""
-    remedy = f"use an odd multiple of M/P, such as --alpha {lattice.hop}"
+    remedy = f"use an odd multiple of M/P, such as {parameter('alpha')} {lattice.hop}"
     if (entries := 2 * lattice.N**2 * lattice.P) > _LARGEST_SVD:
         raise GaborError(
-            f"--alpha {alpha:g} needs the SVD of a matrix of {format_size(8 * entries)}, "
+            f"{parameter('alpha')} {alpha:g} needs the SVD of a matrix of {format_size(8 * entries)}, "
             f"and the limit is {format_size(8 * _LARGEST_SVD)}; {remedy}"
         )
     left, values, right = np.linalg.svd(frame_matrix(pulse, lattice, alpha), full_matrices=False)
     if not Bounds(values[-1] ** 2, values[0] ** 2).is_frame:
-        raise NotAFrameError(f"with --alpha {alpha:g} the reference system is singular; {remedy}")
+        raise NotAFrameError(f"with {parameter('alpha')} {alpha:g} the reference system is singular; {remedy}")
     return left @ right, values**2
 
 

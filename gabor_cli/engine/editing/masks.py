@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
-
-Span = tuple[float, float]
 
 
 def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
@@ -26,30 +24,35 @@ def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
     return inside
 
 
-def frames_within(times: range, span: Span | None, rate: float | None) -> range:
-    """The indices of the frames whose time lies in the span, without listing them all."""
-    low, high = (np.array(span or (-np.inf, np.inf)) * (rate or 1) - times.start) / times.step
-    first, last = max(np.ceil(low - 1e-9), 0), min(np.floor(high + 1e-9), len(times) - 1)
+def frames_within(times: range, span: Span | None, sampling: Sampling) -> range:
+    """The indices of the frames whose time lies in the span. `times` is in samples, and `span` in the time unit."""
+    low, high = (sampling.sample_at(np.array(span or (-np.inf, np.inf))) - times.start) / times.step
+    first = max(np.ceil(low - 1e-9), 0)
+    last = min(np.floor(high + 1e-9), len(times) - 1)
     if span and first > last:
-        ends, unit = np.array([times[0], times[-1], times.step]) / (rate or 1), time_unit(rate)
         raise GaborError(
-            f"no frame lies between {span[0]:g} and {span[1]:g} {unit}; "
-            f"they run from {ends[0]:g} to {ends[1]:g}, {ends[2]:g} apart"
+            f"no frame lies between {span[0]:g} and {span[1]:g} {sampling.time_unit}; they run from "
+            f"{sampling.time(times[0]):g} to {sampling.time(times[-1]):g}, {sampling.duration(times.step):g} apart"
         )
     return range(int(first), int(last) + 1)
 
 
 def region(
-    transform: BlockTransform, rate: float | None, real: bool, time: Span | None, frequency: Span | None, gains: Span
+    transform: BlockTransform, sampling: Sampling, real: bool, time: Span | None, frequency: Span | None, gains: Span
 ) -> Stream:
-    """A mask of one lane with `gains` inside and outside a rectangle. A real signal's has both signs of frequency."""
-    frequencies = transform.signed_frequencies() * (rate or 1)
-    columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", frequency_unit(rate))
-    frames, places = frames_within(transform.frame_times(), time, rate), transform.frame_of_columns()
-    rows, per_row = len(transform.row_times()), len(transform.frame_times()) // len(transform.row_times())
+    """A mask (1, rows, columns) with `gains` inside and outside a rectangle, which is in the units of `sampling`.
+
+    A real signal's has both signs of frequency.
+    """
+    frequencies = sampling.frequency(transform.signed_frequencies())
+    columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", sampling.frequency_unit)
+    frames = frames_within(transform.frame_times(), time, sampling)
+    places = transform.frame_of_columns()
+    rows = len(transform.row_times())
+    frames_per_row = len(transform.frame_times()) // rows
 
     def read(start: int, stop: int) -> Array:
-        frame = np.arange(start, stop)[:, None] * per_row + places
+        frame = np.arange(start, stop)[:, None] * frames_per_row + places
         return np.where(columns & (frame >= frames.start) & (frame < frames.stop), *gains)[None]
 
     return Stream((1, rows, len(columns)), np.dtype(np.float64), lambda: read, rows)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gabor_cli.engine.estimation.statistics import magnitudes
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
@@ -12,7 +13,7 @@ _DEEPEST_NEIGHBOUR = 1e-6  # of the peak, so that rounding cannot bend the parab
 
 
 def find_peaks(
-    coefficients: Stream, transform: GaborTransform, real: bool, count: int, floor: float, rate: float
+    coefficients: Stream, transform: GaborTransform, real: bool, count: int, floor: float, sampling: Sampling
 ) -> Stream:
     """Shape (lanes, frames, count, 3), in order of frequency, with NaN where a frame has fewer peaks.
 
@@ -46,9 +47,9 @@ def find_peaks(
         )
         offset = (below - above) / np.minimum(2 * (below + above), -1e-300)
         magnitude = top * np.exp((above - below) * offset / 4)
-        found = np.stack(
-            [(centres[chosen] + offset / bins) * rate, magnitude, magnitude * sides[chosen] / gains[:, None, None]], -1
-        )
+        frequency = sampling.frequency(centres[chosen] + offset / bins)
+        amplitude = magnitude * sides[chosen] / gains[:, None, None]
+        found = np.stack([frequency, magnitude, amplitude], -1)
         return np.take_along_axis(found, np.argsort(found[..., :1], axis=-2), axis=-2)
 
     return coefficients.map(step, np.float64, (*coefficients.shape[:2], count, len(COLUMNS)))

@@ -12,7 +12,7 @@ from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import matrices
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window, longest, sample_times
-from gabor_cli.errors import NotAFrameError
+from gabor_cli.errors import NotAFrameError, parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
 
@@ -66,7 +66,7 @@ def factorize(
     require_memory(
         16 * period * copies,
         f"a window of {period} samples",
-        "use a smaller -L, or a hop and bins with a large common factor",
+        f"use a smaller {parameter('length')}, or a hop and bins with a large common factor",
     )
     arrays = [[w.scaled(system.scale**0.5).periodized(period) for w in group] for group in (windows, *others)]
     return Factorization.of(lattice, *(array for group in arrays for array in group)), arrays

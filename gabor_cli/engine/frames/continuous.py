@@ -17,7 +17,7 @@ from gabor_cli.engine.transforms.dgt import core
 from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.windows.catalogue import Shape
 from gabor_cli.engine.windows.window import Window, sample_times
-from gabor_cli.errors import GaborError, NotAFrameError
+from gabor_cli.errors import GaborError, NotAFrameError, parameter
 from gabor_cli.records import record
 
 _LARGEST_DENOMINATOR = 128
@@ -42,7 +42,7 @@ def _density(alpha: float, beta: float) -> Fraction:
     if abs(density - alpha * beta) > 1e-9 * density:
         raise GaborError(
             f"time step × frequency step must be a fraction with a denominator up to {_LARGEST_DENOMINATOR}, and "
-            f"{alpha * beta:.10g} is not; --frequency-step {density / alpha:.15g} makes it {density}"
+            f"{alpha * beta:.10g} is not; {parameter('frequency_step')} {density / alpha:.15g} makes it {density}"
         )
     return density
 

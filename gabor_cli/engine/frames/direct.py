@@ -9,7 +9,7 @@ from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import matrices
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, parameter
 
 # A rule maps blocks to new blocks, and reports the least and greatest singular value it met,
 # or values within a small factor of them.
@@ -52,7 +52,9 @@ def mixed_dual(blocks: Array, partner: Array) -> tuple[Array, float, float]:
     if least**2 * LARGEST_RATIO <= greatest**2:
         return blocks, least, greatest
     if matrices.singular_values(mixed).min() <= 1e-13 * greatest * matrices.frobenius(partner).max():
-        raise GaborError("these two windows have no mixed dual: their mixed frame operator is singular; try --near")
+        raise GaborError(
+            f"these two windows have no mixed dual: their mixed frame operator is singular; try {parameter('near')}"
+        )
     return matrices.product(matrices.adjoint(matrices.dual(mixed)), partner), least, greatest
 
 

@@ -12,7 +12,7 @@ from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import matrices
 from gabor_cli.engine.numerics.arrays import EPS, Array, squared_magnitude
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, parameter
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -108,7 +108,11 @@ class _Run:
         raise self.failure(f"did not converge in {len(history)} steps")
 
     def failure(self, what: str) -> GaborError:
-        remedy = "--method auto" if self.iteration.scaling == "initial" else "--scaling initial, which always converges"
+        remedy = (
+            f"{parameter('method')} auto"
+            if self.iteration.scaling == "initial"
+            else f"{parameter('scaling')} initial, which always converges"
+        )
         return GaborError(f"the iteration with {self.iteration.scaling} scaling {what}; use {remedy}")
 
 

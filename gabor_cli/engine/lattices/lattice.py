@@ -2,7 +2,7 @@
 
 from math import gcd, lcm
 
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, parameter
 from gabor_cli.records import record
 
 
@@ -14,8 +14,11 @@ def check_length(length: int, step: int) -> None:
     """Refuse an L that is no multiple of `step`, naming the neighbours that are."""
     if length % step:
         above = round_up(length, step)
-        choices = f"{above - step} or -L {above}" if above > step else str(above)
-        raise GaborError(f"L = {length} does not fit the lattice, which needs a multiple of {step}; use -L {choices}")
+        choices = f"{above - step} or {parameter('length')} {above}" if above > step else str(above)
+        raise GaborError(
+            f"L = {length} does not fit the lattice, which needs a multiple of {step}; "
+            f"use {parameter('length')} {choices}"
+        )
 
 
 def period_holding(samples: int, step: int, asked: int | None = None) -> int:
@@ -24,7 +27,10 @@ def period_holding(samples: int, step: int, asked: int | None = None) -> int:
     if asked is None:
         return least
     if asked < samples:
-        raise GaborError(f"L = {asked} would cut the signal of {samples} samples; use -L {least}, or leave -L out")
+        raise GaborError(
+            f"L = {asked} would cut the signal of {samples} samples; "
+            f"use {parameter('length')} {least}, or leave {parameter('length')} out"
+        )
     check_length(asked, step)
     return asked
 

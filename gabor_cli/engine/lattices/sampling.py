@@ -1,9 +1,49 @@
-"""The units of time and frequency, which are physical only when there is a sample rate."""
+"""From samples to seconds and from cycles per sample to Hz, and back."""
+
+from typing import TypeVar
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.records import record
+
+Values = TypeVar("Values", float, Array)
+
+Span = tuple[float, float]
 
 
-def time_unit(rate: float | None) -> str:
-    return "s" if rate else "samples"
+@record
+class Sampling:
+    """The two axes of a signal. Without a `rate` in Hz, times are in samples and frequencies in cycles per sample."""
 
+    rate: float | None = None
 
-def frequency_unit(rate: float | None) -> str:
-    return "Hz" if rate else "cycles/sample"
+    @property
+    def _samples_per_unit(self) -> float:
+        return self.rate or 1
+
+    @property
+    def time_unit(self) -> str:
+        return "s" if self.rate else "samples"
+
+    @property
+    def frequency_unit(self) -> str:
+        return "Hz" if self.rate else "cycles/sample"
+
+    def duration(self, samples: Values) -> Values:
+        """How long so many samples last, in `time_unit`."""
+        return samples / self._samples_per_unit
+
+    def samples_in(self, duration: Values) -> Values:
+        """The inverse of `duration`, not rounded."""
+        return duration * self._samples_per_unit
+
+    def time(self, sample: Values) -> Values:
+        """When the sample with this index was taken, in `time_unit`."""
+        return self.duration(sample)
+
+    def sample_at(self, time: Values) -> Values:
+        """The inverse of `time`, not rounded."""
+        return self.samples_in(time)
+
+    def frequency(self, cycles_per_sample: Values) -> Values:
+        """In `frequency_unit`."""
+        return cycles_per_sample * self._samples_per_unit

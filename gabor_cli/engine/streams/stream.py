@@ -58,6 +58,7 @@ class Stream:
     block: int  # rows per read
     scratch: int = 0  # bytes that each reader holds
     resident: int = 0  # bytes held once, by stages that cannot stream
+    has_state: bool = False  # some stage must see its rows in order, so that one reader does all the work
 
     @property
     def lanes(self) -> int:
@@ -197,4 +198,5 @@ def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], sh
         min(stream.block for stream in streams),
         sum(stream.scratch + stream.block_bytes for stream in streams),
         sum(stream.resident for stream in streams),
+        any(stream.has_state for stream in streams),
     )

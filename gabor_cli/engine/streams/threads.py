@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from gabor_cli.system import feedback
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -29,22 +31,34 @@ def thread_count() -> int:
 def ordered_map(
     function: Callable[[Item], Result], items: Sequence[Item], most_threads: int | None = None
 ) -> Iterator[Result]:
-    """`map` on threads, running only a little ahead of the consumer."""
+    """`map` on threads, running only a little ahead of the consumer. Messages arrive in the order of the items."""
     threads = min(_threads.get(), len(items), most_threads or len(items))
     if threads <= 1:
         yield from map(function, items)
         return
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    pending: deque[Future[Result]] = deque()
+    def attempt(item: Item, listener: feedback.Listener) -> Result:
+        with feedback.listening(listener):
+            return function(item)
+
+    def next_result() -> Result:
+        future, listener = pending.popleft()
+        try:
+            return future.result()
+        finally:
+            listener.pass_on()
+
+    pending: deque[tuple[Future[Result], feedback.Listener]] = deque()
     pool = ThreadPoolExecutor(threads)
     try:
         for item in items:
-            pending.append(pool.submit(function, item))
+            listener = feedback.Listener()
+            pending.append((pool.submit(attempt, item, listener), listener))
             if len(pending) > threads + 1:
-                yield pending.popleft().result()
+                yield next_result()
         while pending:
-            yield pending.popleft().result()
+            yield next_result()
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.errors import UsageError
+from gabor_cli.errors import UsageError, parameter
 
 
 def hermite_eigenvector(length: int, order: int, tfr: float, half: bool) -> Array:
@@ -17,7 +17,9 @@ def hermite_eigenvector(length: int, order: int, tfr: float, half: bool) -> Arra
     from scipy.sparse import coo_array, diags_array
 
     if order >= length:
-        raise UsageError(f"C^{length} has Hermite functions of orders 0 to {length - 1}, not {order}; raise -L")
+        raise UsageError(
+            f"C^{length} has Hermite functions of orders 0 to {length - 1}, not {order}; raise {parameter('length')}"
+        )
     times = np.arange(length)
     mirror = (-times - half) % length
     odd = order % 2 == 1 and order // 2 < np.count_nonzero(times < mirror)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from math import isfinite
 from typing import Any
 
-from gabor_cli.errors import UsageError
+from gabor_cli.errors import UnknownWindowError, UsageError, parameter
 from gabor_cli.records import record
 
 # name: (description, options beyond norm and center)
@@ -66,7 +66,9 @@ def _suggestion(word: str, known: Iterable[str]) -> str | None:
 def _value(name: str, key: str, text: str) -> str | float:
     allowed = options_of(name)
     if key not in allowed:
-        hint = " (set its size with width= or tfr=, and its length with -L)" if key == "length" else ""
+        hint = (
+            f" (set its size with width= or tfr=, and its length with {parameter('length')})" if key == "length" else ""
+        )
         raise UsageError(f"the window '{name}' has no option '{key}'; it takes {', '.join(allowed)}{hint}")
     if allowed[key]:
         if text not in allowed[key]:
@@ -87,8 +89,8 @@ def parse_spec(text: str) -> WindowSpec:
     name = name_in(text)
     if name not in CATALOGUE:
         nearest = _suggestion(name, [*CATALOGUE, *_OTHER_NAMES])
-        guess = f"did you mean '{_OTHER_NAMES.get(nearest, nearest)}'? " if nearest else ""
-        raise UsageError(f"'{name}' is neither a window name nor a file; {guess}See gabor window --list")
+        guess = f" did you mean '{_OTHER_NAMES.get(nearest, nearest)}'?" if nearest else ""
+        raise UnknownWindowError(f"'{name}' is neither a window name nor a file;{guess}")
     options: dict[str, Any] = {}
     for item in filter(None, text[len(name) + 1 :].split(",")):
         key, _, value = (part.strip() for part in item.rpartition("="))

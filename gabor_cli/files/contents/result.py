@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.records import record
@@ -58,19 +58,19 @@ def index_axis(count: int) -> Dataset:
     return axis(np.arange(count), "1")
 
 
-def time_axis(samples: range, rate: float | None) -> Dataset:
+def time_axis(samples: range, sampling: Sampling) -> Dataset:
     """Computed as it is written, since it may be as long as the signal."""
 
     def read(start: int, stop: int) -> Array:
         part = samples[start:stop]
-        return np.arange(part.start, part.stop, part.step)[None] / (rate or 1)
+        return sampling.time(np.arange(part.start, part.stop, part.step)[None])
 
     stream = Stream((1, len(samples)), np.dtype(np.float64), lambda: read, 1 << 16)
-    return Dataset(stream, attrs={"units": time_unit(rate)}, stream_shape=(len(samples),), row_axis=0)
+    return Dataset(stream, attrs={"units": sampling.time_unit}, stream_shape=(len(samples),), row_axis=0)
 
 
-def frequency_axis(cycles_per_sample: Array, rate: float | None) -> Dataset:
-    return axis(cycles_per_sample * (rate or 1), frequency_unit(rate))
+def frequency_axis(cycles_per_sample: Array, sampling: Sampling) -> Dataset:
+    return axis(sampling.frequency(cycles_per_sample), sampling.frequency_unit)
 
 
 def csr_group(name: str, matrix: Any) -> tuple[dict[str, Dataset], dict[str, dict[str, Any]]]:

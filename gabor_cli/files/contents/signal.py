@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
 from gabor_cli.engine.streams.stream import Step, Stream, block_rows
 from gabor_cli.errors import GaborError
@@ -20,6 +21,10 @@ class Origin:
     sample_format: str = "float64"
     signal_is_complex: bool = False
     signal_axes: str = "samples,channels"
+
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(self.sample_rate)
 
     @property
     def is_audio(self) -> bool:

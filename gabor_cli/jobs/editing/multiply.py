@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from gabor_cli.engine.editing import masks
+from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import ARRAY_FORMATS, SIGNAL_FORMATS, Destination
 from gabor_cli.files.access.source import Source, open_source
@@ -23,8 +24,8 @@ class Multiply(Job):
     formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
     analyzer: Analyzer
     mask: str | None = None
-    time: masks.Span | None = None
-    frequency: masks.Span | None = None
+    time: Span | None = None
+    frequency: Span | None = None
     gain: float = 0.0
     invert: bool = False
 
@@ -44,7 +45,7 @@ class Multiply(Job):
         else:
             origin, gains = coefficients.origin, (1.0, self.gain) if self.invert else (self.gain, 1.0)
             real = not origin.signal_is_complex
-            mask = masks.region(coefficients.transform, origin.sample_rate, real, self.time, self.frequency, gains)
+            mask = masks.region(coefficients.transform, origin.sampling, real, self.time, self.frequency, gains)
             mask_lanes = (1,) * len(lanes)
         return replace(coefficients, stream=masks.multiplied(coefficients.stream, lanes, mask, mask_lanes))
 

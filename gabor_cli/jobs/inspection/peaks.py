@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gabor_cli.engine.estimation.peaks import COLUMNS, find_peaks
-from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
@@ -20,25 +19,27 @@ from gabor_cli.records import record
 
 
 def _table(peaks: Stream, stored: Coefficients) -> Table:
-    times, rate, windows = stored.transform.row_times(), stored.origin.sample_rate, len(stored.transform.windows)
+    times, sampling, windows = stored.transform.row_times(), stored.origin.sampling, len(stored.transform.windows)
 
     def rows() -> Iterator[list[tuple[float, ...]]]:
         for block, start in in_order(peaks, "searching"):
             frame, lane, peak = np.nonzero(~np.isnan(block[..., 0].swapaxes(0, 1)))
-            labels = [(times.start + (start + frame) * times.step) / (rate or 1), lane // windows]
+            labels = [sampling.time(times.start + (start + frame) * times.step), lane // windows]
             columns = [*labels, *[lane % windows] * (windows > 1), *block[lane, frame, peak].T]
             yield list(zip(*(column.tolist() for column in columns), strict=True))
 
-    units = {"time": time_unit(rate), "frequency": frequency_unit(rate)}
+    units = {"time": stored.origin.sampling.time_unit, "frequency": stored.origin.sampling.frequency_unit}
     return Table(("time", "channel", *["window"] * (windows > 1), *COLUMNS), units, rows())
 
 
 def _result(peaks: Stream, stored: Coefficients) -> Result:
     transform, rate, row_axis = stored.transform, stored.origin.sample_rate, stored.row_axis
     lanes = dict(zip(("channel", "window_index"), stored.file_shape[:row_axis], strict=False))
-    attrs = {"columns": ", ".join(COLUMNS), "frequency_units": frequency_unit(rate)}
+    attrs = {"columns": ", ".join(COLUMNS), "frequency_units": stored.origin.sampling.frequency_unit}
     main = Dataset(peaks, (*lanes, "time"), attrs, (*lanes.values(), *peaks.shape[1:]), row_axis)
-    axes = {name: index_axis(size) for name, size in lanes.items()} | {"time": time_axis(transform.row_times(), rate)}
+    axes = {name: index_axis(size) for name, size in lanes.items()} | {
+        "time": time_axis(transform.row_times(), stored.origin.sampling)
+    }
     lattice = {
         "a": transform.grid.hop,
         "M": transform.grid.bins,
@@ -69,7 +70,7 @@ class PeaksJob:
             if len(stored.transforms) == 2 or not isinstance(stored.transform, GaborTransform):
                 raise source.error("is the transform of an image, which has no spectrum for each frame; use a signal")
             real = not (stored.origin.signal_is_complex or any(w.is_complex for w in stored.transform.windows))
-            floor, rate = 10 ** (-self.range_db / 20), stored.origin.sample_rate or 1
+            floor, rate = 10 ** (-self.range_db / 20), stored.origin.sampling
             peaks = find_peaks(stored.stream, stored.transform, real, self.count, floor, rate)
             if destination is None:
                 show(_table(peaks, stored))

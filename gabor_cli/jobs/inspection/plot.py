@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading
-from gabor_cli.engine.editing.masks import Span
 from gabor_cli.engine.estimation.pooling import pooled_sparse
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
 from gabor_cli.files.access.source import Source, open_source
@@ -73,7 +73,9 @@ class PlotJob:
         view = PlaneView(self.width, self.height, self.time, self.frequency, self.channel, self.show)
         if kind == "zak":
             zak = read_zak(source)
-            planes = view.of_zak(zak, settled_rate(zak.origin.sample_rate, self.analyzer.reading.rate, source.name))
+            planes = view.of_zak(
+                zak, Sampling(settled_rate(zak.origin.sample_rate, self.analyzer.reading.rate, source.name))
+            )
         elif kind == "peaks":
             planes = view.of_peaks(source)
         else:
@@ -89,7 +91,9 @@ class PlotJob:
 
         stored = [read_window(source, self.window_origin) for source in sources]
         rates = {settled_rate(w.rate, self.analyzer.reading.rate, s.name) for s, w in zip(sources, stored, strict=True)}
-        view = WindowView(rates.pop() if len(rates) == 1 else None, self.time, self.frequency, self.range_db or 120)
+        view = WindowView(
+            Sampling(rates.pop() if len(rates) == 1 else None), self.time, self.frequency, self.range_db or 120
+        )
         if kind == "window":
             files = [source.hdf5 if kind_of(source) else None for source in sources]
             histories = [file.load("convergence") if file and "convergence" in file.root else None for file in files]

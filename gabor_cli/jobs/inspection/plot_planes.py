@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gabor_cli.engine.editing.masks import Span, frames_within, within
+from gabor_cli.engine.editing.masks import frames_within, within
 from gabor_cli.engine.estimation.pooling import pooled, pooled_peaks
-from gabor_cli.engine.lattices.sampling import frequency_unit, time_unit
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError
@@ -24,8 +24,8 @@ def _edges(first: float, last: float, step: float) -> Span:
     return first - step / 2, last + step / 2
 
 
-def _labels(rate: float | None) -> tuple[str, str]:
-    return f"time ({time_unit(rate)})", f"frequency ({frequency_unit(rate)})"
+def _labels(sampling: Sampling) -> tuple[str, str]:
+    return f"time ({sampling.time_unit})", f"frequency ({sampling.frequency_unit})"
 
 
 @record
@@ -60,9 +60,9 @@ class PlaneView:
             cells_for(self.width, self.page_height(len(lanes)), len(lanes)),
         )
 
-    def _rows(self, stream: Stream, times: range, rate: float | None, length: int | None = None) -> tuple[Stream, Span]:
-        rows = frames_within(times, self.time or (length and (0, length / (rate or 1))) or None, rate)
-        span = _edges(times[rows[0]] / (rate or 1), times[rows[-1]] / (rate or 1), times.step / (rate or 1))
+    def _rows(self, stream: Stream, times: range, sampling: Sampling, length: int | None = None) -> tuple[Stream, Span]:
+        rows = frames_within(times, self.time or (length and (0, sampling.time(length))) or None, sampling)
+        span = _edges(sampling.time(times[rows[0]]), sampling.time(times[rows[-1]]), sampling.duration(times.step))
         return stream.section(rows.start, len(rows)), span
 
     def _plane(
@@ -71,17 +71,17 @@ class PlaneView:
         windows: int,
         times: range,
         frequencies: np.ndarray,
-        rate: float | None,
+        sampling: Sampling,
         length: int | None = None,
     ) -> Planes:
         stream, names, size = self._panels(stream, windows)
-        stream, span = self._rows(stream, times, rate, length)
-        frequencies = frequencies * (rate or 1)
+        stream, span = self._rows(stream, times, sampling, length)
+        frequencies = sampling.frequency(frequencies)
         order = np.argsort(frequencies)
-        columns = order[within(frequencies[order], self.frequency, "bin", frequency_unit(rate))]
-        step = np.ptp(frequencies) / (len(order) - 1) if len(order) > 1 else rate or 1
+        columns = order[within(frequencies[order], self.frequency, "bin", sampling.frequency_unit)]
+        step = np.ptp(frequencies) / (len(order) - 1) if len(order) > 1 else sampling.frequency(1)
         band = _edges(frequencies[columns[0]], frequencies[columns[-1]], step)
-        return Planes(pooled(stream, columns, size, self.show == "phase"), names, (*span, *band), *_labels(rate))
+        return Planes(pooled(stream, columns, size, self.show == "phase"), names, (*span, *band), *_labels(sampling))
 
     def of_coefficients(self, stored: Coefficients) -> Planes:
         if len(stored.transforms) == 2:
@@ -89,7 +89,7 @@ class PlaneView:
         transform = stored.transform
         stream, frequencies = transform.by_frames(stored.stream)
         windows, length = len(transform.windows), transform.grid.signal_length
-        return self._plane(stream, windows, transform.frame_times(), frequencies, stored.origin.sample_rate, length)
+        return self._plane(stream, windows, transform.frame_times(), frequencies, stored.origin.sampling, length)
 
     def _of_image(self, stored: Coefficients) -> Planes:
         """Each pair of bands as a small copy of the image."""
@@ -107,23 +107,23 @@ class PlaneView:
             "vertical band, from the lowest",
         )
 
-    def of_zak(self, stored: ZakPlanes, rate: float | None) -> Planes:
+    def of_zak(self, stored: ZakPlanes, sampling: Sampling) -> Planes:
         values = collect(stored.stream, "reading").swapaxes(1, 2)
-        return self._plane(from_array(values), 1, range(values.shape[1]), stored.frequencies(), rate)
+        return self._plane(from_array(values), 1, range(values.shape[1]), stored.frequencies(), sampling)
 
     def of_peaks(self, source: Source) -> Planes:
         file = source.hdf5
         with file.reading():
-            array, rate, attrs = file.array("peaks"), file.attrs.get("sample_rate"), file.attrs
+            array, sampling, attrs = file.array("peaks"), Sampling(file.attrs.get("sample_rate")), file.attrs
             times = range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"])
-            whole = np.array([-0.5 * attrs["signal_is_complex"], 0.5]) * (rate or 1)
+            whole = sampling.frequency(np.array([-0.5 * attrs["signal_is_complex"], 0.5]))
         row_axis = len(array.shape) - 3
         stream, names, size = self._panels(array.stream(row_axis), array.shape[1] if row_axis == 2 else 1)
-        stream, span = self._rows(stream, times, rate)
+        stream, span = self._rows(stream, times, sampling)
         low, high = np.clip(self.frequency or whole, *whole)
         if low == high:
             raise GaborError(f"the peaks lie between {whole[0]:g} and {whole[1]:g}; choose a --frequency range there")
         cells = pooled_peaks(
             replace(stream, block=min(stream.block, 1024)), (low, high), (size[0], max(size[1] // 2, 8))
         )
-        return Planes(cells, names, (*span, low, high), *_labels(rate))
+        return Planes(cells, names, (*span, low, high), *_labels(sampling))

@@ -13,7 +13,7 @@ from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.engine.transforms import separable
 from gabor_cli.engine.transforms.transform import BlockTransform
-from gabor_cli.engine.transforms.wilson.transform import MdctTransform
+from gabor_cli.engine.transforms.wilson.transform import CosineBasis
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import SIGNAL_FORMATS, Destination
@@ -39,7 +39,7 @@ def _windows_for(transform: BlockTransform, choices: Sequence[WindowChoice]) -> 
         raise GaborError(
             f"the analysis used {len(transform.windows)} window(s), not {len(choices)}; give one -w for each"
         )
-    if isinstance(transform, MdctTransform):
+    if isinstance(transform, CosineBasis):
         windows = [choices[0].build_symmetric(wilson_setting(grid.hop, grid.period, transform.symmetry))]
     else:
         setting = gabor_setting(grid.hop, grid.bins, grid.period)

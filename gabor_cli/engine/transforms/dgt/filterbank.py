@@ -1,5 +1,6 @@
 """The folded filter bank, Søndergaard (4.18): cost in proportion to the window, and it streams."""
 
+from dataclasses import replace
 from math import gcd
 
 import numpy as np
@@ -85,7 +86,8 @@ def fold(folding: Folding, signal: Stream) -> Stream:
 
     block = _frames_per_block(folding, source)
     scratch = signal.lanes * (block * (grid.bins + 2 * grid.hop) + 3 * reach) * dtype.itemsize
-    return Stream((signal.lanes, grid.frames, grid.bins), dtype, open_reader, block, scratch, signal.resident)
+    shape = (signal.lanes, grid.frames, grid.bins)
+    return replace(signal, shape=shape, dtype=dtype, open=open_reader, block=block, scratch=scratch)
 
 
 class _RecentFrames:
@@ -143,4 +145,5 @@ def unfold(folding: Folding, folded: Stream) -> Stream:
     # A span of blocks computes its halo afresh, so a long halo calls for long blocks.
     block = max(_frames_per_block(folding, source), halo // 2)
     scratch = folded.scratch + folded.lanes * ((block + halo) * grid.bins + 2 * block * grid.hop) * dtype.itemsize
-    return Stream((folded.lanes, grid.signal_length), dtype, open_reader, block * grid.hop, scratch, folded.resident)
+    shape = (folded.lanes, grid.signal_length)
+    return replace(folded, shape=shape, dtype=dtype, open=open_reader, block=block * grid.hop, scratch=scratch)

@@ -12,7 +12,7 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.transforms.real_frame import RealFrameTransform
 from gabor_cli.engine.transforms.transform import BlockTransform
-from gabor_cli.engine.transforms.wilson.transform import MdctTransform, WilsonTransform
+from gabor_cli.engine.transforms.wilson.transform import CosineBasis, MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, frequency_axis, index_axis, time_axis
@@ -73,7 +73,7 @@ def _own_fields(transform: BlockTransform | type[BlockTransform]) -> list[str]:
 
 def _transform_attributes(transform: BlockTransform) -> dict[str, Any]:
     grid = transform.grid
-    bins = grid.hop if isinstance(transform, MdctTransform) else grid.bins
+    bins = grid.hop if isinstance(transform, CosineBasis) else grid.bins
     return {
         "a": grid.hop,
         "M": bins,
@@ -94,8 +94,8 @@ def to_result(coefficients: Coefficients) -> Result:
         lengths = [len(window) for window in transform.windows]
         suffix = "1" if prefix else ""
         datasets |= window_datasets(f"{prefix}window", stack if count > 1 else stack[0], rate, lengths=lengths)
-        datasets[f"time{suffix}"] = time_axis(transform.row_times(), rate)
-        datasets[f"frequency{suffix}"] = frequency_axis(transform.frequencies(), rate)
+        datasets[f"time{suffix}"] = time_axis(transform.row_times(), coefficients.origin.sampling)
+        datasets[f"frequency{suffix}"] = frequency_axis(transform.frequencies(), coefficients.origin.sampling)
         axes += [f"time{suffix}", f"frequency{suffix}"]
     main = Dataset(coefficients.stream, tuple(axes), {}, coefficients.file_shape, coefficients.row_axis)
     attrs = _transform_attributes(coefficients.transform) | asdict(coefficients.origin)
@@ -126,7 +126,7 @@ def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
     def transform(group: str) -> BlockTransform:
         attrs, stored = attributes(file.root[group or "/"]), file.array(f"{group}/window")
         hop, bins, length, frames = (int(attrs[name]) for name in ("a", "M", "signal_length", "N"))
-        bins *= 2 if issubclass(make, MdctTransform) else 1
+        bins *= 2 if issubclass(make, CosineBasis) else 1
         period = int(attrs["L"]) if attrs["boundary"] == "periodic" else None
         held = -(-length // 2) if attrs.get("paired") else length
         fits = period == hop * frames >= held and period % bins == 0 if period else held < hop * (frames + 2)

@@ -32,12 +32,12 @@ class ZakPlanes:
 
 
 def zak_result(planes: ZakPlanes) -> Result:
-    (channels, rows, step), rate = planes.stream.shape, planes.origin.sample_rate
+    (channels, rows, step), sampling = planes.stream.shape, planes.origin.sampling
     datasets = {
         "coefficients": Dataset(planes.stream, ("channel", "frequency", "time"), {}, planes.stream.shape),
         "channel": index_axis(channels),
-        "frequency": frequency_axis(planes.frequencies(), rate),
-        "time": time_axis(range(step), rate),
+        "frequency": frequency_axis(planes.frequencies(), sampling),
+        "time": time_axis(range(step), sampling),
     }
     attrs = {"a": step, "N": rows, "L": rows * step, "signal_length": planes.signal_length}
     return Result("zak", attrs | asdict(planes.origin), datasets)

@@ -1,0 +1,44 @@
+"""The two ways to visit every block of a stream: on threads, or in order with one reader."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from gabor_cli.engine.streams.stream import Reader, Stream
+from gabor_cli.engine.streams.threads import ordered_map
+
+Result = TypeVar("Result")
+Work = Callable[[Reader, int, int], Result]
+
+SPAN_BLOCKS = 6
+_UFUNC_BUFFER = 512  # NumPy copies rows that are shorter than its buffer, which doubles the cost of a product
+_SCRATCH_BUDGET = 64 << 20  # for all threads together, so that many cores do not mean much memory
+
+
+def _run_block(stream: Stream, work: Work[Result], read: Reader, start: int) -> Result:
+    with np.errstate():  # which also restores the buffer size
+        np.setbufsize(_UFUNC_BUFFER)
+        return work(read, start, min(start + stream.block, stream.rows))
+
+
+def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
+    """`work(read, start, stop)` for each block, in order. Threads take spans of blocks, each with a new reader."""
+
+    def run_span(span: range) -> list[Result]:
+        read = stream.open()
+        return [_run_block(stream, work, read, start) for start in span]
+
+    stream.open()  # stages that cannot stream run now, on all threads
+    starts = range(0, stream.rows, stream.block)
+    spans = [starts[first : first + SPAN_BLOCKS] for first in range(0, len(starts), SPAN_BLOCKS)]
+    most_threads = max(2, _SCRATCH_BUDGET // max(stream.scratch, 1))
+    for results in ordered_map(run_span, spans, most_threads):
+        yield from results
+
+
+def run_sequential(stream: Stream, work: Work[Result]) -> Iterator[Result]:
+    """The same with one reader on the calling thread. No block is computed before it is asked for."""
+    read = stream.open()
+    for start in range(0, stream.rows, stream.block):
+        yield _run_block(stream, work, read, start)

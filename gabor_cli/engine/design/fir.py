@@ -18,7 +18,9 @@ Objective = Callable[[Array], tuple[float, Array]]
 
 _FLOOR = 1e-15  # a share below this is rounding
 _SMOOTH_TERMS = 4
-_SEARCH_STEPS, _POLISH_STEPS, _FINALISTS = 150, 3000, 3
+_SEARCH_STEPS = 150
+_POLISH_STEPS = 3000
+_FINALISTS = 3
 
 
 class Stopband:
@@ -27,7 +29,8 @@ class Stopband:
     def __init__(self, taps: int, edge: float) -> None:
         self._size = fft.smooth_size(2 * taps)
         lags = np.minimum(np.arange(self._size), self._size - np.arange(self._size))
-        self._kernel = fft.rfft((lags == 0) - 2 * edge * np.sinc(2 * edge * lags)).real / self._size
+        impulse = np.where(lags == 0, 1.0, 0.0)
+        self._kernel = fft.rfft(impulse - 2 * edge * np.sinc(2 * edge * lags)).real / self._size
 
     def __call__(self, window: Array) -> tuple[float, Array]:
         """The share, and its gradient among windows of equal energy."""
@@ -68,7 +71,9 @@ class Family:
     def __init__(self, hop: int, bins: int, taps: int, groups: Sequence[tuple[Cascade, range]]) -> None:
         """Each group is a cascade and the residues it makes. Those beyond the last group are mirror images."""
         c = gcd(hop, bins)
-        self._shape, self._scale, self._columns = (taps // c, c), 1 / sqrt(bins), np.arange(taps) % hop
+        self._shape = (taps // c, c)
+        self._scale = 1 / sqrt(bins)
+        self._columns = np.arange(taps) % hop
         self._groups = groups
         self._splits = np.cumsum([part.parameters * len(residues) for part, residues in self._groups])
         self.size = int(self._splits[-1])
@@ -98,7 +103,8 @@ class Family:
         """Columns that span the angles which vary slowly from residue to residue, and which columns are constant."""
         from scipy.linalg import block_diag
 
-        blocks, constant = [], []
+        blocks = []
+        constant = []
         for part, residues in self._groups:
             terms = min(_SMOOTH_TERMS, len(residues))
             vandermonde = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(residues)), terms - 1)
@@ -108,7 +114,10 @@ class Family:
 
 
 def families(hop: int, bins: int, taps: int, symmetric: bool) -> list[Family]:
-    """When `symmetric`, residue r is residue c − 1 − r reversed, and a middle residue mirrors itself."""
+    """The families of tight windows of `taps` samples, each from one choice of cascades.
+
+    When `symmetric`, residue r is residue c − 1 − r reversed, and a middle residue mirrors itself.
+    """
     _check(hop, bins, taps)
     require_memory(40 * taps * (taps // hop + 4), f"a design of {taps} taps", "use fewer taps or a larger hop")
     c = gcd(hop, bins)
@@ -133,7 +142,8 @@ class _Search:
     """Descent on the logarithm of the stopband's share, within one family."""
 
     def __init__(self, family: Family, stopband: Stopband) -> None:
-        self._family, self._stopband = family, stopband
+        self._family = family
+        self._stopband = stopband
         self._basis, self._constant = family.smooth_basis()
 
     def _objective(self, angles: Array) -> tuple[float, Array]:
@@ -156,10 +166,12 @@ class _Search:
         return float(found.fun), found.x
 
     def explore(self, generator: np.random.Generator) -> tuple[float, Array]:
-        start = generator.uniform(-np.pi, np.pi, len(self._constant)) * self._constant
+        """A short descent from random angles that all residues share: the value and the weights reached."""
+        start = np.where(self._constant, generator.uniform(-np.pi, np.pi, len(self._constant)), 0.0)
         return self._descend(self._smooth_objective, start, _SEARCH_STEPS)
 
     def polish(self, weights: Array) -> Design:
+        """Descend to the end, first among smooth angles and then among all."""
         _, weights = self._descend(self._smooth_objective, weights, _POLISH_STEPS)
         _, angles = self._descend(self._objective, self._basis @ weights, _POLISH_STEPS)
         window = self._family.evaluate(angles)[0]
@@ -167,12 +179,15 @@ class _Search:
 
 
 def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restarts: int, seed: int) -> Design:
-    """Every family gets a few starts and the most promising get the rest.
+    """The tight window of `taps` samples with the least energy found beyond `edge` cycles per sample.
 
-    A start is searched among smooth angles, which are few; the best are then polished freely.
+    This is the design of Cvetković and Vetterli's Example 4. Every family gets a few starts and the most
+    promising get the rest. A start is searched among smooth angles, which are few; the best are then
+    polished freely.
     """
     searches = [_Search(family, Stopband(taps, edge)) for family in families(hop, bins, taps, symmetric)]
-    generator, designs = np.random.default_rng(seed), []
+    generator = np.random.default_rng(seed)
+    designs = []
     found: list[tuple[float, Array, _Search]] = []
     first_round = searches * -(-restarts // 8)
     with feedback.progress("designing", len(first_round) + restarts + 10 * _FINALISTS) as advance:

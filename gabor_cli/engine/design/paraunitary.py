@@ -32,8 +32,13 @@ class _Growth:
 
     def __init__(self, p: int, q: int, length: int, first: int, mirrored: bool, margin: int = 0, turn: int = 1) -> None:
         """`margin` taps at each end stay zero. `turn` says in which direction the rows take their first turns."""
-        self.p, self.q, self.length, self.first, self.mirrored = p, q, length, first, mirrored
-        self._margin, self._ring = margin, ((first + p * np.arange(q)) % q)[::turn]
+        self.p = p
+        self.q = q
+        self.length = length
+        self.first = first
+        self.mirrored = mirrored
+        self._margin = margin
+        self._ring = ((first + p * np.arange(q)) % q)[::turn]
         self.reached = np.zeros(length, bool)
         self.reached[first : first + p] = True
         self.layers: list[list[_Gate]] = []
@@ -55,7 +60,9 @@ class _Growth:
 
     def _steps(self, row: int) -> list[list[_Gate]]:
         """The gates of one parameter, in order. Mirrored, they commute with the reversal of time."""
-        p, q, free = self.p, self.q, self.parameters
+        p = self.p
+        q = self.q
+        free = self.parameters
         image = self._image(row)
         if not self.mirrored:
             return [[_Gate(row, p, 0, 1, free)]]
@@ -70,19 +77,27 @@ class _Growth:
     def _spread(self, steps: list[list[_Gate]]) -> Array | None:
         """The taps reached after these gates; None if one leaves the length, or if none has work to do."""
         margin = 2 * self.p
-        reached, busy = np.pad(self.reached, margin), False
+        reached = np.pad(self.reached, margin)
+        busy = False
         for gate in (gate for step in steps for gate in step):
             low = np.arange((gate.row + margin) % self.q, len(reached) - gate.distance, self.q)
-            pair = reached[low], reached[low + gate.distance]
-            busy |= bool(pair[0].any() or pair[1].any())
-            is_swap = gate.offset == pi / 2
-            reached[low + gate.distance], reached[low] = pair if is_swap else (pair[0] | pair[1],) * 2
+            high = low + gate.distance
+            either = reached[low] | reached[high]
+            if either.any():
+                busy = True
+            if gate.offset == pi / 2:  # this reflection exchanges its two taps
+                reached[low], reached[high] = reached[high], reached[low]
+            else:
+                reached[low] = either
+                reached[high] = either
         inside = reached[margin:-margin]
         return inside if busy and inside[self._margin : self.length - self._margin].sum() == reached.sum() else None
 
     def add_layer(self) -> None:
         """As many gates on separate rows as fit, those that have waited longest first."""
-        p, q, ring = self.p, self.q, self._ring
+        p = self.p
+        q = self.q
+        ring = self._ring
         used: set[int] = set()
         layers: list[list[_Gate]] = [[], [], []]
         for row in ring[np.argsort(self._last_use[ring], kind="stable")].tolist():
@@ -93,19 +108,26 @@ class _Growth:
             repeats = self._last_use[row] >= max(0, self._last_use[beside].max())
             if rows & used or repeats or (reached := self._spread(steps)) is None:
                 continue
-            self.reached, self._last_use[own] = reached, len(self.layers) + 1
-            self.parameters += any(gate.sign for step in steps for gate in step)
+            self.reached = reached
+            self._last_use[own] = len(self.layers) + 1
+            if any(gate.sign for step in steps for gate in step):
+                self.parameters += 1
             used |= rows
             for layer, step in zip(layers, steps, strict=False):
                 layer += step
         self.layers += filter(None, layers)
 
     def grown(self) -> "_Growth":
-        most, idle = 0, 0
-        # Mirrored with q = 2, two equal taps are the only solution.
-        while idle < 2 + self.mirrored and not (self.mirrored and self.q == 2):
+        """Add layers until several in a row have reached no further."""
+        if self.mirrored and self.q == 2:  # two equal taps are the only solution
+            return self
+        patience = 3 if self.mirrored else 2
+        largest = 0
+        idle = 0
+        while idle < patience:
             self.add_layer()
-            most, idle = max(most, self.size), 0 if self.size > most else idle + 1
+            idle = 0 if self.size > largest else idle + 1
+            largest = max(largest, self.size)
         return self
 
 
@@ -113,7 +135,8 @@ class Cascade:
     """The map from angles, shape (parameters, residues), to taps, shape (length, residues), and its derivative."""
 
     def __init__(self, growth: _Growth) -> None:
-        self.parameters, length = growth.parameters, growth.length
+        self.parameters = growth.parameters
+        length = growth.length
         gates = [_Gate(0, 0), *(gate for layer in growth.layers for gate in layer)]
         self._offsets, self._signs = np.array([[gate.offset, gate.sign] for gate in gates]).T[..., None]
         self._angles = np.array([gate.parameter if gate.sign else growth.parameters for gate in gates])
@@ -129,23 +152,29 @@ class Cascade:
                 low = np.arange(gate.row % growth.q, length - gate.distance, growth.q)
                 high = low + gate.distance
                 self._gate[depth, low] = self._gate[depth, high] = next(numbers)
-                self._partner[depth, low], self._partner[depth, high], self._side[depth, high] = high, low, -1
+                self._partner[depth, low] = high
+                self._partner[depth, high] = low
+                self._side[depth, high] = -1
 
     @property
     def depth(self) -> int:
         return len(self._gate)
 
     def run(self, angles: Array) -> tuple[Array, "Tape"]:
+        """The taps, shape (length, residues), for angles in radians, and what `pull_back` needs of this run."""
         full = self._offsets + self._signs * np.vstack([angles, np.zeros(angles.shape[1])])[self._angles]
-        own, other = np.cos(full)[self._gate] * self._side, np.sin(full)[self._gate]
-        taps, outputs = np.repeat(self._start, angles.shape[1], axis=1), np.empty_like(own)
+        own = np.cos(full)[self._gate] * self._side
+        other = np.sin(full)[self._gate]
+        taps = np.repeat(self._start, angles.shape[1], axis=1)
+        outputs = np.empty_like(own)
         for depth, partner in enumerate(self._partner):
             taps = outputs[depth] = own[depth] * taps + other[depth] * taps[partner]
         return taps, (own, other, outputs)
 
     def pull_back(self, tape: "Tape", slope: Array) -> Array:
         """The gradient with respect to the angles, from that with respect to the taps."""
-        (own, other, outputs), residues = tape, slope.shape[1]
+        (own, other, outputs) = tape
+        residues = slope.shape[1]
         terms = np.empty_like(outputs)
         for depth in reversed(range(self.depth)):
             partner = self._partner[depth]
@@ -188,12 +217,13 @@ def cascades(p: int, q: int, length: int, mirrored: bool) -> list[Cascade]:
 
 
 def polyphase_matrices(taps: Array, hop: int, bins: int) -> tuple[Array, Array]:
-    """V, shape (c, q, p, terms), and d, shape (q, p).
+    """The polyphase matrices of taps in order of time: V, shape (c, q, p, terms), and d, shape (q, p).
 
     Entry (j, k) of matrix r in (18) is Σ_n V[r, j, k, n]·z^(−d[j, k] − qn).
     """
     c = gcd(hop, bins)
-    p, q = hop // c, bins // c
+    p = hop // c
+    q = bins // c
     index = np.empty((q, p), int)
     index[np.arange(p * q) % q, np.arange(p * q) % p] = np.arange(p * q)
     padded = np.pad(taps, (0, -len(taps) % (c * p * q))).reshape(-1, p * q, c)

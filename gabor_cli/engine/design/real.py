@@ -60,18 +60,22 @@ class RealLattice:
 
 def frame_matrix(pulse: Array, lattice: RealLattice, alpha: float) -> Array:
     """The system (4), shape (2N, PN): rows interleave real and imaginary parts; column mK + k is bin m of frame k."""
-    N, M, K = lattice.N, lattice.M, lattice.K
+    N = lattice.N
+    M = lattice.M
+    K = lattice.K
     require_memory(
         1.2 * 16 * N * M * K,
         f"the {2 * N}×{M * K} frame matrix",
         f"leave {parameter('matrix')} out, or lower {parameter('bins')} or {parameter('shifts')}",
     )
-    times, frames = np.arange(N), np.arange(K)
+    times = np.arange(N)
+    frames = np.arange(K)
     shifted = pulse[(times[:, None] - lattice.hop * frames) % N] * np.where(frames % 2, 1j, 1)
     matrix = np.empty((N, 2, M, K))
     for m in range(M):
         atoms = shifted * (fft.unit_roots(-m * times, M) * np.exp(-1j * np.pi * (m * alpha % (2 * M)) / M))[:, None]
-        matrix[:, 0, m], matrix[:, 1, m] = atoms.real, atoms.imag
+        matrix[:, 0, m] = atoms.real
+        matrix[:, 1, m] = atoms.imag
     return matrix.reshape(2 * N, M * K)
 
 
@@ -88,7 +92,7 @@ def deviation(values: Array) -> float:
 
 
 def nearest_by_svd(pulse: Array, lattice: RealLattice, alpha: float) -> tuple[Array, Array]:
-    """Theorem 1, for any α: the frame matrix and the eigenvalues."""
+    """The nearest tight frame for any α, by Theorem 1: its matrix, shape (2N, PN), and the 2N eigenvalues of GGᵀ."""
     remedy = f"use an odd multiple of M/P, such as {parameter('alpha')} {lattice.hop}"
     if (entries := 2 * lattice.N**2 * lattice.P) > _LARGEST_SVD:
         raise GaborError(
@@ -111,7 +115,9 @@ def sparse_factors(values: Array, lattice: RealLattice) -> dict[str, Any]:
     """P of (22), Q of (21) and H of (32) as CSR matrices. Q and H are left out when they are too large."""
     from scipy.sparse import csr_array
 
-    N, K, hop = lattice.N, lattice.K, lattice.hop
+    N = lattice.N
+    K = lattice.K
+    hop = lattice.hop
     rows = np.arange(2 * N)[:, None]
 
     def by_rows(entries: Array, columns: Array) -> Any:

@@ -23,6 +23,8 @@ _GRID_ELEMENTS = 1 << 23
 
 @record
 class Bounds:
+    """The frame bounds A and B: the least and the greatest eigenvalue of the frame operator."""
+
     lower: float
     upper: float
     accuracy: float = 0.0  # an estimate of the error of either bound beyond rounding, relative to that bound
@@ -42,7 +44,8 @@ class Bounds:
 
 def why_not_a_frame(windows: Sequence[Window], system: System) -> str:
     """The cause and the remedy, for a system known not to be a frame."""
-    hop, bins = system.hop, system.bins
+    hop = system.hop
+    bins = system.bins
     if hop > bins * len(windows):
         return f"the hop {hop} exceeds the {bins} bins, so there are fewer coefficients than samples; lower the hop"
     covered = np.sum([Window(np.abs(window.samples)).periodized(hop) for window in windows], axis=0)
@@ -60,7 +63,11 @@ def not_a_frame(windows: Sequence[Window], system: System) -> NotAFrameError:
 def factorize(
     windows: Sequence[Window], system: System, period: int, *others: Sequence[Window]
 ) -> tuple[Factorization, list[list[Array]]]:
-    """The factorisation on C^period, and each list of windows periodised and scaled to suit it."""
+    """The factorisation on C^period (Søndergaard, chapter 4), and the windows in the form that it takes.
+
+    Those are one list for `windows` and one for each of `others`, of arrays of shape (period,), scaled
+    so that their frame operator is that of `system`.
+    """
     lattice = Lattice(system.hop, system.bins, period)
     copies = len(windows) * (1 + len(others)) * (4 if lattice.c > 64 else 10)
     require_memory(
@@ -75,7 +82,9 @@ def factorize(
 def _extremes(blocks: Array) -> Array:
     """The least and greatest eigenvalue of ΦΦ*, stacked on a new first axis."""
     values = matrices.singular_values(blocks) ** 2
-    return np.stack([values.min(axis=-1) * (blocks.shape[-2] <= blocks.shape[-1]), values.max(axis=-1)])
+    rows, columns = blocks.shape[-2:]
+    least = values.min(axis=-1) if rows <= columns else np.zeros(values.shape[:-1])
+    return np.stack([least, values.max(axis=-1)])
 
 
 def _surveyed(windows: Sequence[Window], system: System, period: int) -> Array:
@@ -87,20 +96,25 @@ def _golden_minimum(function: Callable[[Array], Array], low: Array, high: Array,
     """The least value found in any of the intervals, and how far the last probes there differed."""
     shrink = (5**0.5 - 1) / 2
     inner = low + shrink * (high - low)
-    best, gap = function(inner), np.full(len(low), np.inf)
+    best = function(inner)
+    gap = np.full(len(low), np.inf)
     for _ in range(steps):
         probe = low + shrink * (inner - low)
         value = function(probe)
-        better, gap = value < best, np.abs(value - best)
-        low, high = np.where(better, low, high), np.where(better, inner, probe)
-        inner, best = np.where(better, probe, inner), np.minimum(value, best)
+        better = value < best
+        gap = np.abs(value - best)
+        low = np.where(better, low, high)
+        high = np.where(better, inner, probe)
+        inner = np.where(better, probe, inner)
+        best = np.minimum(value, best)
     return float(best.min()), float(gap[best.argmin()])
 
 
 def _blocks_between(windows: Sequence[Window], system: System, residues: Array) -> Callable[[Array], Array]:
     """The block of each residue as a function of s/d, which on the line is any real number."""
     lattice = Lattice.holding(system.hop, system.bins, 1)
-    cycle, k, u = lattice.L, *np.ogrid[: lattice.p, : lattice.q]
+    cycle = lattice.L
+    k, u = np.ogrid[: lattice.p, : lattice.q]
     offsets = residues[:, None, None] + k * lattice.M - u * lattice.a
     turns = np.arange(-(longest(windows) // 2 // cycle) - 1, longest(windows) // 2 // cycle + 1)
     times = offsets[..., None] % cycle + turns * cycle
@@ -146,7 +160,10 @@ def _on_the_line(windows: Sequence[Window], system: System) -> Bounds:
 
 
 def frame_bounds(windows: Sequence[Window], system: System, period: int | None) -> Bounds:
-    """The best A and B with A‖f‖² ≤ Σ|⟨f, atom⟩|² ≤ B‖f‖², on C^period or on ℓ²(Z)."""
+    """The best A and B with A‖f‖² ≤ Σ|⟨f, atom⟩|² ≤ B‖f‖², on C^period or, without one, on ℓ²(Z).
+
+    They are the extreme squared singular values of the factorisation's blocks (Søndergaard, chapter 4).
+    """
     windows = [window.within(period) for window in windows]
     if (diagonal := painless.diagonal(windows, system)) is not None:
         return Bounds(float(diagonal.min()), float(diagonal.max()))

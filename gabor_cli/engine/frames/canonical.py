@@ -35,6 +35,8 @@ class Method:
 
 @record
 class Solution:
+    """One result for each window of the system, and an iteration's history, shape (steps, 2)."""
+
     windows: list[Window]
     history: Array | None = None
 
@@ -84,14 +86,16 @@ def _decayed(method: Method, windows: Sequence[Window], system: System, below: i
     """
     solver, step = _trial_solver(method, windows, system)
     length = round_up(4 * max(longest(windows), len(method.partner or ()), system.bins), step)
-    limit, previous = min(max(_LONGEST_TRIAL, length), (below or np.inf) - 1), np.inf
+    limit = min(max(_LONGEST_TRIAL, length), (below or np.inf) - 1)
+    previous = np.inf
     while length <= limit:
         key = (method, system, length)
         solution = remembered(partial(solver, length), windows, key) if length <= 1 << 19 else solver(length)
         tail = max(map(_tail, solution.windows))
         if tail <= 2 * EPS or previous / 2.5 <= tail <= 1e-9:
             return replace(solution, windows=[window.trimmed(max(2 * tail, EPS)) for window in solution.windows])
-        length, previous = 2 * length, tail
+        length = 2 * length
+        previous = tail
     return None
 
 
@@ -107,7 +111,10 @@ def _without_factorizing(method: Method, windows: Sequence[Window], system: Syst
 
 
 def solve(method: Method, windows: Sequence[Window], system: System, period: int | None) -> Solution:
-    """The result on C^period, or on the line. It is no longer than it needs to be."""
+    """S⁻¹g or S^(−1/2)g for each window g, or the other dual that the method names.
+
+    The result holds on C^period, or on ℓ²(Z) without a period. It is no longer than it needs to be.
+    """
     windows = [window.within(period) for window in windows]
     if solution := _without_factorizing(method, windows, system):
         return solution

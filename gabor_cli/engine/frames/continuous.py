@@ -48,19 +48,23 @@ def _density(alpha: float, beta: float) -> Fraction:
 
 
 def continuous_dual(shape: Shape, width: float, alpha: float, beta: float, times: Array) -> ContinuousDual:
-    """γ(t) = Σ d(m, n) exp(2πi·mβt) g(t − nα), (2.53), for g(t) = shape(t/width).
+    """γ(t) = Σ d(m, n) exp(2πi·mβt) g(t − nα), (2.53), for g(t) = shape(t/width), at each of `times`.
 
+    `width`, the time step α and `times` share one unit, and the frequency step β is in its inverse.
     d is the DGT of the sampled and periodised dual with itself. Its size doubles until γ settles.
     """
     density = _density(alpha, beta)
     reach = ceil(shape.reach * width / alpha) + 1
     peak_times = np.linspace(-width, width, 33)
     times = np.concatenate([times, peak_times])
-    bins, frames = (round_up(16, 2 * density.denominator), round_up(max(16, 4 * reach), 2 * density.denominator))
+    bins = round_up(16, 2 * density.denominator)
+    frames = round_up(max(16, 4 * reach), 2 * density.denominator)
     previous = np.full(len(times), np.inf)
     while True:
         hop = int(bins * density)
-        system, period, spacing = System(hop, bins), hop * frames, alpha / hop
+        system = System(hop, bins)
+        period = hop * frames
+        spacing = alpha / hop
         window = Window(sqrt(spacing) * shape(sample_times(2 * reach * hop + 1) * spacing / width), False)
         dual = Window(dual_windows([window], system, period)[0].periodized(period))
         grid = Grid.periodic(hop, bins, period, period)
@@ -70,7 +74,7 @@ def continuous_dual(shape: Shape, width: float, alpha: float, beta: float, times
             waves = np.exp(2j * np.pi * beta * np.multiply.outer(times[part], sample_times(bins)))
             for offset in range(-reach, reach + 1):
                 n = np.round(times[part] / alpha).astype(np.int64) + offset
-                envelope = shape((times[part] - n * alpha) / width) * (np.abs(n) < frames // 2)
+                envelope = np.where(np.abs(n) < frames // 2, shape((times[part] - n * alpha) / width), 0)
                 values[part] += np.einsum("tm,tm->t", weights[n % frames], waves).real * envelope
         accuracy = float(np.abs(values - previous).max() / np.abs(values).max())
         if accuracy < 1e-13 or (4 * bins * frames > _LARGEST_SIZE and np.isfinite(accuracy)):
@@ -78,4 +82,7 @@ def continuous_dual(shape: Shape, width: float, alpha: float, beta: float, times
             return ContinuousDual(values[: -len(peak_times)], accuracy, residual)
         # Grow in time only while the weights have not decayed there; a kink needs the room in frequency.
         reaches_edge = np.abs(weights[frames // 2]).max() > 1e-15 * np.abs(weights).max()
-        previous, bins, frames = values, 2 * bins, frames * (2 if reaches_edge else 1)
+        if reaches_edge:
+            frames *= 2
+        bins *= 2
+        previous = values

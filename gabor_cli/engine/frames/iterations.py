@@ -38,7 +38,8 @@ class Iteration:
 
         if self.newton:
             return float(np.sqrt(bounds.lower * bounds.upper))
-        taylor, spectrum = self.taylor(), np.linspace(bounds.lower, bounds.upper, 2001) / bounds.upper
+        taylor = self.taylor()
+        spectrum = np.linspace(bounds.lower, bounds.upper, 2001) / bounds.upper
 
         def ratio(top: float) -> float:
             factors = taylor(1 - top * spectrum)
@@ -55,7 +56,8 @@ class _Run:
     """One iteration in progress. The operator is S_k for a tight window and Z_k for a dual."""
 
     def __init__(self, iteration: Iteration, blocks: Array, multiplicities: Array) -> None:
-        self.iteration, self.first = iteration, blocks
+        self.iteration = iteration
+        self.first = blocks
         self._weights = multiplicities / (multiplicities.sum() * blocks.shape[1] * blocks.shape[2])
 
     def norm(self, blocks: Array) -> float:
@@ -71,13 +73,15 @@ class _Run:
         return float(self._weights @ np.einsum("srkk->s", operator).real)
 
     def step(self, blocks: Array, operator: Array) -> Array:
+        """The next iterand, from the blocks of this one, shape (d, c, p, q), and its operator, shape (d, c, p, p)."""
         by_norm = self.iteration.scaling == "norm"
         if self.iteration.newton:
             dual = matrices.dual(blocks)
             return (blocks / self.norm(blocks) + dual / self.norm(dual)) / 2 if by_norm else (blocks + dual) / 2
         taylor = self.iteration.taylor()
         weights = taylor(Polynomial([1, -1])).coef if by_norm else taylor.coef
-        total, term = np.zeros_like(blocks), blocks
+        total = np.zeros_like(blocks)
+        term = blocks
         for power, weight in enumerate(weights):
             if power:
                 term = matrices.product(operator, term) if by_norm else term - matrices.product(operator, term)
@@ -88,13 +92,16 @@ class _Run:
 
     def converge(self) -> tuple[Array, Array]:
         """The limit and the history. Stops by 5.10.5, once the operator is also seen to be near a constant."""
-        blocks, operator = self.first, self.operator(self.first)
+        blocks = self.first
+        operator = self.operator(self.first)
         history: list[tuple[float, float]] = []
         with feedback.progress("iterating", _MOST_STEPS) as advance, np.errstate(all="ignore"):
             while len(history) < _MOST_STEPS:
-                previous, blocks = blocks, self.step(blocks, operator)
+                previous = blocks
+                blocks = self.step(blocks, operator)
                 operator = self.operator(blocks)
-                level, size = self.level(operator), self.norm(blocks)
+                level = self.level(operator)
+                size = self.norm(blocks)
                 rescale = size / self.norm(previous) if self.iteration.scaling == "norm" else 1
                 change = self.norm(blocks - rescale * previous) / size
                 departure = float(matrices.frobenius(operator / level - np.eye(operator.shape[-1])).max())
@@ -117,7 +124,10 @@ class _Run:
 
 
 def solve(iteration: Iteration, windows: Sequence[Window], system: System, period: int) -> tuple[Array, Array]:
-    """The windows, shape (windows, period), and for each step its relative change and its distance from the goal."""
+    """The limit of the iteration on C^period, shape (windows, period), and its history, shape (steps, 2).
+
+    A row of the history holds the step's relative change and its operator's distance from a constant.
+    """
     bounds = frame_bounds(windows, system, period)
     if not bounds.is_frame:
         raise not_a_frame(windows, system)

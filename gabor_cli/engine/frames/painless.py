@@ -18,4 +18,5 @@ def diagonal(windows: Sequence[Window], system: System) -> Array | None:
 
 
 def multiplied(windows: Sequence[Window], factors: Array) -> list[Window]:
+    """The windows times the periodic function of time of which `factors`, shape (hop,), is one period."""
     return [Window(w.samples * factors[sample_times(len(w)) % len(factors)], w.finite) for w in windows]

@@ -18,11 +18,16 @@ from gabor_cli.engine.windows.window import Window, longest
 def solve(
     power: float, enclosure: tuple[float, float], windows: Sequence[Window], system: System, length: int
 ) -> Array:
-    """The windows on `length` samples around time zero, by a Chebyshev series on an interval that holds σ(S)."""
-    lower, upper = enclosure[0], enclosure[1] * 1.001
+    """S^power·g, shape (windows, length) with time zero first, by a Chebyshev series in S.
+
+    `enclosure` is an interval that holds the spectrum of S. The wider it is, the more terms are needed.
+    """
+    lower = enclosure[0]
+    upper = enclosure[1] * 1.001
     degree = ceil(log(EPS / 4) / log((sqrt(upper) - sqrt(lower)) / (sqrt(upper) + sqrt(lower))))
     series = Chebyshev.interpolate(lambda s: s**power, degree, domain=[lower, upper]).coef
-    lead, real = length // 2 // system.hop * system.hop, not any(window.is_complex for window in windows)
+    lead = length // 2 // system.hop * system.hop
+    real = not any(window.is_complex for window in windows)
     grid = Grid.touching(system.hop, system.bins, length, -(longest(windows) // 2), longest(windows))
     transform = GaborTransform(grid, tuple(windows), "timeinv", onesided=real)
 

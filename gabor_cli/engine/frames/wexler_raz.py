@@ -23,26 +23,31 @@ def _expansion(
     The weights are the inner products of the two windows on the adjoint lattice, which is a DGT
     with hop and bins exchanged. On the line it needs no common multiple of the two.
     """
-    hop, bins = system.bins, system.hop
+    hop = system.bins
+    bins = system.hop
     if period is None:
         lead = -(-(longest(synthesis) // 2) // hop)  # frames between the array's start and time zero
         length = lead * hop + (longest(synthesis) + 1) // 2
         grid = Grid.touching(hop, bins, length, -(longest(analysis) // 2), longest(analysis))
         signals = [np.roll(window.periodized(length), lead * hop) for window in synthesis]
     else:
-        lead, grid = 0, Grid.periodic(hop, bins, period, period)
+        lead = 0
+        grid = Grid.periodic(hop, bins, period, period)
         signals = [window.periodized(period) for window in synthesis]
     modulation = Modulation(onesided=not any(window.is_complex for window in (*analysis, *synthesis)))
     parts = [
         core.analysis(from_array(signal[None]), window, grid, modulation)
         for signal, window in zip(signals, analysis, strict=True)
     ]
-    centre, multiplicities = lead - grid.first_frame, modulation.multiplicities(bins)
+    centre = lead - grid.first_frame
+    multiplicities = modulation.multiplicities(bins)
 
     def measure(block: Array, start: int) -> tuple[complex, float]:
-        sizes, identity = np.abs(block[0]), 0j
+        sizes = np.abs(block[0])
+        identity = 0j
         if 0 <= centre - start < len(sizes):
-            identity, sizes[centre - start, 0] = complex(block[0, centre - start, 0]), 0
+            identity = complex(block[0, centre - start, 0])
+            sizes[centre - start, 0] = 0
         return identity, float(sizes.sum(axis=0) @ multiplicities)
 
     summed = combine(parts, lambda blocks: sum(blocks[1:], blocks[0]), parts[0].shape)
@@ -54,7 +59,10 @@ def _expansion(
 def expansion(
     analysis: Sequence[Window], synthesis: Sequence[Window], system: System, period: int | None
 ) -> tuple[complex, float]:
-    """The same on every period too long for the windows to wrap around."""
+    """The weight of the identity in (5.51), and the summed magnitudes of all other weights.
+
+    They are the same on every period too long for the windows to wrap around, so one result serves those.
+    """
     if period is not None and longest(analysis) + longest(synthesis) < period:
         period = None
     key = ("expansion", system, period)

@@ -89,7 +89,12 @@ def on_the_line(spec: WindowSpec, matched_width: float, length: float, spline_wi
     """
     if spec.options.get("center") == "half" or spec.options.get("build") == "eigen":
         raise UsageError("center=half and build=eigen describe samples, not a function of time; leave them out")
-    default = length if spec.is_finite else spline_width if spec.name == "bspline" else matched_width
+    if spec.is_finite:
+        default = length
+    elif spec.name == "bspline":
+        default = spline_width
+    else:
+        default = matched_width
     width = spec.options.get("length") or spec.options.get("width") or sqrt(spec.options.get("tfr", 0)) or default
     shape = shape_of(spec)
     nodes, weights = gauss_legendre(np.array(shape.knots or (-shape.reach, shape.reach)), 16 * shape.reach + 8)
@@ -111,7 +116,7 @@ def _period(setting: Setting, reason: str) -> int:
 
 def _times(length: int, half: bool) -> Array:
     require_memory(48 * length, f"a window of {length} samples", "use a shorter one")
-    return sample_times(length) + half / 2
+    return sample_times(length) + (0.5 if half else 0.0)
 
 
 def _finite(spec: WindowSpec, setting: Setting, half: bool) -> Window:
@@ -130,12 +135,13 @@ def _decaying(spec: WindowSpec, setting: Setting, half: bool) -> Window:
         period = _period(setting, "build=eigen")
         return Window(hermite_eigenvector(period, spec.whole_number("order", 0), width**2 / period, half), False)
     shape = shape_of(spec)
-    length = 2 * ceil(shape.reach * width) + (not half)
+    length = 2 * ceil(shape.reach * width) + (0 if half else 1)
     return Window(shape.function(_times(length, half) / width), False).within(setting.period)
 
 
 def _spline(spec: WindowSpec, setting: Setting, half: bool) -> Window:
-    order, kind = spec.options.get("order", _SPLINE_ORDER), spec.options.get("kind", "even")
+    order = spec.options.get("order", _SPLINE_ORDER)
+    kind = spec.options.get("kind", "even")
     width = spec.whole_number("width", setting.spline_width)
     build = spec.options.get("build", "discrete")
     compact = splines.is_compact(order, kind) and not (half and kind == "unsigned" and build == "discrete")
@@ -145,13 +151,25 @@ def _spline(spec: WindowSpec, setting: Setting, half: bool) -> Window:
     return window.trimmed(1e-15).within(setting.period) if compact else window
 
 
+def _norm(samples: Array, name: str) -> float:
+    sizes = np.abs(samples)
+    if name == "peak":
+        return float(sizes.max())
+    if name == "area":
+        return float(sizes.sum())
+    return float(np.linalg.norm(sizes))
+
+
 def build_window(spec: WindowSpec, setting: Setting) -> Window:
+    """The samples of a named window, scaled to its norm. What the spec leaves open comes from the setting."""
     half = spec.options.get("center", setting.symmetry) == "half"
-    builder = _finite if spec.is_finite else _spline if spec.name == "bspline" else _decaying
-    window = builder(spec, setting, half)
-    size = np.abs(window.samples)
-    norm = spec.options.get("norm", "energy")
-    scale = float(size.max() if norm == "peak" else size.sum() if norm == "area" else np.linalg.norm(size))
+    if spec.is_finite:
+        window = _finite(spec, setting, half)
+    elif spec.name == "bspline":
+        window = _spline(spec, setting, half)
+    else:
+        window = _decaying(spec, setting, half)
+    scale = _norm(window.samples, spec.options.get("norm", "energy"))
     if not scale > 0:
         raise UsageError(f"with these options '{spec.name}' is zero at every sample; make it longer or wider")
     return window.scaled(1 / scale)

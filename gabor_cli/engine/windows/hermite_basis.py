@@ -21,7 +21,8 @@ def hermite_eigenvector(length: int, order: int, tfr: float, half: bool) -> Arra
             f"C^{length} has Hermite functions of orders 0 to {length - 1}, not {order}; raise {parameter('length')}"
         )
     times = np.arange(length)
-    mirror = (-times - half) % length
+    shift = 1 if half else 0  # in half samples
+    mirror = (-times - shift) % length
     odd = order % 2 == 1 and order // 2 < np.count_nonzero(times < mirror)
     kept = times[times < mirror if odd else times <= mirror]
     weights = np.where(kept == mirror[kept], 0.5, np.sqrt(0.5))
@@ -29,7 +30,7 @@ def hermite_eigenvector(length: int, order: int, tfr: float, half: bool) -> Arra
         (np.r_[weights, -weights if odd else weights], (np.r_[kept, mirror[kept]], np.tile(np.arange(len(kept)), 2))),
         shape=(length, len(kept)),
     ).tocsr()
-    potential = diags_array(2 * np.cos(2 * np.pi * (times + half / 2) / length) / tfr**2)
+    potential = diags_array(2 * np.cos(2 * np.pi * (times + shift / 2) / length) / tfr**2)
     reduced = basis.T @ (basis[(times + 1) % length] + basis[times - 1] + potential @ basis)
     index = len(kept) - 1 - (order // 2 if odd else (order + 1) // 2)
     _, vectors = eigh_tridiagonal(reduced.diagonal(), reduced.diagonal(1), select="i", select_range=(index, index))

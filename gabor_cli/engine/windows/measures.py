@@ -43,6 +43,7 @@ def spreads(window: Window, period: int | None = None) -> tuple[float, float]:
 
 
 def describe(window: Window, period: int | None = None) -> dict[str, Any]:
+    """The figures that reports give of a window. Times are in samples and frequencies in cycles per sample."""
     duration, bandwidth = spreads(window, period)
     return {
         "length": len(window),

@@ -40,6 +40,7 @@ def vorbis(x: Array) -> Array:
 
 
 def kaiser(x: Array, beta: float) -> Array:
+    """I₀(β·√(1 − 4x²))/I₀(β)."""
     return np.asarray(np.i0(beta * np.sqrt(np.maximum(1 - 4 * x**2, 0))) / np.i0(beta))
 
 
@@ -69,6 +70,7 @@ def gauss(x: Array) -> Array:
 
 
 def sech(x: Array) -> Array:
+    """1/cosh(πx), in a form that does not overflow."""
     decay = np.exp(-np.pi * np.abs(x))
     return np.asarray(2 * decay / (1 + decay**2))
 
@@ -76,12 +78,15 @@ def sech(x: Array) -> Array:
 def hermite(x: Array, order: int) -> Array:
     """The Hermite function, by its normalised recurrence. Order 0 is `gauss`."""
     y = np.sqrt(2 * np.pi) * x
-    previous, current = np.zeros_like(y), np.ones_like(y)
+    previous = np.zeros_like(y)
+    current = np.ones_like(y)
     exponent = -(y**2) / 2  # kept apart, so that high orders neither overflow nor underflow
     for n in range(order):
         previous, current = current, np.sqrt(2 / (n + 1)) * y * current - np.sqrt(n / (n + 1)) * previous
         scale = np.maximum(np.abs(current), 1)
-        previous, current, exponent = previous / scale, current / scale, exponent + np.log(scale)
+        previous = previous / scale
+        current = current / scale
+        exponent = exponent + np.log(scale)
     return np.asarray(current * np.exp(exponent))
 
 

@@ -33,6 +33,8 @@ _LARGEST = {"beta": 700, "order": 10_000}
 
 @record
 class WindowSpec:
+    """A name from the catalogue, and the options that were given with it."""
+
     name: str
     options: dict[str, Any]
 
@@ -41,6 +43,7 @@ class WindowSpec:
         return "length" in CATALOGUE[self.name][1]
 
     def whole_number(self, key: str, default: int) -> int:
+        """The option `key`, refused if it has a fraction."""
         value = self.options.get(key, default)
         if value != int(value):
             raise UsageError(f"the {key} of '{self.name}' must be a whole number here, not {value:g}")
@@ -86,6 +89,7 @@ def _value(name: str, key: str, text: str) -> str | float:
 
 
 def parse_spec(text: str) -> WindowSpec:
+    """Read NAME[:LENGTH][,key=value...], and check each option against the catalogue."""
     name = name_in(text)
     if name not in CATALOGUE:
         nearest = _suggestion(name, [*CATALOGUE, *_OTHER_NAMES])

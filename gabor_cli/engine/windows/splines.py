@@ -55,12 +55,16 @@ def _sampled(bins: Array, length: int, order: float, width: int, kind: str, half
 
 
 def fractional_spline(length: int, order: float, width: int, kind: str, build: str, half: bool) -> Array:
-    """One period of the spline whose translates by `width` sum to a constant."""
+    """One period, shape (length,), of the spline whose translates by `width` samples sum to a constant.
+
+    Time zero comes first. With `half`, the spline is centred half a sample before it.
+    """
     if build == "sampled" and order == 0 and kind == "unsigned":
         raise UsageError("the sampled unsigned spline of order 0 diverges; use an order above 0 or build=discrete")
     spectrum = _sampled if build == "sampled" and order > 0 else _discrete
     bins = np.arange(1, length // 2 + 1)
-    values = spectrum(bins, length, order, width, kind, half) * fft.unit_roots(-bins * half, 2 * length)
+    shift = 1 if half else 0  # in half samples
+    values = spectrum(bins, length, order, width, kind, half) * fft.unit_roots(-bins * shift, 2 * length)
     return fft.irfft(np.concatenate([[1 + 0j], values]), length)
 
 

@@ -29,10 +29,13 @@ class Window:
     samples: Array
     finite: bool = True
 
-    __eq__, __hash__ = object.__eq__, object.__hash__  # by identity: the samples are an array
+    # By identity, since the samples are an array.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     @classmethod
     def from_centred(cls, taps: Array, finite: bool = True) -> "Window":
+        """The window whose samples in order of time are `taps`, with time zero at index ⌊len/2⌋."""
         return cls(np.roll(taps, -(len(taps) // 2)), finite)
 
     def __len__(self) -> int:
@@ -59,8 +62,10 @@ class Window:
         if length == len(self):
             return self.samples
         if length > len(self):
-            padded, later = np.zeros(length, self.samples.dtype), len(self) + self.start
-            padded[:later], padded[length + self.start :] = self.samples[:later], self.samples[later:]
+            padded = np.zeros(length, self.samples.dtype)
+            later = len(self) + self.start
+            padded[:later] = self.samples[:later]
+            padded[length + self.start :] = self.samples[later:]
             return padded
         lead = self.start % length
         padded = np.zeros(-(-(lead + len(self)) // length) * length, self.samples.dtype)
@@ -93,7 +98,7 @@ class Window:
     def mirrored(self, symmetry: Symmetry, period: int | None = None) -> tuple[Array, Array]:
         """g(l) and conj g(−l) (whole) or conj g(−1−l) (half), on C^period or on the line."""
         samples = self.periodized(min(len(self) + 2, period or len(self) + 2))
-        return samples, np.roll(samples[::-1].conj(), int(symmetry == "whole"))
+        return samples, np.roll(samples[::-1].conj(), 1 if symmetry == "whole" else 0)
 
     def asymmetry(self, symmetry: Symmetry, period: int | None = None) -> float:
         """The largest departure from the symmetry, relative to the peak."""
@@ -106,6 +111,7 @@ class Window:
         return next((kind for kind in kinds if self.asymmetry(kind, period) <= SYMMETRY_TOLERANCE), None)
 
     def symmetrized(self, symmetry: Symmetry, period: int | None = None) -> "Window":
+        """The nearest window that has the symmetry exactly."""
         samples, mirror = self.mirrored(symmetry, period)
         even = Window((samples + mirror) / 2, self.finite)
         return even if period == len(even) else even.trimmed(0)

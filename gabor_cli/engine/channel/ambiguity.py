@@ -1,4 +1,6 @@
-"""A(τ, ν) = ∫ g(u − τ)·conj γ(u)·exp(2πiνu) du."""
+"""The cross-ambiguity function of two pulses: A(τ, ν) = ∫ g(u − τ)·conj γ(u)·exp(2πiνu) du."""
+
+from math import ceil
 
 import numpy as np
 
@@ -9,27 +11,29 @@ from gabor_cli.engine.streams.threads import ordered_map
 
 
 def _heights(pulse: Pulse, receiver: Pulse) -> complex:
+    """g(0)·conj γ(0): the factor that the closed forms leave out."""
     return complex(pulse.function(np.zeros(1))[0] * np.conj(receiver.function(np.zeros(1))[0]))
 
 
 def _of_gaussians(alpha: float, beta: float, delay: Array, doppler: Array) -> Array:
+    """A for g = exp(−αt²) and γ = exp(−βt²)."""
     total = alpha + beta
     exponent = -(alpha * beta * delay**2 + np.pi**2 * doppler**2 - 2j * np.pi * alpha * doppler * delay) / total
     return np.asarray(np.sqrt(np.pi / total) * np.exp(exponent))
 
 
 def _of_rectangles(pulse: Array, receiver: Array, delay: Array, doppler: Array) -> Array:
-    low, high = np.maximum(pulse[0] + delay, receiver[0]), np.minimum(pulse[-1] + delay, receiver[-1])
+    """A for two rectangles of height 1, each given by its knots."""
+    low = np.maximum(pulse[0] + delay, receiver[0])
+    high = np.minimum(pulse[-1] + delay, receiver[-1])
     width = np.maximum(high - low, 0)
     return np.asarray(width * np.sinc(doppler * width) * np.exp(1j * np.pi * doppler * (low + high)))
 
 
 def _by_quadrature(pulse: Pulse, receiver: Pulse, delays: Array, fine: Array, coarse: Array) -> Array:
     """On nodes that serve all these delays, with a break wherever either pulse has a corner."""
-    low, high = (
-        max(pulse.knots[0] + delays.min(), receiver.knots[0]),
-        min(pulse.knots[-1] + delays.max(), receiver.knots[-1]),
-    )
+    low = max(pulse.knots[0] + delays.min(), receiver.knots[0])
+    high = min(pulse.knots[-1] + delays.max(), receiver.knots[-1])
     total = np.zeros((len(delays), len(fine) * len(coarse)), complex)
     if low < high:
         corners = np.add.outer(delays, pulse.knots if pulse.has_corners else []).ravel()
@@ -46,11 +50,17 @@ def _by_quadrature(pulse: Pulse, receiver: Pulse, delays: Array, fine: Array, co
 
 
 def ambiguity(pulse: Pulse, receiver: Pulse, delays: Array, fine: Array, coarse: Array) -> Array:
-    """A(delays[i], fine[j] + coarse[k]), shape (i, j, k). Delays that lie close should be neighbours."""
-    delay, doppler = delays[:, None, None], np.add.outer(fine, coarse)
+    """A(delays[i], fine[j] + coarse[k]), shape (i, j, k), for delays in seconds and shifts in Hz.
+
+    Two Gaussians and two rectangles have closed forms. Other pairs are integrated, a group of delays at a
+    time, so delays that lie close should be neighbours.
+    """
+    delay = delays[:, None, None]
+    doppler = np.add.outer(fine, coarse)
     if pulse.alpha and receiver.alpha:
         return _heights(pulse, receiver) * _of_gaussians(pulse.alpha, receiver.alpha, delay, doppler)
     if pulse.flat and receiver.flat:
         return _heights(pulse, receiver) * _of_rectangles(pulse.knots, receiver.knots, delay, doppler)
-    groups = np.array_split(delays, -(-len(delays) // (64 if pulse.has_corners else 256)))
+    group_size = 64 if pulse.has_corners else 256
+    groups = np.array_split(delays, ceil(len(delays) / group_size))
     return np.concatenate(list(ordered_map(lambda group: _by_quadrature(pulse, receiver, group, fine, coarse), groups)))

@@ -23,7 +23,9 @@ def _solve(pulse: Pulse, grid: SymbolGrid, times: Array, reach: int) -> tuple[Ar
     low, high = (pulse.knots[[0, -1]] + np.array([-reach, reach]) * grid.period) * grid.spacing
     shifts = np.arange(floor(low) - 1, ceil(high) + 1)
     offsets = shifts / grid.spacing - np.arange(-reach, reach + 1)[:, None] * grid.period
-    wanted, solutions = grid.spacing * (np.arange(2 * reach + 1) == reach)[:, None], []
+    wanted = np.zeros((2 * reach + 1, 1))
+    wanted[reach] = grid.spacing
+    solutions = []
     for part in np.array_split(times, 1 + len(times) * offsets.size // (1 << 21)):
         system = pulse(part[:, None, None] + offsets)
         try:
@@ -36,22 +38,29 @@ def _solve(pulse: Pulse, grid: SymbolGrid, times: Array, reach: int) -> tuple[Ar
 
 def _reach(pulse: Pulse, grid: SymbolGrid, level: float) -> int | None:
     """How many symbols away the dual has fallen to `level`, if it does."""
+    if grid.density <= 1 - 1e-9:
+        return None
     corners = (pulse.knots[:, None] + np.array([-1e-9, 1e-9]) / grid.spacing).ravel() % (1 / grid.spacing)
     times = np.r_[np.arange(16) / 16 / grid.spacing + 1e-9 / grid.spacing, corners]
-    for reach in _REACHES if grid.density > 1 - 1e-9 else ():
+    for reach in _REACHES:
         if (solved := _solve(pulse, grid, times, reach)) is None:
             return None
-        sizes = np.abs(solved[1]).max(axis=0)
+        shifts, samples = solved
+        sizes = np.abs(samples).max(axis=0)
         if not sizes.max() < 1e6 * grid.spacing**0.5:
             return None
-        distances = np.abs(solved[0] / grid.spacing - pulse.knots[[0, -1]].mean()) / grid.period
+        distances = np.abs(shifts / grid.spacing - pulse.knots[[0, -1]].mean()) / grid.period
         if sizes[distances > reach - 2].max(initial=0) <= level * sizes.max():
             return reach
     return None
 
 
 def biorthogonal(pulse: Pulse, grid: SymbolGrid, epsilon: float) -> Pulse:
-    """As polynomials between the points where any of the pulse's translates has a corner."""
+    """The γ of least energy with ⟨g_{q,r}, γ⟩ = δ_q·δ_r on the unbounded lattice, cut off at ε/1000 of its peak.
+
+    It is held as polynomials between the points where any of the pulse's translates has a corner. Its
+    energy is at least 1, and is the factor by which it raises white noise.
+    """
     level = max(epsilon / 1000, 1e-14)
     if (reach := _reach(pulse, grid, level)) is None:
         remedy = (
@@ -68,11 +77,12 @@ def biorthogonal(pulse: Pulse, grid: SymbolGrid, epsilon: float) -> Pulse:
     times = (edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2) / grid.spacing
     solved = _solve(pulse, grid, times.ravel(), reach)
     assert solved is not None
-    sizes = np.abs(solved[1]).max(axis=0)
+    shifts, samples = solved
+    sizes = np.abs(samples).max(axis=0)
     first, last = np.flatnonzero(sizes > level * sizes.max())[[0, -1]]
-    values = solved[1][:, first : last + 1].T.reshape(-1, _NODES)
+    values = samples[:, first : last + 1].T.reshape(-1, _NODES)
     series = np.linalg.solve(legendre.legvander(nodes, _NODES - 1), values.T)
-    knots = np.r_[np.add.outer(solved[0][first : last + 1], edges[:-1]).ravel(), solved[0][last] + 1] / grid.spacing
+    knots = np.r_[np.add.outer(shifts[first : last + 1], edges[:-1]).ravel(), shifts[last] + 1] / grid.spacing
 
     def function(at: Array) -> Array:
         piece = np.searchsorted(knots, at, side="right") - 1

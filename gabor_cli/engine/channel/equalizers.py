@@ -14,10 +14,12 @@ Equalizer = Callable[[Array], Array]
 
 
 def _reciprocal(gains: Array) -> Array:
+    """1/gain as a column, and 0 where nothing arrives."""
     return np.asarray(np.divide(1, gains, out=np.zeros_like(gains), where=gains != 0))[:, None]
 
 
 def one_tap(matrix: Any) -> Equalizer:
+    """Divides what is received, shape (symbols, blocks), by the matrix's diagonal."""
     factors = _reciprocal(matrix.diagonal())
     return lambda received: factors * received
 
@@ -30,32 +32,42 @@ class Mmse:
     """
 
     def __init__(self, matrix: Any, carriers: int) -> None:
-        size, (rows, columns) = matrix.shape[0], matrix.nonzero()
+        size = matrix.shape[0]
+        rows, columns = matrix.nonzero()
         orders = (np.arange(size), np.arange(size).reshape(-1, carriers).T.ravel())
         places = [np.argsort(order) for order in orders]
         spans = [place[rows] - place[columns] for place in places]
-        reach, choice = min((int(span.max(initial=0) - span.min(initial=0)), i) for i, span in enumerate(spans))
-        width = min(max(reach, 32), size)
+        reaches = [int(span.max(initial=0) - span.min(initial=0)) for span in spans]
+        choice = int(np.argmin(reaches))
+        width = min(max(reaches[choice], 32), size)
         require_memory(
             100 * size * width,
             "the MMSE equaliser",
             f"use {parameter('equalizer')} one-tap, or a larger {parameter('epsilon')}",
         )
-        self._places, self._blocks = places[choice], [slice(i, i + width) for i in range(0, size, width)]
+        self._places = places[choice]
+        self._blocks = [slice(i, i + width) for i in range(0, size, width)]
         self._adjoint = matrix[:, orders[choice]].conj().T.tocsr()
         self._gram = (self._adjoint @ self._adjoint.conj().T).tocsr()
 
     def at(self, noise: float) -> Equalizer:
+        """The equaliser for the noise power σ², which takes and gives arrays of shape (symbols, blocks).
+
+        A forward sweep eliminates the blocks below the diagonal. A backward sweep then gives the diagonal
+        blocks of the inverse, and the gain of symbol i is 1 − σ²·inverse[i, i].
+        """
         blocks = self._blocks
         inverses: list[Array] = []
         carries: list[Array] = []
         correction: Array | float = 0.0
         for block, following in zip(blocks, [*blocks[1:], slice(0)], strict=True):
-            own, coupling = self._gram[block, block].toarray(), self._gram[block, following].toarray()
+            own = self._gram[block, block].toarray()
+            coupling = self._gram[block, following].toarray()
             inverses.append(np.linalg.inv(own + noise * np.eye(len(own)) - correction))
             carries.append(inverses[-1] @ coupling)
             correction = adjoint(coupling) @ carries[-1]
-        gains, later = np.empty(len(self._places)), np.zeros((0, 0))
+        gains = np.empty(len(self._places))
+        later = np.zeros((0, 0))
         for block, inverse, carry in reversed(list(zip(blocks, inverses, carries, strict=True))):
             later = inverse + carry @ later @ adjoint(carry)
             gains[block] = 1 - noise * later.diagonal().real
@@ -66,7 +78,8 @@ class Mmse:
                 work[following] -= adjoint(carry) @ work[block]
             solved = work[:0]
             for block, inverse, carry in reversed(list(zip(blocks, inverses, carries, strict=True))):
-                solved = work[block] = inverse @ work[block] - carry @ solved
+                solved = inverse @ work[block] - carry @ solved
+                work[block] = solved
             return np.asarray((work * _reciprocal(gains))[self._places])
 
         return equalize

@@ -12,7 +12,7 @@ def rounded_density(target: float, epsilon: float) -> float:
 
 
 def matched_lattice(delay_width: float, doppler_width: float, density: float) -> tuple[float, float]:
-    """The period and the spacing whose cell has the shape of the channel's spread, (B.4)."""
+    """The period in s and the spacing in Hz whose cell has the shape of the channel's spread, (B.4)."""
     return sqrt(density * delay_width / doppler_width), sqrt(density * doppler_width / delay_width)
 
 
@@ -28,9 +28,11 @@ def gaussian_samples(epsilon: float) -> int:
 
 def first_carrier(band: tuple[float, float], spacing: float, carriers: int, margin: float, asked: int | None) -> int:
     """The index of the lowest carrier: `margin` Hz inside the band if there is room. All centres lie in the band."""
-    lowest, highest = ceil(band[0] / spacing - 1e-9), floor(band[1] / spacing + 1e-9)
+    lowest = ceil(band[0] / spacing - 1e-9)
+    highest = floor(band[1] / spacing + 1e-9)
     described = f"the band from {band[0]:g} to {band[1]:g} Hz"
-    if carriers > (room := highest - lowest + 1):
+    room = highest - lowest + 1
+    if carriers > room:
         remedy = f"use {parameter('carriers')} {room}" if room else f"use a smaller {parameter('carrier_spacing')}"
         raise GaborError(f"{described} holds {room} carriers {spacing:.6g} Hz apart, not {carriers}; {remedy}")
     last_start = highest - carriers + 1

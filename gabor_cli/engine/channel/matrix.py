@@ -27,9 +27,11 @@ _BLOCK_ENTRIES = 1 << 19
 
 
 def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
+    """Refuse a matrix of so many entries if memory cannot hold it, and name a grid that would fit."""
     size = 20 * entries if dense else _ENTRY_BYTES * entries
     share = (0.9 * usable_memory() / size) ** (0.5 if dense else 1)
-    carriers, symbols = floor(grid.carriers * share), floor(grid.symbols * grid.carriers * share)
+    carriers = floor(grid.carriers * share)
+    symbols = floor(grid.symbols * grid.carriers * share)
     remedy = (
         f"use {parameter('carriers')} {carriers}"
         if carriers
@@ -44,6 +46,7 @@ def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
 
 
 def _turns(cycles: Array) -> Array:
+    """exp(2πi·cycles), without the rounding of a large angle."""
     return np.asarray(np.exp(2j * np.pi * (cycles % 1)))
 
 
@@ -51,8 +54,11 @@ class _DopplerNodes:
     """Chebyshev interpolation over the Doppler shifts, or the shifts themselves when they are fewer."""
 
     def __init__(self, shifts: Array, duration: float) -> None:
-        self._centre, self._radius = (shifts.max() + shifts.min()) / 2, float(np.ptp(shifts)) / 2
-        phase, self.nodes = np.pi * self._radius * duration, np.unique(shifts)
+        self._centre = (shifts.max() + shifts.min()) / 2
+        self._radius = float(np.ptp(shifts)) / 2
+        self.nodes = np.unique(shifts)
+        phase = np.pi * self._radius * duration
+        # With n nodes the error is about phaseⁿ/n!, and exp(−36) is rounding level.
         enough = next(n for n in count(2) if n >= len(self.nodes) or n * log(phase) - lgamma(n + 1) < -36)
         self._exact = enough >= len(self.nodes)
         if not self._exact:
@@ -60,9 +66,9 @@ class _DopplerNodes:
             self.nodes = self._centre + self._radius * np.cos(self._angles)
 
     def weights(self, shifts: Array) -> Array:
-        """Shape (shifts, nodes)."""
+        """The share of each node in each shift, shape (shifts, nodes)."""
         if self._exact:
-            return np.asarray(shifts[:, None] == self.nodes, float)
+            return np.where(shifts[:, None] == self.nodes, 1.0, 0.0)
         orders = np.arange(len(self.nodes))
         terms = np.cos(np.outer(np.arccos(((shifts - self._centre) / self._radius).clip(-1, 1)), orders))
         return np.asarray((terms * np.where(orders, 2, 1) / len(orders)) @ np.cos(np.outer(orders, self._angles)))
@@ -81,8 +87,12 @@ class _Offsets:
 
 
 class _Link:
+    """A channel between two pulses on a grid, with the tables that all offsets share."""
+
     def __init__(self, paths: Paths, grid: SymbolGrid, pulse: Pulse, receiver: Pulse) -> None:
-        self.grid, self._pulse, self._receiver = grid, pulse, receiver
+        self.grid = grid
+        self._pulse = pulse
+        self._receiver = receiver
         order = np.argsort(paths.delays, kind="stable")
         self._paths = Paths(paths.delays[order], paths.dopplers[order], paths.gains[order])
         self._delays, self._starts = np.unique(self._paths.delays, return_index=True)
@@ -106,18 +116,22 @@ class _Link:
 
     def _channel(self, scale: float) -> Array:
         """Shape (delays, symbols, nodes): the paths of each delay, as met by symbol r′."""
-        paths, times = self._paths, np.arange(self.grid.symbols) * self.grid.period
+        paths = self._paths
+        times = np.arange(self.grid.symbols) * self.grid.period
         shifts = scale * paths.dopplers
         weights = self._doppler.weights(shifts)
-        groups = zip(self._starts, [*self._starts[1:], None], self._delays, strict=True)
-        return np.array(
-            [(_turns(np.outer(times - delay, shifts[a:b])) * paths.gains[a:b]) @ weights[a:b] for a, b, delay in groups]
-        )
+        tables = []
+        for start, stop, delay in zip(self._starts, [*self._starts[1:], None], self._delays, strict=True):
+            own = slice(start, stop)
+            gains = _turns(np.outer(times - delay, shifts[own])) * paths.gains[own]
+            tables.append(gains @ weights[own])
+        return np.array(tables)
 
     def offsets(self, steps: Array) -> _Offsets:
         """These carrier offsets, with every symbol offset at which the pulses can meet."""
         self._require_tables(len(steps) * len(self._lags))
-        nodes, shape = self._doppler.nodes, (len(self._lags), len(self._delays))
+        nodes = self._doppler.nodes
+        shape = (len(self._lags), len(self._delays))
         delays = np.add.outer(self._lags * self.grid.period, self._delays).ravel()
         table = np.zeros((0, len(nodes), len(steps)))
         if len(delays):
@@ -132,7 +146,8 @@ class _Link:
 
     def entries(self, offsets: _Offsets, level: float) -> tuple[Array, Array, Array]:
         """The rows, columns and values of the entries at these offsets that exceed `level`."""
-        grid, frequencies = self.grid, self.grid.frequencies()
+        grid = self.grid
+        frequencies = self.grid.frequencies()
         width = grid.symbols * len(offsets.carriers)
         joined = None if self._narrowband is None else (self._narrowband @ offsets.table).reshape(-1, width)
 
@@ -145,10 +160,11 @@ class _Link:
                 values = phases @ joined
             values = values.reshape(len(q), grid.symbols, -1)
             values *= _turns(-np.outer(frequencies[q], offsets.symbols * grid.period))[:, None]
-            received_q, sent_r = q[:, None] - offsets.carriers, np.arange(grid.symbols)[:, None] + offsets.symbols
-            inside = (
-                ((received_q >= 0) & (received_q < grid.carriers))[:, None] & (sent_r >= 0) & (sent_r < grid.symbols)
-            )
+            received_q = q[:, None] - offsets.carriers
+            sent_r = np.arange(grid.symbols)[:, None] + offsets.symbols
+            in_band = (received_q >= 0) & (received_q < grid.carriers)
+            in_block = (sent_r >= 0) & (sent_r < grid.symbols)
+            inside = in_band[:, None] & in_block
             i, r, o = np.nonzero(inside & (np.abs(values) > level))
             return r * grid.carriers + received_q[i, o], sent_r[r, o] * grid.carriers + q[i], values[i, r, o]
 
@@ -159,25 +175,33 @@ class _Link:
 
 
 def channel_matrix(paths: Paths, grid: SymbolGrid, pulse: Pulse, receiver: Pulse, epsilon: float) -> Any:
-    """Every entry above ε of the largest, in CSR form. Rows receive, and the index is r·Q + (q − q0)."""
+    """Every entry above ε of the largest, in CSR form. Rows receive, and the index is r·Q + (q − q0).
+
+    This is (4.2) of Grip and Pfander, of shape (grid.size, grid.size). Offsets are visited in shells of
+    growing carrier distance, and only those whose bound exceeds the level are computed.
+    """
     from scipy.sparse import csr_array
 
-    link, top = _Link(paths, grid, pulse, receiver), grid.carriers - 1
+    link = _Link(paths, grid, pulse, receiver)
+    top = grid.carriers - 1
     reach = min(ceil(link.largest_shift / grid.spacing) + 4, top)
     near = link.offsets(np.arange(-reach, reach + 1))
     strongest = near[np.argsort(-link.bounds(near))[:9]]
     level = epsilon * np.abs(link.entries(strongest, 0)[2]).max(initial=0) if len(near.carriers) else 0
-    shells, entries = [near], 0
+    shells = [near]
+    entries = 0
     # Carrier offsets double until they are past the pulses' bands and a whole shell is negligible.
     bands = sum(p.bandwidth for p in (pulse, receiver) if not p.has_corners) / grid.spacing
     while True:
-        kept = shells[-1] = shells[-1][link.bounds(shells[-1]) > level]
+        kept = shells[-1][link.bounds(shells[-1]) > level]
+        shells[-1] = kept
         entries += int((grid.carriers - np.abs(kept.carriers)) @ (grid.symbols - np.abs(kept.symbols)))
         require_room(grid, max(entries, 1))
         if reach == top or (reach > bands and not (2 * np.abs(kept.carriers) > reach).any()):
             break
         steps = np.arange(reach + 1, min(2 * reach, top) + 1)
-        shells, reach = [*shells, link.offsets(np.r_[-steps, steps])], int(steps[-1])
+        shells.append(link.offsets(np.r_[-steps, steps]))
+        reach = int(steps[-1])
     parts = [shell[first : first + 256] for shell in shells for first in range(0, len(shell.carriers), 256)]
     found = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))]
     with feedback.progress("computing", len(parts)) as advance:

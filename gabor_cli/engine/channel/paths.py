@@ -6,6 +6,11 @@ from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.records import record
 
 
+def _deviation(values: Array, weights: Array) -> float:
+    mean = np.average(values, weights=weights)
+    return float(np.sqrt(np.average((values - mean) ** 2, weights=weights)))
+
+
 @record
 class Paths:
     """(Hf)(t) = Σ gain · exp(2πi·doppler·(t − delay)) · f(t − delay), in seconds and Hz.
@@ -24,9 +29,11 @@ class Paths:
         return cls(table[:, 0], table[:, 1], table[:, 2] + 1j * table[:, 3])
 
     def table(self) -> Array:
+        """Shape (paths, 4): delay in s, Doppler in Hz, real gain and imaginary gain."""
         return np.column_stack([self.delays, self.dopplers, self.gains.real, self.gains.imag])
 
     def doppler_scales(self, frequencies: Array) -> Array:
+        """The factor on the Doppler shifts at each of these frequencies; a single 1 for a narrowband channel."""
         return frequencies / self.reference_frequency if self.reference_frequency else np.ones(1)
 
     def extent(self) -> tuple[float, float]:
@@ -35,12 +42,9 @@ class Paths:
         return float(np.ptp(self.delays[live])), float(np.ptp(self.dopplers[live]))
 
     def rms_spreads(self) -> tuple[float, float]:
+        """The standard deviations of delay in s and of Doppler in Hz, weighted by the paths' powers."""
         powers = squared_magnitude(self.gains)
-        delay, doppler = (
-            np.sqrt(np.average((x - np.average(x, weights=powers)) ** 2, weights=powers))
-            for x in (self.delays, self.dopplers)
-        )
-        return float(delay), float(doppler)
+        return _deviation(self.delays, powers), _deviation(self.dopplers, powers)
 
 
 SPREADING_STEPS = ("doppler_step", "delay_step", "first_delay")
@@ -56,13 +60,15 @@ class Spreading:
     first_delay: float = 0.0
 
     def axes(self) -> tuple[Array, Array]:
+        """The Doppler shift of each row in Hz, and the delay of each column in s."""
         dopplers, delays = self.samples.shape
         shifts = (np.arange(dopplers) - dopplers // 2) * self.doppler_step
         return shifts, self.first_delay + np.arange(delays) * self.delay_step
 
     def paths(self) -> Paths:
         """(4.12) with (4.16) is this sum of paths."""
-        (dopplers, delays), (n, p) = self.axes(), np.nonzero(self.samples)
+        dopplers, delays = self.axes()
+        n, p = np.nonzero(self.samples)
         return Paths(delays[p], dopplers[n], self.samples[n, p] * complex(self.doppler_step * self.delay_step))
 
 
@@ -85,4 +91,5 @@ class SymbolGrid:
         return self.carriers * self.symbols
 
     def frequencies(self) -> Array:
+        """Of the carriers, in Hz."""
         return (self.first + np.arange(self.carriers)) * self.spacing

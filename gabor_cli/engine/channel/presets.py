@@ -58,12 +58,18 @@ def _coefficients(model: str, shape: tuple[int, int], seed: int) -> Array:
 
 
 def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int) -> Spreading:
-    """Sampled finely enough for the grid's band and duration, (4.15). Delays are centred, and the power is 1."""
-    width, knots = preset.doppler_width, np.array(preset.knots) - (preset.knots[0] + preset.knots[3]) / 2
+    """Sampled finely enough for the grid's band and duration, (4.15). Delays are centred, and the power is 1.
+
+    The samples, shape (Dopplers, delays), are the coefficients of `model` (normal, uniform or smooth) under
+    the envelopes (B.8), which fall to ε at the edges.
+    """
+    width = preset.doppler_width
+    knots = np.array(preset.knots) - (preset.knots[0] + preset.knots[3]) / 2
     bandwidth = gaussian_bandwidth(grid.period, grid.spacing, epsilon)
     delay_step = 1 / max(1.5 * ((grid.carriers - 1) * grid.spacing + bandwidth + width), 25 / preset.delay_width)
     duration = (grid.symbols - 1) * grid.period + (gaussian_samples(epsilon) + 1) / bandwidth + preset.delay_width
-    count, first = ceil(max(12, width * duration)), floor(knots[0] / delay_step)
+    count = ceil(max(12, width * duration))
+    first = floor(knots[0] / delay_step)
     shape = (count, ceil(knots[3] / delay_step) - first + 1)
     require_memory(
         400 * shape[0] * shape[1],

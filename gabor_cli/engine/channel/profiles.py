@@ -25,6 +25,7 @@ class Profile:
     sight: float | None = None
 
     def table(self) -> Array:
+        """Shape (2, taps): the delays in the table's unit, and the powers in dB."""
         return np.array([tap.split(":") for tap in self.taps.split()], float).T
 
 
@@ -64,14 +65,17 @@ def draw(profile: Profile, delay_spread: float | None, doppler: float, seed: int
     """Paths of total power 1 and exactly the given RMS delay spread, which by default is the table's own.
 
     Each Rayleigh tap is a sum of equal rays with random phases, from evenly spread directions, which
-    gives Jakes's spectrum up to the maximum `doppler`.
+    gives Jakes's spectrum up to the maximum `doppler` in Hz. `delay_spread` is in seconds.
     """
-    generator, (delays, decibels) = np.random.default_rng(seed), profile.table()
+    generator = np.random.default_rng(seed)
+    delays, decibels = profile.table()
     directions = np.pi * (np.arange(_RAYS) + generator.random((len(delays), _RAYS))) / _RAYS
-    delays, dopplers = np.repeat(delays, _RAYS), doppler * np.cos(directions).ravel()
+    delays = np.repeat(delays, _RAYS)
+    dopplers = doppler * np.cos(directions).ravel()
     powers = np.repeat(10 ** (decibels / 10) / _RAYS, _RAYS)
     if profile.sight is not None:
-        delays, dopplers = np.r_[0, delays], np.r_[_SIGHT_DOPPLER * doppler, dopplers]
+        delays = np.r_[0, delays]
+        dopplers = np.r_[_SIGHT_DOPPLER * doppler, dopplers]
         powers = np.r_[10 ** (profile.sight / 10), powers]
     gains = np.sqrt(powers / powers.sum()) * np.exp(2j * np.pi * generator.random(len(powers)))
     if delay_spread is None and profile.unit:

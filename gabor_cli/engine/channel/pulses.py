@@ -37,6 +37,7 @@ class Pulse:
     flat: bool = False
 
     def __call__(self, times: Array) -> Array:
+        """The values at times in seconds, in the shape of `times`."""
         inside = (times >= self.knots[0]) & (times < self.knots[-1])
         values = self.function(times[inside])
         result = np.zeros(times.shape, values.dtype)
@@ -47,6 +48,7 @@ class Pulse:
         return replace(self, function=lambda times: factor * self.function(times))
 
     def energy(self) -> float:
+        """∫|g(t)|² dt."""
         nodes, weights = gauss_legendre(self.knots, 2 * self.bandwidth)
         return float(weights @ np.abs(self(nodes)) ** 2)
 
@@ -57,6 +59,7 @@ class Pulse:
 
 
 def rectangle(start: float, stop: float) -> Pulse:
+    """Of unit energy, between two times in seconds."""
     return Pulse(np.ones_like, np.array([start, stop]), 0, flat=True).normalized()
 
 
@@ -66,13 +69,15 @@ def cyclic_prefix(grid: SymbolGrid, paths: Paths) -> tuple[Pulse, Pulse]:
         raise UsageError(
             f"a cyclic prefix needs a density of at least 1, not {grid.density:.6g}; try {parameter('density')} 1.07"
         )
-    useful, start = 1 / grid.spacing, min(0.0, float(paths.delays.min()))
+    useful = 1 / grid.spacing
+    start = min(0.0, float(paths.delays.min()))
     return rectangle(useful - grid.period, useful), rectangle(start, start + useful)
 
 
 def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
     """A window of the catalogue, with unit energy. Its sizes count samples at `rate`, and tfr=1 is matched."""
-    matched, options = sqrt(grid.period / grid.spacing), dict(spec.options)
+    matched = sqrt(grid.period / grid.spacing)
+    options = dict(spec.options)
     for key in {"length", "width"} & set(options):
         options[key] = Sampling(rate).duration(options[key])
     if "tfr" in options:
@@ -95,14 +100,18 @@ def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
 
 
 def sampled(window: Window, rate: float) -> Pulse:
-    """The band-limited function through a window's samples, with unit energy."""
+    """The band-limited function through a window's samples, `rate` to the second, with unit energy.
+
+    The samples are refined by a zero-padded FFT, and a spline of degree 9 joins the result.
+    """
     from scipy.interpolate import make_interp_spline
 
     window = window.trimmed()
     size = fft.smooth_size(2 * len(window) + 64)
     frequencies, values = spectrum(window, size)
     if size % 2 == 0:  # the bin at half the rate is shared by both signs of frequency
-        frequencies, values = np.r_[frequencies, 0.5], np.r_[values[0] / 2, values[1:], values[0] / 2]
+        frequencies = np.r_[frequencies, 0.5]
+        values = np.r_[values[0] / 2, values[1:], values[0] / 2]
     dense = Window(fft.ifft(Window.from_centred(values).periodized(_OVERSAMPLING * size))).trimmed(1e-14)
     times = (dense.start + np.arange(len(dense))) / (_OVERSAMPLING * rate)
     spline = make_interp_spline(times, dense.centred() if window.is_complex else dense.centred().real, k=9)
@@ -111,21 +120,20 @@ def sampled(window: Window, rate: float) -> Pulse:
 
 
 def matched(pulse: Pulse, paths: Paths, frequency: float) -> Pulse:
-    """γ = Hg with unit energy: what arrives when the pulse is sent on the carrier at `frequency`."""
+    """γ = Hg with unit energy: what arrives when the pulse is sent on the carrier at `frequency` Hz."""
     from scipy.sparse import csr_array
 
     shifts = paths.dopplers * paths.doppler_scales(np.array([frequency]))
-    (delays, p), (dopplers, n) = (np.unique(x, return_inverse=True) for x in (paths.delays, shifts))
+    delays, p = np.unique(paths.delays, return_inverse=True)
+    dopplers, n = np.unique(shifts, return_inverse=True)
     gains = csr_array((paths.gains * np.exp(-2j * np.pi * (shifts + frequency) * paths.delays), (n, p)))
 
     def function(times: Array) -> Array:
-        parts = np.array_split(times, 1 + len(times) * max(gains.shape) // (1 << 20))
-        return np.concatenate(
-            [
-                (np.exp(2j * np.pi * np.outer(dopplers, t)) * (gains @ pulse(t - delays[:, None]))).sum(axis=0)
-                for t in parts
-            ]
-        )
+        pieces = []
+        for t in np.array_split(times, 1 + len(times) * max(gains.shape) // (1 << 20)):
+            shifted = np.exp(2j * np.pi * np.outer(dopplers, t)) * (gains @ pulse(t - delays[:, None]))
+            pieces.append(shifted.sum(axis=0))
+        return np.concatenate(pieces)
 
     knots = np.unique(np.add.outer(delays, pulse.knots))
     bandwidth = pulse.bandwidth + float(np.abs(dopplers).max())

@@ -1,11 +1,6 @@
 """The `gabor` command. Errors become messages and exit codes here, and nowhere else."""
 
-import gc
-import os
-import signal
-import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -14,8 +9,8 @@ import click
 from gabor_cli import __version__
 from gabor_cli.commands.shared.base import Group
 from gabor_cli.commands.shared.terminal import print_message
-from gabor_cli.errors import CheckFailedError, GaborError, UsageError, explain
-from gabor_cli.files.access.atomic import abandon_all
+from gabor_cli.errors import GaborError, explain
+from gabor_cli.system import process, standard_streams
 
 _COMMANDS = (
     *("dgt", "idgt", "wilson", "mdct", "zak"),
@@ -69,10 +64,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command line and return its exit status."""
     try:
         try:
-            with gabor.make_context("gabor", list(sys.argv[1:] if arguments is None else arguments)) as context:
+            with gabor.make_context("gabor", list(process.arguments() if arguments is None else arguments)) as context:
                 gabor.invoke(context)
         finally:
-            sys.stdout.flush()
+            standard_streams.flush_output()
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.exceptions.NoArgsIsHelpError as error:
@@ -82,33 +77,16 @@ def run(arguments: Sequence[str] | None = None) -> int:
         path = error.ctx.command_path if error.ctx else "gabor"
         return _fail(2, f"{' '.join(error.format_message().split())} See {path} --help")
     except BrokenPipeError:
-        return 128 + signal.SIGPIPE
-    except (GaborError, OSError, MemoryError) as error:
-        status = 2 if isinstance(error, UsageError) else 3 if isinstance(error, CheckFailedError) else 1
-        return _fail(status, explain(error))
+        return process.BROKEN_PIPE_STATUS
+    except GaborError as error:
+        return _fail(error.status, explain(error))
+    except (OSError, MemoryError) as error:
+        return _fail(GaborError.status, explain(error))
     return 0
 
 
-def _die(number: int, frame: object) -> None:
-    """End by the signal itself, as shells and make expect, leaving no unfinished file."""
-    abandon_all()
-    if os.isatty(2):
-        os.write(2, b"\x1b[?25h\n")  # a progress bar hides the cursor
-    signal.signal(number, signal.SIG_DFL)
-    os.kill(os.getpid(), number)
-
-
 def main() -> NoReturn:
-    # The threads are ours: BLAS's own would compete with them and make results depend on the machine.
-    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _die)
-    if "_GABOR_COMPLETE" in os.environ:
+    process.prepare()
+    if process.has_variable("_GABOR_COMPLETE"):
         gabor.main(prog_name="gabor")
-    status = run()
-    with suppress(OSError):
-        sys.stderr.flush()
-    os._exit(status)  # every file is closed, and unloading NumPy would take a tenth of a short run
+    process.end(run())

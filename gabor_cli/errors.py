@@ -21,9 +21,13 @@ GIVE_PERIOD = f"give {parameter('length')} (which in a transform needs {paramete
 class GaborError(Exception):
     """The job cannot be done."""
 
+    status = 1
+
 
 class UsageError(GaborError):
     """The command line is wrong, whatever the files hold."""
+
+    status = 2
 
 
 class UnknownWindowError(UsageError):
@@ -32,6 +36,8 @@ class UnknownWindowError(UsageError):
 
 class CheckFailedError(GaborError):
     """The job was done, and a check that the user asked for failed."""
+
+    status = 3
 
 
 class NotAFrameError(GaborError):

@@ -4,8 +4,10 @@ from typing import Any
 
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, exactly_one, refuse
+from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, POSITIVE, Count, Real, Series, Span
 from gabor_cli.files.access.destination import Destination
 
@@ -41,9 +43,9 @@ def _parse_paths(ctx: click.Context, param: click.Parameter, texts: tuple[str, .
     gabor channel-matrix --path 0,0,1 --path 2e-6,300,0.4j --carriers 8 --symbols 4 --dense -o h.h5
     """,
 )
-@options.output(what="The matrix")
-@options.choice("--preset", of=("ofdm", "satellite", "underwater"), help="A random channel of Grip and Pfander.")
-@options.choice(
+@output(what="The matrix")
+@choice("--preset", of=("ofdm", "satellite", "underwater"), help="A random channel of Grip and Pfander.")
+@choice(
     "--profile", of=("TDL-A", "TDL-B", "TDL-C", "TDL-D", "TDL-E", "EPA", "EVA", "ETU"), help="A 3GPP fading channel."
 )
 @click.option(
@@ -62,8 +64,8 @@ def _parse_paths(ctx: click.Context, param: click.Parameter, texts: tuple[str, .
     metavar="FILE",
     help="Samples of a spreading function, (Dopplers, delays), with 0 Hz in the middle row.",
 )
-@options.choice("--model", of=("normal", "uniform", "smooth"), default="normal", help="A preset's coefficients.")
-@options.choice("--envelope", of=("exponential", "box"), default="exponential", help="A preset's envelope in delay.")
+@choice("--model", of=("normal", "uniform", "smooth"), default="normal", help="A preset's coefficients.")
+@choice("--envelope", of=("exponential", "box"), default="exponential", help="A preset's envelope in delay.")
 @click.option(
     "--delay-knots", type=Series(), metavar="T0,T1,T2,T3", help="Where that envelope starts, levels, falls and ends."
 )
@@ -116,7 +118,7 @@ def _parse_paths(ctx: click.Context, param: click.Parameter, texts: tuple[str, .
     metavar="same|matched|dual|PULSE",
     help="The pulse, what the channel makes of it, its biorthogonal dual, or another.",
 )
-@options.rate
+@inputs.rate
 @options.window_origin
 @click.option(
     "--epsilon",
@@ -129,7 +131,40 @@ def _parse_paths(ctx: click.Context, param: click.Parameter, texts: tuple[str, .
 @options.seed("Of a preset or profile.")
 @click.option("--dense", is_flag=True, help="Store every entry, as an NPY output always does.")
 @options.as_json
-def channel_matrix(epsilon: float, dense: bool, **given: Any) -> None:
+def channel_matrix(
+    destination: Destination,
+    preset: str | None,
+    profile: str | None,
+    paths: str | None,
+    single_paths: tuple[tuple[float, float, complex], ...],
+    spreading: str | None,
+    model: str,
+    envelope: str,
+    delay_knots: tuple[float, ...] | None,
+    doppler: float | None,
+    delay_spread: float | None,
+    doppler_step: float | None,
+    delay_step: float | None,
+    first_delay: float | None,
+    band: tuple[float, float] | None,
+    wideband: bool | None,
+    reference_frequency: float | None,
+    seed: int,
+    carriers: int | None,
+    symbols: int | None,
+    first_carrier: int | None,
+    symbol_period: float | None,
+    carrier_spacing: float | None,
+    density: float | None,
+    exact_density: bool,
+    pulse: str,
+    receiver: str,
+    rate: float | None,
+    window_origin: str,
+    epsilon: float,
+    dense: bool,
+    as_json: bool,
+) -> None:
     """A time-varying channel as a matrix, for pulse-shaped OFDM.
 
     \b
@@ -141,18 +176,44 @@ def channel_matrix(epsilon: float, dense: bool, **given: Any) -> None:
     interference between carriers (ICI) and symbols (ISI); its tables are sampled, and whole in the
     JSON and the file.
     """
-    from gabor_cli.commands.shared.report import print_beside
-    from gabor_cli.jobs.channels.matrix import write_channel_matrix
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.channels.matrix import MatrixJob
     from gabor_cli.jobs.channels.setup import ChannelChoice, Signalling
+    from gabor_cli.jobs.job import run_job
 
-    own = _OWN_OPTIONS[options.exactly_one(given, *_OWN_OPTIONS)]
-    options.refuse(
-        [name for names in _OWN_OPTIONS.values() for name in names if name not in own], "to this kind of channel"
+    own = _OWN_OPTIONS[exactly_one(*_OWN_OPTIONS)]
+    refuse([name for names in _OWN_OPTIONS.values() for name in names if name not in own], "to this kind of channel")
+    channel = ChannelChoice(
+        preset=preset,
+        profile=profile,
+        paths=paths,
+        single_paths=single_paths,
+        spreading=spreading,
+        model=model,
+        envelope=envelope,
+        delay_knots=delay_knots,
+        doppler=doppler,
+        delay_spread=delay_spread,
+        doppler_step=doppler_step,
+        delay_step=delay_step,
+        first_delay=first_delay,
+        band=band,
+        wideband=wideband,
+        reference_frequency=reference_frequency,
+        seed=seed,
     )
-    report = write_channel_matrix(
-        take(ChannelChoice, given), take(Signalling, given), epsilon, dense, take(Destination, given)
+    signalling = Signalling(
+        carriers=carriers,
+        symbols=symbols,
+        first_carrier=first_carrier,
+        symbol_period=symbol_period,
+        carrier_spacing=carrier_spacing,
+        density=density,
+        exact_density=exact_density,
+        pulse=pulse,
+        receiver=receiver,
+        rate=rate,
+        window_origin=window_origin,
     )
-    if not given["as_json"]:
-        report["decay"] = report["decay"][:_SHOWN_ROWS]
-        report["per_carrier"] = report["per_carrier"][:: -(-report["carriers"] // _SHOWN_ROWS)]
-    print_beside(report, given)
+    job = MatrixJob(channel, signalling, epsilon, dense, most_rows=None if as_json else _SHOWN_ROWS)
+    run_job(job, output=destination, show=printer(as_json, destination))

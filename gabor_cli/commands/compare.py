@@ -1,12 +1,12 @@
 """gabor compare"""
 
-from typing import Any
-
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.values import Real
+from gabor_cli.errors import UsageError
+from gabor_cli.files.contents.hints import Reading
 
 
 @command("""
@@ -26,17 +26,17 @@ from gabor_cli.commands.shared.values import Real
     help="The largest relative error that passes.",
 )
 @options.as_json
-@options.reading
-def compare(a: str, b: str, tolerance: float, as_json: bool, **given: Any) -> None:
+@inputs.reading
+def compare(a: str, b: str, tolerance: float, as_json: bool, reading: Reading) -> None:
     """Compare two signals or results; status 3 if they differ.
 
     The relative error is ‖A − B‖/‖A‖ and the SNR is its reciprocal in dB. Arrays of different
     shapes fail. Parameters that differ are listed, and do not fail by themselves.
     """
-    from gabor_cli.commands.shared.report import print_report
-    from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.inspection.compare import compare_files, require_match
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.inspection.compare import CompareJob, require_match
+    from gabor_cli.jobs.job import run_job
 
-    report = compare_files(a, b, tolerance, take(Reading, given))
-    print_report(report, as_json)
-    require_match(report)
+    if a == b == "-":
+        raise UsageError("standard input can be only one of the two; name a file for the other")
+    run_job(CompareJob(reading, tolerance), [a, b], show=printer(as_json, check=require_match))

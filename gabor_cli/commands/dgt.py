@@ -1,13 +1,25 @@
 """gabor dgt"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.transforms import run_analysis
+from gabor_cli.commands.shared.declaring import choice
+from gabor_cli.commands.shared.options import WindowNames
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.transforms import (
+    TransformOptions,
+    transform_options,
+)
 from gabor_cli.commands.shared.values import Count
+from gabor_cli.files.access.destination import Destination
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -16,13 +28,12 @@ from gabor_cli.commands.shared.values import Count
     gabor dgt sound.wav -a 160 -M 512 -w hann:400 --boundary zero -o c.npy
     gabor dgt *.wav -o 'out/{stem}.h5' --update
 """)
-@options.inputs("SIGNAL")
-@options.output(what="The coefficients")
+@output(what="The coefficients")
 @options.lattice
 @options.windows("The window, a matched gauss by default; repeat for several.")
 @click.option("--tight", is_flag=True, help="Use the canonical tight window instead.")
 @click.option("--two-sided", is_flag=True, help="Keep all M bins of a real signal, not only 0 to M/2.")
-@options.choice(
+@choice(
     "--phase",
     of=("freqinv", "timeinv", "frame"),
     default="freqinv",
@@ -35,9 +46,20 @@ from gabor_cli.commands.shared.values import Count
     metavar="1..8",
     help="A symmetric DGT: to 1, add 1 for l + 1/2 in the exponent, 2 for m + 1/2, 4 for frames a/2 later.",
 )
-@options.transform
-@options.batch
-def dgt(**given: Any) -> None:
+@transform_options
+@inputs.batch("SIGNAL")
+def dgt(
+    destination: Destination,
+    hop: int | None,
+    bins: int | None,
+    windows: WindowNames,
+    tight: bool,
+    two_sided: bool,
+    phase: str,
+    dgt_type: int,
+    transform: TransformOptions,
+    batch: Batch,
+) -> None:
     """The discrete Gabor transform of signals.
 
     \b
@@ -46,4 +68,18 @@ def dgt(**given: Any) -> None:
     /coefficients has the shape (channels, frames, bins), with a windows axis second when there are
     several. An HDF5 output holds all that gabor idgt needs.
     """
-    run_analysis("dgt", given)
+    from gabor_cli.jobs.batch import run_batch
+    from gabor_cli.jobs.transforms.planning import Plan
+
+    plan = Plan(
+        windows=windows.choices(),
+        hop=hop,
+        bins=bins,
+        length=transform.length,
+        tight=tight,
+        boundary=transform.boundary,
+        phase=phase,
+        two_sided=two_sided,
+        dgt_type=dgt_type,
+    )
+    run_batch(transform.analysis(plan), batch, destination)

@@ -1,14 +1,20 @@
 """gabor dual"""
 
-from typing import Any
-
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.commands.shared.frames import iteration_options, other_window, run_canonical, system_options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, chosen, exactly_one, refuse
+from gabor_cli.commands.shared.frames import (
+    IterationOptions,
+    SystemOptions,
+    iteration_options,
+    run_canonical,
+    system_options,
+)
+from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import POSITIVE, Series
-from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import WINDOW_FORMATS
 
 _CONTINUOUS = ("time_step", "frequency_step", "times")
 _DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "scaling", "near", "mix", "subtype")
@@ -20,9 +26,9 @@ _DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "sca
     gabor dual gauss -a 16 -M 64 --near hann:48 -o d.h5
     gabor dual gauss --time-step 0.75 --frequency-step 1 --times -4:4:0.05 -o line.h5
 """)
-@options.output(WINDOW_FORMATS, what="The dual window")
+@output(WINDOW_FORMATS, what="The dual window")
 @system_options
-@options.choice(
+@choice(
     "--method",
     of=("auto", "inv", "iterative"),
     default="auto",
@@ -34,7 +40,17 @@ _DISCRETE = ("hop", "bins", "length", "system", "riesz", "method", "order", "sca
 @click.option("--time-step", type=POSITIVE, metavar="α", help="On the real line: the lattice's step in time.")
 @click.option("--frequency-step", type=POSITIVE, metavar="β", help="On the real line: its step in frequency.")
 @click.option("--times", type=Series(), help="On the real line: where to sample, as T1,T2,... or FIRST:LAST:STEP.")
-def dual(**given: Any) -> None:
+def dual(
+    destination: Destination,
+    system: SystemOptions,
+    method: str,
+    iteration: IterationOptions,
+    near: str | None,
+    mix: str | None,
+    time_step: float | None,
+    frequency_step: float | None,
+    times: tuple[float, ...] | None,
+) -> None:
     """The dual window S⁻¹g, which inverts the transform.
 
     Without -L the result holds for signals of any length, and is cut where it has decayed to
@@ -44,16 +60,17 @@ def dual(**given: Any) -> None:
     With --time-step, --frequency-step and --times, WINDOW is a name, and the result is the
     canonical dual on the real line.
     """
-    if any(given[name] is not None for name in _CONTINUOUS):
-        from gabor_cli.jobs.frames.continuous import ContinuousJob
+    from gabor_cli.jobs.frames.continuous import ContinuousJob
+    from gabor_cli.jobs.job import run_job
 
-        options.refuse(_DISCRETE, "on the real line")
-        if any(given[name] is None for name in _CONTINUOUS):
+    if chosen(_CONTINUOUS):
+        refuse(_DISCRETE, "on the real line")
+        if time_step is None or frequency_step is None or times is None:
             raise click.UsageError("The real line needs all of --time-step, --frequency-step and --times.")
-        take(ContinuousJob, given, choice=other_window(given["window"], given)).run(take(Destination, given))
-    elif given["near"] is None and given["mix"] is None:
-        run_canonical("dual", given)
+        run_job(ContinuousJob(system.choose(system.window), time_step, frequency_step, times), output=destination)
+    elif near is None and mix is None:
+        run_canonical("dual", system, method, iteration, destination)
     else:
-        method = options.exactly_one(given, "near", "mix")
-        options.refuse(["method"], f"to --{method}")
-        run_canonical("dual", given | {"method": method}, given[method])
+        method = exactly_one("near", "mix")
+        refuse(["method"], f"to --{method}")
+        run_canonical("dual", system, method, iteration, destination, partner=near if mix is None else mix)

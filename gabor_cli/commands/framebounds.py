@@ -1,12 +1,16 @@
 """gabor framebounds"""
 
-from typing import Any
+from functools import partial
 
 import click
 
 from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.commands.shared.frames import other_window, problem_of, system_options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.frames import (
+    SystemOptions,
+    system_options,
+)
+from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import Real
 from gabor_cli.files.access.destination import Destination
 
@@ -20,8 +24,10 @@ from gabor_cli.files.access.destination import Destination
 @click.option("--against", metavar="WINDOW", help="Also bound the error of synthesis with this window.")
 @click.option("--max-ratio", type=Real(1), metavar="R", help="Exit with status 3 unless B/A is at most R.")
 @options.as_json
-@options.output(required=False, what="Also write the report")
-def framebounds(max_ratio: float | None, **given: Any) -> None:
+@output(required=False, what="Also write the report")
+def framebounds(
+    system: SystemOptions, against: str | None, max_ratio: float | None, as_json: bool, destination: Destination | None
+) -> None:
     """The frame bounds of a window on a lattice, and a verdict.
 
     \b
@@ -30,11 +36,10 @@ def framebounds(max_ratio: float | None, **given: Any) -> None:
     A system that is not a frame is an answer here, with status 0. Without -L the bounds are those
     on ℓ²(Z), and accuracy estimates their relative error.
     """
-    from gabor_cli.commands.shared.report import print_beside
-    from gabor_cli.jobs.frames.bounds import bounds_report, require_ratio
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.frames.bounds import BoundsJob, require_ratio
+    from gabor_cli.jobs.job import run_job
 
-    destination = take(Destination, given) if given["path"] else None
-    report = bounds_report(problem_of(given), other_window(given["against"], given), destination)
-    print_beside(report, given)
-    if max_ratio is not None:
-        require_ratio(report, max_ratio)
+    job = BoundsJob(system.problem(), None if against is None else system.choose(against))
+    check = None if max_ratio is None else partial(require_ratio, most=max_ratio)
+    run_job(job, output=destination, show=printer(as_json, destination, check))

@@ -1,11 +1,18 @@
 """gabor idgt"""
 
-from typing import Any
+from __future__ import annotations
 
-from gabor_cli.commands.shared import options
+from typing import TYPE_CHECKING
+
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.transforms import run_synthesis
-from gabor_cli.files.access.destination import SIGNAL_FORMATS
+from gabor_cli.commands.shared.options import WindowNames
+from gabor_cli.commands.shared.output import output
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -13,13 +20,12 @@ from gabor_cli.files.access.destination import SIGNAL_FORMATS
     gabor idgt c.h5 -o back.wav
     gabor idgt c.h5 --subtype PCM_24 -o back.flac
 """)
-@options.inputs("COEFFICIENTS")
-@options.output(SIGNAL_FORMATS, what="The signal")
+@output(SIGNAL_FORMATS, what="The signal")
 @options.windows("The synthesis window, by default the canonical dual; one for each analysis window.")
 @options.algorithm
-@options.rate
-@options.batch
-def idgt(**given: Any) -> None:
+@inputs.rate
+@inputs.batch("COEFFICIENTS")
+def idgt(destination: Destination, windows: WindowNames, algorithm: str, rate: float | None, batch: Batch) -> None:
     """The signal back from gabor dgt's coefficients.
 
     \b
@@ -27,4 +33,7 @@ def idgt(**given: Any) -> None:
 
     The original length, rate, channels and sample format are restored.
     """
-    run_synthesis("dgt", given)
+    from gabor_cli.jobs.batch import run_batch
+    from gabor_cli.jobs.transforms.synthesis import Synthesis
+
+    run_batch(Synthesis("dgt", windows.choices(), algorithm, rate), batch, destination)

@@ -1,11 +1,10 @@
 """gabor info"""
 
-from typing import Any
-
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.files.contents.hints import Reading
 
 
 @command("""
@@ -16,15 +15,15 @@ from gabor_cli.commands.shared.base import command, take
 @options.as_json
 @options.as_window
 @options.window_origin
-@options.reading
-def info(file: str, as_json: bool, as_window: bool, window_origin: str, **given: Any) -> None:
+@inputs.reading
+def info(file: str, as_json: bool, as_window: bool, window_origin: str, reading: Reading) -> None:
     """What a file holds: its format, parameters or window shape.
 
     A window's support and time spread are in samples and its frequency spread is in cycles per
     sample; the spreads are standard deviations of the energy.
     """
-    from gabor_cli.commands.shared.report import print_report
-    from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.inspection.info import describe_file
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.inspection.info import InfoJob
+    from gabor_cli.jobs.job import run_job
 
-    print_report(describe_file(file, take(Reading, given), window_origin if as_window else None), as_json)
+    run_job(InfoJob(file, reading, window_origin if as_window else None), [file], show=printer(as_json))

@@ -1,9 +1,18 @@
 """gabor mdct"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.transforms import basis_options, run_basis
+from gabor_cli.commands.shared.transforms import (
+    BasisOptions,
+    basis_options,
+)
+from gabor_cli.files.access.destination import Destination
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -12,7 +21,7 @@ from gabor_cli.commands.shared.transforms import basis_options, run_basis
     gabor mdct --inverse m.h5 -o back.wav
 """)
 @basis_options
-def mdct(**given: Any) -> None:
+def mdct(destination: Destination, basis: BasisOptions, batch: Batch) -> None:
     """The modified discrete cosine transform and its inverse.
 
     \b
@@ -22,4 +31,4 @@ def mdct(**given: Any) -> None:
     /coefficients has the shape (channels, L/M, M), and is real for a real signal. The default
     window is sine, of length 2M.
     """
-    run_basis("mdct", given)
+    basis.run("mdct", batch, destination)

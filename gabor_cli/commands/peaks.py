@@ -1,15 +1,18 @@
 """gabor peaks"""
 
-from functools import partial
-from typing import Any
-
 import click
 
 from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.commands.shared.transforms import analyzer_of, analyzer_options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import refuse
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.transforms import (
+    AnalyzerOptions,
+    analyzer_options,
+)
 from gabor_cli.commands.shared.values import COUNT, POSITIVE
-from gabor_cli.files.access.destination import TABLE_FORMATS, Destination
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import TABLE_FORMATS
 
 
 @command("""
@@ -28,9 +31,11 @@ from gabor_cli.files.access.destination import TABLE_FORMATS, Destination
     help="Ignore peaks this far below the frame's strongest.",
 )
 @options.as_json
-@options.output(TABLE_FORMATS, required=False, what="Write the peaks instead")
+@output(TABLE_FORMATS, required=False, what="Write the peaks instead")
 @analyzer_options()
-def peaks(as_json: bool, **given: Any) -> None:
+def peaks(
+    file: str, count: int, range_db: float, as_json: bool, destination: Destination | None, analysis: AnalyzerOptions
+) -> None:
     """The strongest spectral peaks of each frame, by frequency.
 
     FILE is a signal, which is analysed as by gabor dgt, or the result of gabor dgt. Peaks are
@@ -38,10 +43,10 @@ def peaks(as_json: bool, **given: Any) -> None:
     of a steady sinusoid. Without a sample rate, times are in samples and frequencies in cycles per
     sample.
     """
-    from gabor_cli.commands.shared.report import print_long_table
+    from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.peaks import PeaksJob
+    from gabor_cli.jobs.job import run_job
 
-    if given["path"]:
-        options.refuse(["as_json"], "beside -o")
-    show = partial(print_long_table, name="peaks", as_json=as_json)
-    take(PeaksJob, given, analyzer=analyzer_of(given)).run(take(Destination, given) if given["path"] else None, show)
+    if destination:
+        refuse(["as_json"], "beside -o")
+    run_job(PeaksJob(analysis.analyzer(), count, range_db), [file], destination, printer(as_json))

@@ -1,14 +1,18 @@
 """gabor plot"""
 
-from typing import Any
-
 import click
 
 from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.commands.shared.transforms import analyzer_of, analyzer_options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, chosen
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.transforms import (
+    AnalyzerOptions,
+    analyzer_options,
+)
 from gabor_cli.commands.shared.values import POSITIVE, Count
-from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import PICTURE_FORMATS
 
 
 @command("""
@@ -17,7 +21,7 @@ from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@options.output(PICTURE_FORMATS, what="The picture")
+@output(PICTURE_FORMATS, what="The picture")
 @options.region
 @click.option(
     "--range",
@@ -26,7 +30,7 @@ from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
     metavar="DB",
     help="How far below the peak to show.  [default: 80; 40 for zak; 120 for windows and channels]",
 )
-@options.choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
+@choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
 @click.option("--title", metavar="TEXT", help="[default: the file's name]")
 @click.option(
@@ -35,7 +39,20 @@ from gabor_cli.files.access.destination import PICTURE_FORMATS, Destination
 @click.option("--height", type=Count(300, 8000), metavar="PIXELS", help="[default: to suit the figure]")
 @options.as_window
 @analyzer_options(boundary="zero")
-def plot(**given: Any) -> None:
+def plot(
+    files: tuple[str, ...],
+    destination: Destination,
+    time: tuple[float, float] | None,
+    frequency: tuple[float, float] | None,
+    range_db: float | None,
+    show: str,
+    channel: int | None,
+    title: str | None,
+    width: int,
+    height: int | None,
+    as_window: bool,
+    analysis: AnalyzerOptions,
+) -> None:
     """Draw a signal or a result; needs the plot extra.
 
     A signal is drawn as its spectrogram, and every result as suits its kind. Several windows,
@@ -43,6 +60,20 @@ def plot(**given: Any) -> None:
     the largest, so that a single click stays visible in a long recording.
     """
     from gabor_cli.jobs.inspection.plot import PlotJob
+    from gabor_cli.jobs.job import run_job
+    from gabor_cli.plots.chart import View
 
-    chosen = options.chosen(["time", "frequency", "range_db", "show", "channel", "rate"])
-    take(PlotJob, given, analyzer=analyzer_of(given), chosen=chosen).run(take(Destination, given))
+    analyzer = analysis.analyzer()
+    view = View(
+        width=width,
+        height=height,
+        time=time,
+        frequency=frequency,
+        range_db=range_db,
+        show=show,
+        channel=channel,
+        rate=analysis.reading.rate,
+        window_origin=analysis.windows.window_origin,
+        chosen=chosen(["time", "frequency", "range_db", "show", "channel", "rate"]) + analyzer.chosen,
+    )
+    run_job(PlotJob(analyzer, view, title, as_window), files, destination)

@@ -1,11 +1,17 @@
 """gabor tight"""
 
-from typing import Any
-
-from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.frames import iteration_options, run_canonical, system_options
-from gabor_cli.files.access.destination import WINDOW_FORMATS
+from gabor_cli.commands.shared.declaring import choice
+from gabor_cli.commands.shared.frames import (
+    IterationOptions,
+    SystemOptions,
+    iteration_options,
+    run_canonical,
+    system_options,
+)
+from gabor_cli.commands.shared.output import output
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import WINDOW_FORMATS
 
 
 @command("""
@@ -14,16 +20,16 @@ from gabor_cli.files.access.destination import WINDOW_FORMATS
     gabor tight sech -a 18 -M 24 -L 432 --method newton -o t.h5
     gabor tight gauss:center=half --system wilson -M 256 -o t.h5
 """)
-@options.output(WINDOW_FORMATS, what="The tight window")
+@output(WINDOW_FORMATS, what="The tight window")
 @system_options
-@options.choice(
+@choice(
     "--method",
     of=("auto", "svd", "eig", "newton", "iterative"),
     default="auto",
     help="auto divides when the window is no longer than M, and is otherwise svd, the most accurate.",
 )
 @iteration_options
-def tight(**given: Any) -> None:
+def tight(destination: Destination, system: SystemOptions, method: str, iteration: IterationOptions) -> None:
     """The nearest window that is its own dual: S^(−1/2)g.
 
     Its frame bounds are A = B = 1; with --system wilson or --riesz its atoms are orthonormal.
@@ -31,4 +37,4 @@ def tight(**given: Any) -> None:
     rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
     relative error of a reconstruction.
     """
-    run_canonical("tight", given)
+    run_canonical("tight", system, method, iteration, destination)

@@ -1,14 +1,21 @@
 """gabor whframe"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import Group, command, take
-from gabor_cli.commands.shared.transforms import run_on_inputs
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import Group, command
+from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, Real
-from gabor_cli.files.access.destination import SIGNAL_FORMATS, WINDOW_FORMATS, Destination
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.table import SIGNAL_FORMATS, WINDOW_FORMATS
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -16,7 +23,7 @@ from gabor_cli.files.access.destination import SIGNAL_FORMATS, WINDOW_FORMATS, D
     gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5 --json
 """)
 @click.argument("pulse")
-@options.output(what="The frame")
+@output(what="The frame")
 @options.bins
 @click.option(
     "--shifts", type=COUNT, required=True, metavar="L", help="Basic shifts in time: the frame has N = ML samples."
@@ -33,7 +40,17 @@ from gabor_cli.files.access.destination import SIGNAL_FORMATS, WINDOW_FORMATS, D
 @click.option("--matrix", is_flag=True, help="Also store the dense 2N × PN matrix U.")
 @options.window_origin
 @options.as_json
-def real(pulse: str, **given: Any) -> None:
+def real(
+    pulse: str,
+    destination: Destination,
+    bins: int | None,
+    shifts: int,
+    oversampling: int,
+    alpha: float | None,
+    matrix: bool,
+    window_origin: str,
+    as_json: bool,
+) -> None:
     """The tight real frame nearest to the Gabor system of a pulse.
 
     \b
@@ -43,21 +60,22 @@ def real(pulse: str, **given: Any) -> None:
     scaled to energy 2/P, or a file, used as it is; its even part is taken. The deviation is the
     squared Frobenius distance between the two systems.
     """
-    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.commands.shared.report import printer
     from gabor_cli.engine.design.real import RealLattice
     from gabor_cli.jobs.frames.real_frame import RealFrameJob
+    from gabor_cli.jobs.job import run_job
     from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
 
-    lattice = RealLattice(given["bins"] or DEFAULT_BINS, given["shifts"], given["oversampling"])
-    job = take(RealFrameJob, given, choice=choose_window(pulse, given["window_origin"]), lattice=lattice)
-    print_beside(job.run(take(Destination, given)), given)
+    lattice = RealLattice(bins or DEFAULT_BINS, shifts, oversampling)
+    job = RealFrameJob(choose_window(pulse, window_origin), lattice, alpha, matrix)
+    run_job(job, output=destination, show=printer(as_json, destination))
 
 
 @command("""
     gabor whframe fir -a 8 -M 16 --taps 64 --symmetric -o fir.h5
     gabor dgt sound.wav -a 8 -M 16 -w fir.h5 -o c.h5
 """)
-@options.output(WINDOW_FORMATS, what="The window")
+@output(WINDOW_FORMATS, what="The window")
 @options.lattice
 @click.option("--taps", type=COUNT, required=True, help="The window's length. Multiples of M always work.")
 @click.option(
@@ -69,41 +87,53 @@ def real(pulse: str, **given: Any) -> None:
 @click.option("--symmetric", is_flag=True, help="Give the window linear phase.")
 @click.option("--restarts", type=COUNT, default=32, show_default=True, help="Random starts of the search.")
 @options.seed("Of the starts.")
-@options.rate
+@inputs.rate
 @options.as_json
-def fir(**given: Any) -> None:
+def fir(
+    destination: Destination,
+    hop: int | None,
+    bins: int | None,
+    taps: int,
+    stopband: float | None,
+    symmetric: bool,
+    restarts: int,
+    seed: int,
+    rate: float | None,
+    as_json: bool,
+) -> None:
     """Design a finite window that is tight by construction.
 
     Its polyphase matrices are cascades of plane reflections and delays, so A = B = 1 whatever their
     angles. The angles are chosen to leave the least share of the energy in the stopband.
     """
-    from gabor_cli.commands.shared.report import print_beside
+    from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.fir import FirJob
+    from gabor_cli.jobs.job import run_job
 
-    print_beside(take(FirJob, given).run(take(Destination, given)), given)
+    job = FirJob(hop, bins, taps, stopband, symmetric, restarts, seed, rate)
+    run_job(job, output=destination, show=printer(as_json, destination))
 
 
 @command("""
     gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5
     gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
 """)
-@options.inputs("SIGNAL")
-@options.output(what="The coefficients")
+@output(what="The coefficients")
 @click.option("--frame", required=True, metavar="FILE", help="The result of gabor whframe real.")
 @options.precision
-@options.reading
-@options.batch
-def analyze(frame: str, **given: Any) -> None:
+@inputs.reading
+@inputs.batch("SIGNAL")
+def analyze(destination: Destination, frame: str, precision: str, reading: Reading, batch: Batch) -> None:
     """Apply Uᵀ: a signal's real coefficients in a real frame.
 
     A real signal is the vector that U acts on, so that its samples are paired as real and imaginary
     parts; a complex signal is taken as it is. For a signal longer than the frame, the frame is
     rebuilt at that length from its reference pulse. /coefficients has the shape (channels, frames, M).
     """
-    from gabor_cli.files.reading import Reading
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.real_frame import FrameAnalysis, read_frame
 
-    run_on_inputs(take(FrameAnalysis, given, frame=read_frame(frame), reading=take(Reading, given)), given)
+    run_batch(FrameAnalysis(read_frame(frame), reading, precision), batch, destination)
 
 
 @command("""
@@ -111,20 +141,20 @@ def analyze(frame: str, **given: Any) -> None:
     gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
     gabor whframe synthesize x.h5 -o back.wav
 """)
-@options.inputs("COEFFICIENTS")
-@options.output(SIGNAL_FORMATS, what="The signal")
+@output(SIGNAL_FORMATS, what="The signal")
 @click.option("--frame", metavar="FILE", help="The result of gabor whframe real, for an input that is a plain array.")
-@options.rate
-@options.batch
-def synthesize(frame: str | None, **given: Any) -> None:
+@inputs.rate
+@inputs.batch("COEFFICIENTS")
+def synthesize(destination: Destination, frame: str | None, rate: float | None, batch: Batch) -> None:
     """Apply U: the signal with these real coefficients.
 
     The input is the result of gabor whframe analyze, which needs no other option, or a real array of
     symbols (frames, M), which gives a complex signal. At P = 2 that is an OFDM/OQAM modulator.
     """
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.real_frame import FrameSynthesis, read_frame
 
-    run_on_inputs(take(FrameSynthesis, given, frame=read_frame(frame) if frame else None), given)
+    run_batch(FrameSynthesis(read_frame(frame) if frame else None, rate), batch, destination)
 
 
 @click.group(

@@ -1,9 +1,18 @@
 """gabor wilson"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.transforms import basis_options, run_basis
+from gabor_cli.commands.shared.transforms import (
+    BasisOptions,
+    basis_options,
+)
+from gabor_cli.files.access.destination import Destination
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -12,7 +21,7 @@ from gabor_cli.commands.shared.transforms import basis_options, run_basis
     gabor wilson image.npy --dims 2 -M 8 -w bspline:order=2 --tight -o w2.h5
 """)
 @basis_options
-def wilson(**given: Any) -> None:
+def wilson(destination: Destination, basis: BasisOptions, batch: Batch) -> None:
     """The Wilson transform and its inverse.
 
     \b
@@ -22,4 +31,4 @@ def wilson(**given: Any) -> None:
     for half-point. /coefficients has the shape (channels, L/2M, 2M), and is real for a real signal.
     The default window is the orthonormalised Gaussian.
     """
-    run_basis("wilson", given)
+    basis.run("wilson", batch, destination)

@@ -1,12 +1,15 @@
 """gabor window"""
 
-from typing import Any
+from typing import Literal
 
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice
+from gabor_cli.commands.shared.output import output
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.formats.table import WINDOW_FORMATS
 
 
 def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
@@ -14,6 +17,7 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
         return
     from gabor_cli.commands.shared.report import print_table
     from gabor_cli.engine.windows.spec import CATALOGUE, options_of
+    from gabor_cli.system.standard_streams import write_output
 
     def own_options(name: str) -> str:
         choices = options_of(name)
@@ -22,7 +26,7 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
     print_table(
         [(name, own_options(name), entry[0]) for name, entry in CATALOGUE.items()], ("name", "options", "shape")
     )
-    print("\nEvery window also takes norm=energy|peak|area and center=whole|half. NAME:N means length=N.")
+    write_output("\nEvery window also takes norm=energy|peak|area and center=whole|half. NAME:N means length=N.\n")
     ctx.exit()
 
 
@@ -33,16 +37,25 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
     gabor window bspline:order=0.4,width=6,kind=signed -L 432 -o w.h5
 """)
 @click.argument("window")
-@options.output(WINDOW_FORMATS, what="The window")
+@output(WINDOW_FORMATS, what="The window")
 @click.option(
     "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_catalogue, help="Show the catalogue."
 )
 @options.length("Periodise, or extend by zeros, to this length.  [default: the window's own]")
 @options.lattice
-@options.choice("--symmetrize", of=("whole", "half"), help="Keep the part that is even about sample 0, or about −1/2.")
+@choice("--symmetrize", of=("whole", "half"), help="Keep the part that is even about sample 0, or about −1/2.")
 @options.window_origin
-@options.rate
-def window(window: str, **given: Any) -> None:
+@inputs.rate
+def window(
+    window: str,
+    destination: Destination,
+    length: int | None,
+    hop: int | None,
+    bins: int | None,
+    symmetrize: Literal["whole", "half"] | None,
+    window_origin: str,
+    rate: float | None,
+) -> None:
     """Write a named window, or convert a window file.
 
     WINDOW is NAME[:LENGTH][,key=value...] or a file. It is stored with time zero at index 0 and its
@@ -51,6 +64,7 @@ def window(window: str, **given: Any) -> None:
     tfr = aM/L. With -L alone, a finite window has length L and gauss has tfr = 1.
     """
     from gabor_cli.jobs.frames.window import WindowJob
+    from gabor_cli.jobs.job import run_job
     from gabor_cli.jobs.window_choice import choose_window
 
-    take(WindowJob, given, choice=choose_window(window, given["window_origin"])).run(take(Destination, given))
+    run_job(WindowJob(choose_window(window, window_origin), hop, bins, length, symmetrize, rate), output=destination)

@@ -1,14 +1,25 @@
 """gabor zak"""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import command, take
-from gabor_cli.commands.shared.transforms import run_on_inputs
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import refuse
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.transforms import (
+    refuse_subtype,
+)
 from gabor_cli.commands.shared.values import COUNT
-from gabor_cli.files.access.destination import SIGNAL_FORMATS
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -16,15 +27,22 @@ from gabor_cli.files.access.destination import SIGNAL_FORMATS
     gabor zak --inverse z.h5 -o back.wav
     gabor window gauss -L 4096 -o g.h5 && gabor zak g.h5 -o z.h5
 """)
-@options.inputs("FILE")
-@options.output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
+@output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
 @options.inverse
 @click.option("-a", "--hop", type=COUNT, metavar="HOP", help="The step a.  [default: near √L]")
 @options.length("The period.  [default: the least multiple of a that holds the signal]")
 @options.precision
-@options.reading
-@options.batch
-def zak(**given: Any) -> None:
+@inputs.reading
+@inputs.batch("FILE")
+def zak(
+    destination: Destination,
+    inverse: bool,
+    hop: int | None,
+    length: int | None,
+    precision: str,
+    reading: Reading,
+    batch: Batch,
+) -> None:
     """The finite Zak transform and its inverse.
 
     \b
@@ -33,12 +51,12 @@ def zak(**given: Any) -> None:
     The input is a signal or a window file. /coefficients has the shape (channels, L/a, a), indexed
     by s and r. The transform is unitary, and works in memory.
     """
-    from gabor_cli.files.reading import Reading
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.zak import InverseZak, Zak
 
-    if given["inverse"]:
-        options.refuse(["hop", "length", "precision", "time_axis"], "to --inverse, which reads it from the file")
-        run_on_inputs(take(InverseZak, given), given)
+    if inverse:
+        refuse(["hop", "length", "precision", *inputs.SIGNAL_HINTS], "to --inverse, which reads it from the file")
+        run_batch(InverseZak(reading.rate), batch, destination)
     else:
-        options.refuse(["subtype"], "to coefficients, whose type --precision sets")
-        run_on_inputs(take(Zak, given, reading=take(Reading, given)), given)
+        refuse_subtype()
+        run_batch(Zak(reading, hop, length, precision), batch, destination)

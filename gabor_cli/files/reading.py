@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from math import prod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,62 +11,24 @@ from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.raw import by_channel
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.contents.stored import StoredArray, number_type
-from gabor_cli.files.formats.npy import open_npy, open_npz
-from gabor_cli.records import record
+from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.kinds.table import kind_of, open_result
 from gabor_cli.system import feedback
-
-if TYPE_CHECKING:
-    from gabor_cli.files.formats.hdf5.reader import Hdf5File
-
-
-@record
-class Reading:
-    """What a foreign file may leave unsaid."""
-
-    rate: float | None = None
-    time_axis: int | None = None
-
-
-def kind_of(source: Source) -> str | None:
-    """The kind of a file of ours, taken whole; None for any other input."""
-    return source.hdf5.kind if source.format == "hdf5" and not source.member else None
-
-
-def open_ours(source: Source, *kinds: str, wanted: str) -> "Hdf5File":
-    if source.format != "hdf5":
-        raise source.error(f"is not a result in HDF5, and this needs {wanted}; make one with -o NAME.h5")
-    file = source.hdf5
-    file.expect(*kinds, wanted=wanted)
-    return file
 
 
 def open_array(source: Source, wanted: str = "an array") -> StoredArray:
-    if source.format == "npy":
-        return open_npy(source)
-    if source.format == "npz":
-        return open_npz(source)
-    if source.format != "hdf5":
+    """The array that the source names, or the only one that it could mean. Of our results, only a signal is one."""
+    read = format_of(source).read_array
+    if read is None:
         raise source.error(f"is not NPY, NPZ or HDF5, and this needs {wanted}; save it with numpy.save")
-    file = source.hdf5
-    if file.kind is None or source.member:
-        return file.chosen()
-    file.expect("signal", wanted=wanted)
+    if kind_of(source) is None:
+        return read(source)
+    file = open_result(source, "signal", wanted=wanted)
     with file.reading():
         return file.array("signal")
-
-
-def load_numbers(array: StoredArray) -> Array:
-    """The whole array, finite, in double precision."""
-    if prod(array.shape) == 0:
-        raise GaborError(f"{array.name} holds an empty array; check the step that made it")
-    values = array.load()
-    values = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64)
-    if not np.isfinite(values).all():
-        where = tuple(np.argwhere(~np.isfinite(np.atleast_1d(values)))[0].tolist())
-        raise GaborError(f"{array.name} has NaN or an infinite value at index {where}; replace such values")
-    return values
 
 
 def has_clear_time_axis(array: StoredArray, asked: int | None) -> bool:
@@ -110,34 +71,23 @@ def _array_signal(array: StoredArray, asked_axis: int | None) -> Signal:
     if len(array.shape) == 1 or 0 in array.shape:
         return Signal(array.name, replace(array.stream(0), shape=(1, prod(array.shape))), _origin(array, "samples"))
     time_axis = _time_axis(array, asked_axis)
-    stream = array.stream(1) if time_axis != array.reversed_axes else by_channel(array.stream(0))
+    stored_axis = 1 - time_axis if array.reversed_axes else time_axis
+    stream = array.stream(1) if stored_axis == 1 else by_channel(array.stream(0))
     return Signal(array.name, stream, _origin(array, "channels,samples" if time_axis else "samples,channels"))
 
 
-def settled_rate(own: float | None, given: float | None, name: str) -> float | None:
-    """A file's own sample rate wins over --rate."""
-    if given and own and given != own:
-        feedback.warn(f"{name} has its own rate of {own:g} Hz, so --rate {given:g} is ignored")
-    return own or given
-
-
-def with_rate(origin: Origin, rate: float | None, name: str) -> Origin:
-    return replace(origin, sample_rate=settled_rate(origin.sample_rate, rate, name))
-
-
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:
+    """The samples (channels, samples) of any input that holds some."""
     reading = reading or Reading()
-    if source.is_audio:
-        from gabor_cli.files.formats.audio.decoded import open_audio
-
-        signal = open_audio(source)
+    if read := format_of(source).read_signal:
+        signal = read(source, reading)
         if signal.stored.lanes == 1:
             signal = replace(signal, origin=replace(signal.origin, signal_axes="samples"))
     else:
         signal = _array_signal(open_array(source, "a signal"), reading.time_axis)
     if signal.stored.rows == 0:
         raise source.error("holds no samples; check the step that made it")
-    return replace(signal, origin=with_rate(signal.origin, reading.rate, source.name))
+    return replace(signal, origin=signal.origin.with_rate(reading.rate, source.name))
 
 
 def load_image(source: Source, precision: str) -> tuple[Array, Origin]:
@@ -148,5 +98,5 @@ def load_image(source: Source, precision: str) -> tuple[Array, Origin]:
             f"has shape {array.logical_shape}, and --dims 2 needs (height, width) or (height, width, channels)"
         )
     origin = _origin(array, "rows,columns" if len(array.shape) == 2 else "rows,columns,channels")
-    planes = from_array(np.moveaxis(np.atleast_3d(load_numbers(array)), -1, 0))
+    planes = from_array(np.moveaxis(np.atleast_3d(array.load_numbers()), -1, 0))
     return collect(Signal(array.name, planes, origin).samples(precision)), origin

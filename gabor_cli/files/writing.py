@@ -1,31 +1,23 @@
 """Write results and signals in the format that the destination asks for."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import DType, complex_type
-from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
-from gabor_cli.files.access.destination import ARRAY_FORMATS, SIGNAL_FORMATS, Destination
+from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.raw import interleaved
 from gabor_cli.files.contents.quantize import Quantizer
 from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.formats.npy import write_npy
-from gabor_cli.system import feedback
+from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS, format_named
+from gabor_cli.files.kinds.transforms.signal import signal_result
 
 
-def write_result(destination: Destination, result: Result, **room: str) -> None:
-    """`room` may give the `remedy` to suggest when the file does not fit."""
-    if destination.chosen_format(ARRAY_FORMATS) == "h5":
-        from gabor_cli.files.formats.hdf5.writer import write_hdf5
-
-        write_hdf5(destination, result, **room)
-        return
-    feedback.detail("NPY keeps the main array only; an .h5 output keeps the parameters too")
-    main = next(iter(result.datasets.values()))
-    write_npy(destination, main.data if isinstance(main.data, Stream) else from_array(main.data[None]), main.shape)
+def write_result(destination: Destination, result: Result) -> None:
+    write = format_named(destination.chosen_format(ARRAY_FORMATS)).write_result
+    assert write
+    write(destination, result)
 
 
 def _array_type(destination: Destination, signal: Stream, origin: Origin) -> DType:
@@ -40,19 +32,14 @@ def _array_type(destination: Destination, signal: Stream, origin: Origin) -> DTy
     return complex_type(dtype) if signal.is_complex else dtype
 
 
-def write_samples(
+def _write_array(
     destination: Destination, samples: Stream, origin: Origin, shape: tuple[int, ...], axes: dict[str, Dataset]
 ) -> None:
     """Write a stream (1, rows, ...) as an array of `shape`, in the sample format it came in."""
-    dtype, quantizer = _array_type(destination, samples, origin), None
-    if dtype.kind in "iu":
-        quantizer = Quantizer(dtype, np.iinfo(dtype).min, np.iinfo(dtype).max)
+    dtype = _array_type(destination, samples, origin)
+    quantizer = Quantizer(dtype, np.iinfo(dtype).min, np.iinfo(dtype).max) if dtype.kind in "iu" else None
     data = quantizer(samples) if quantizer else samples.astype(dtype)
-    attrs = asdict(origin) | {"signal_length": samples.rows, "signal_is_complex": samples.is_complex}
-    if not origin.is_audio:
-        attrs["sample_format"] = dtype.name
-    main = Dataset(data, tuple(axes), stream_shape=shape, row_axis=0)
-    write_result(destination, Result("signal", attrs, {"signal": main} | axes))
+    write_result(destination, signal_result(data, origin, shape, axes))
     if quantizer:
         quantizer.report("use --subtype DOUBLE to keep them")
 
@@ -61,24 +48,22 @@ def write_signal(destination: Destination, signal: Stream, origin: Origin) -> No
     """Write (channels, samples) with the rate, sample format and, in NPY, the axes it came with."""
     as_audio = origin.is_audio and not (signal.is_complex or destination.compress or destination.matlab)
     container = destination.chosen_format(SIGNAL_FORMATS, default="wav" if as_audio else "h5")
-    if container in ("wav", "flac"):
-        from gabor_cli.files.formats.audio.encoding import write_audio
-
-        write_audio(destination, container, signal, origin)
+    if write := format_named(container).write_signal:
+        write(destination, signal, origin)
     elif container == "h5":
         axes = {"time": time_axis(range(signal.rows), origin.sampling), "channel": index_axis(signal.lanes)}
-        write_samples(destination, interleaved(signal), origin, (signal.rows, signal.lanes), axes)
+        _write_array(destination, interleaved(signal), origin, (signal.rows, signal.lanes), axes)
     elif origin.signal_axes == "channels,samples":
-        write_samples(destination, signal, origin, signal.shape, {})
+        _write_array(destination, signal, origin, signal.shape, {})
     else:
         shape = (signal.rows,) if origin.signal_axes == "samples" else (signal.rows, signal.lanes)
-        write_samples(destination, interleaved(signal), origin, shape, {})
+        _write_array(destination, interleaved(signal), origin, shape, {})
 
 
 def write_image(destination: Destination, image: Stream, origin: Origin) -> None:
     """Write (1, height, width, channels), without the last axis if the image came without it."""
     shape = image.shape[1:3] if origin.signal_axes == "rows,columns" else image.shape[1:]
     names = ("row", "column", "channel")
-    write_samples(
+    _write_array(
         destination, image, origin, shape, {name: index_axis(n) for name, n in zip(names, shape, strict=False)}
     )

@@ -1,44 +1,18 @@
 """Run a job on one input or on many, here or on a cluster."""
 
-import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar
-from zlib import adler32, crc32
 
-from gabor_cli import __version__
 from gabor_cli.engine.streams.threads import thread_count, using_threads
-from gabor_cli.errors import GaborError, UsageError, explain, missing_extra
+from gabor_cli.errors import GaborError, UsageError, explain
 from gabor_cli.files.access import naming
-from gabor_cli.files.access.atomic import remove_leftovers
-from gabor_cli.files.access.destination import ARRAY_FORMATS, Destination
-from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.freshness import is_current, recipe
+from gabor_cli.jobs.job import Job, Report, Show, execute, side_inputs
 from gabor_cli.records import record
-from gabor_cli.system import feedback
+from gabor_cli.system import feedback, paths
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-Messages = list[tuple[feedback.Level, str]]
-
-
-class Job(ABC):
-    """One input to one output. A job is a record whose repr states all of its parameters."""
-
-    formats: ClassVar[tuple[str, ...]] = ARRAY_FORMATS
-
-    @property
-    def other_inputs(self) -> list[str | None]:
-        return []
-
-    def portable(self) -> "Job":
-        """The same job for a worker in another folder."""
-        return self
-
-    @abstractmethod
-    def run(self, source: Source, destination: Destination) -> None: ...
+_NAMED_FAILURES = 5
 
 
 @record
@@ -50,86 +24,86 @@ class Batch:
     scheduler: str | None = None
 
 
-def _recipe(job: Job, destination: Destination) -> str:
-    text = ascii((__version__, job, replace(destination, path=""))).encode()
-    return f"{crc32(text):08x}{adler32(text):08x}"
+@record
+class _Item:
+    name: str
+    destination: Destination
+
+    def portable(self) -> "_Item":
+        return _Item(paths.absolute(self.name), replace(self.destination, path=paths.absolute(self.destination.path)))
 
 
-def _run_one(job: Job, name: str, destination: Destination) -> None:
-    with open_source(name) as source:
-        job.run(source, destination)
+@record
+class _Outcome:
+    messages: list[tuple[feedback.Level, str]]
+    reports: list[Report]
 
 
-def _attempt(job: Job, name: str, destination: Destination, threads: int | None) -> Messages:
+def _attempt(job: Job, item: _Item, threads: int) -> _Outcome:
     """What a worker runs. A failure comes back as a message, so that the rest of the batch goes on."""
     listener = feedback.Listener()
-    with feedback.listening(listener), using_threads(threads or 1):
+    reports: list[Report] = []
+    with feedback.listening(listener), using_threads(threads):
         try:
-            _run_one(job, name, destination)
+            execute(job, [item.name], item.destination, reports.append)
         except (GaborError, OSError, MemoryError) as error:
             listener.say("error", explain(error))
-    return listener.messages
+    return _Outcome(listener.messages, reports)
 
 
-@contextmanager
-def _cluster(address: str, outputs: list[str]) -> Iterator["Executor"]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise missing_extra("--scheduler", "cluster") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise GaborError(f"no Dask scheduler answers at {address}; check the address, as in tcp://HOST:8786") from None
-    with client:
-        if not client.nthreads():
-            feedback.warn(f"the cluster at {address} has no workers yet; waiting for one")
-        yield client.get_executor(pure=False)
-    remove_leftovers(outputs)
-
-
-def _run_many(job: Job, batch: Batch, tasks: list[tuple[str, Destination]]) -> list[str]:
+def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> list[str]:
     """Returns the inputs that failed."""
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import Executor, ThreadPoolExecutor
 
-    workers = min(batch.jobs or thread_count(), len(tasks))
-    threads = None if batch.scheduler else max(thread_count() // workers, 1)
-    job, place = (job.portable(), os.path.abspath) if batch.scheduler else (job, str)
-    outputs, failed = [destination.path for _, destination in tasks], []
-    with _cluster(batch.scheduler, outputs) if batch.scheduler else ThreadPoolExecutor(workers) as executor:
-        futures = [
-            executor.submit(_attempt, job, place(name), replace(destination, path=place(destination.path)), threads)
-            for name, destination in tasks
-        ]
-        with feedback.progress("files", len(tasks)) as advance:
-            for (name, _), future in zip(tasks, futures, strict=True):
-                error = future.exception()
-                messages: Messages = [("error", f"the worker failed: {error!r}")] if error else future.result()
-                for level, text in messages:
-                    feedback.say(level, text if name in text else f"{name}: {text}")
-                failed += [name] * any(level == "error" for level, _ in messages)
-                advance(1)
+    from gabor_cli.jobs.cluster import cluster_executor
+
+    pool: AbstractContextManager[Executor]
+    if batch.scheduler:
+        pool = cluster_executor(batch.scheduler, [item.destination.path for item in items])
+        calls = [(job.portable(), item.portable(), 1) for item in items]
+    else:
+        workers = min(batch.jobs or thread_count(), len(items))
+        pool = ThreadPoolExecutor(workers)
+        calls = [(job, item, max(thread_count() // workers, 1)) for item in items]
+    failed = []
+    with pool as executor, feedback.progress("files", len(items)) as advance:
+        futures = [executor.submit(_attempt, *call) for call in calls]
+        for item, future in zip(items, futures, strict=True):
+            error = future.exception()
+            outcome = _Outcome([("error", f"the worker failed: {error!r}")], []) if error else future.result()
+            for level, text in outcome.messages:
+                feedback.say(level, text if item.name in text else f"{item.name}: {text}")
+            if any(level == "error" for level, _ in outcome.messages):
+                failed.append(item.name)
+            for report in outcome.reports:
+                if show and isinstance(report, dict):
+                    show({"file": item.name} | report)
+            advance(1)
     return failed
 
 
-def run_batch(job: Job, batch: Batch, template: Destination) -> None:
+def run_batch(job: Job, batch: Batch, template: Destination, show: Show | None = None) -> None:
+    """Each input to the output that the template names for it. Among many, a report begins with its file."""
     names = [*batch.inputs, *(naming.listed_names(batch.files_from) if batch.files_from else ())]
     if not names and not batch.files_from:
         raise UsageError("there is no input; name a file, or - for standard input")
     many = len(names) != 1 or bool(batch.scheduler)
     if many and "-" in (*names, template.path):
         raise UsageError("a batch cannot use standard input or output; name the files")
-    template = replace(template, recipe=_recipe(job, template))
-    destinations = naming.destinations(template, names, job.formats, [*job.other_inputs, batch.files_from])
-    tasks = list(zip(names, destinations, strict=True))
-    tasks = [task for task in tasks if not (batch.update and naming.is_current(*task, job.other_inputs))]
+    others = side_inputs(job)
+    protected = [*others, batch.files_from] if batch.files_from else others
+    destinations = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats, protected)
+    items = [_Item(name, destination) for name, destination in zip(names, destinations, strict=True)]
+    if batch.update:
+        items = [item for item in items if not is_current([item.name, *others], item.destination)]
     failed = []
-    if not many and tasks:
-        _run_one(job, *tasks[0])
-    elif tasks:
-        failed = _run_many(job, batch, tasks)
-    summary = f"{len(tasks) - len(failed)} written, {len(names) - len(tasks)} up to date, {len(failed)} failed"
+    if items and many:
+        failed = _run_many(job, batch, items, show)
+    elif items:
+        execute(job, [items[0].name], items[0].destination, show)
+    summary = f"{len(items) - len(failed)} written, {len(names) - len(items)} up to date, {len(failed)} failed"
     if failed:
-        raise GaborError(f"{summary}: {', '.join(failed[:5])}{', …' * (len(failed) > 5)}")
+        more = ", …" if len(failed) > _NAMED_FAILURES else ""
+        raise GaborError(f"{summary}: {', '.join(failed[:_NAMED_FAILURES])}{more}")
     if many or batch.update:
         feedback.note(summary)

@@ -1,6 +1,5 @@
 """A window as the user gives it, by name or in a file, and the one place where it becomes samples."""
 
-import os
 from math import sqrt
 from zlib import crc32
 
@@ -9,9 +8,10 @@ from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_
 from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
 from gabor_cli.errors import GaborError, UnknownWindowError
 from gabor_cli.files.access.source import open_source, split_member
-from gabor_cli.files.windows import WindowFile, read_window
+from gabor_cli.files.kinds.frames.window import WindowFile
+from gabor_cli.files.windows import read_window
 from gabor_cli.records import record
-from gabor_cli.system import feedback
+from gabor_cli.system import feedback, paths
 
 DEFAULT_BINS = 1024
 
@@ -54,6 +54,7 @@ class WindowChoice:
         return self.source.whole_number("length", setting.length) if self.source.is_finite else 0
 
     def build(self, setting: Setting, warn_if_long: bool = True) -> Window:
+        """The samples, periodised if they are longer than the setting's period."""
         window = self.source.window if isinstance(self.source, WindowFile) else build_window(self.source, setting)
         if warn_if_long and setting.period and len(window) > setting.period:
             first, last = window.support(1e-15)
@@ -87,13 +88,14 @@ class WindowChoice:
         """The symmetry that a file is nearest to, or that a name asks for."""
         if isinstance(self.source, WindowSpec):
             return "half" if self.source.options.get("center", default) == "half" else "whole"
-        window, other = self.source.window.within(period), "half" if default == "whole" else "whole"
-        kinds: tuple[Symmetry, Symmetry] = (default, other)  # type: ignore[assignment]
+        window = self.source.window.within(period)
+        kinds: tuple[Symmetry, Symmetry] = ("whole", "half") if default == "whole" else ("half", "whole")
         return min(kinds, key=lambda kind: max(window.asymmetry(kind, period), SYMMETRY_TOLERANCE))
 
     def build_symmetric(self, setting: Setting) -> Window:
         """For a Wilson or MDCT basis, which needs a real window with the setting's symmetry."""
-        window, symmetry = self.build(setting), setting.symmetry
+        window = self.build(setting)
+        symmetry = setting.symmetry
         if window.is_complex:
             raise GaborError(f"{self.text} is complex, and a Wilson or MDCT basis needs a real window; use gabor dgt")
         if (asymmetry := window.asymmetry(symmetry, setting.period)) <= SYMMETRY_TOLERANCE:
@@ -111,8 +113,9 @@ class WindowChoice:
 
 def choose_window(text: str, origin: str = "auto") -> WindowChoice:
     """A name from the catalogue wins over a file of exactly that name, which ./NAME reaches."""
-    name, path = name_in(text), split_member(text)[0]
-    exists = path not in CATALOGUE and (path == "-" or os.path.lexists(path))
+    name = name_in(text)
+    path = split_member(text)[0]
+    exists = path not in CATALOGUE and (path == "-" or paths.is_taken(path))
     if not (exists or "." in name or "/" in name):
         try:
             return WindowChoice(text, parse_spec(text))

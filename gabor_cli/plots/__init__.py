@@ -1,1 +1,1 @@
-"""Figures. They take arrays and give bytes, and only they import matplotlib."""
+"""Figures, found through `table` by the kind of a file. Only they import matplotlib."""

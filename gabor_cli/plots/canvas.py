@@ -56,6 +56,7 @@ class Page:
     title: str
 
     def render(self, draw: Drawing, format: str) -> bytes:
+        """The picture as a file in png, svg or pdf, free of the user's matplotlib settings."""
         with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # letters that the font lacks, and crowded layouts
             dpi = pixels_per_inch(self.width)

@@ -1,6 +1,7 @@
-"""Channels, their matrices and their error rates."""
+"""Channels and their matrices."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,34 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from gabor_cli.engine.channel.paths import Paths, Spreading
+from gabor_cli.engine.estimation.pooling import pooled_sparse
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.files.kinds.channels.channel_matrix import Figures, read_channel, read_figures, read_matrix
 from gabor_cli.plots.canvas import COLOURS, legend, level_db
-from gabor_cli.records import record
+from gabor_cli.plots.chart import Chart, Picture, Subject, View
 
 _RELATIVE = "dB relative to the largest"
-
-
-@record
-class Figures:
-    """A matrix's entries against lattice distance, and its SIR on each carrier."""
-
-    label: str
-    distance: Array
-    mean: Array
-    peak: Array
-    sir_db: Array
-
-
-@record
-class ErrorCurves:
-    """`rates` and `vectors` have a row for each label."""
-
-    labels: Sequence[str]
-    snr: Array
-    rates: Array
-    vectors: Array
-    ideal: Array
-    qam: int
 
 
 def _spreading(figure: Figure, axes: Axes, channel: Paths | Spreading, range_db: float) -> None:
@@ -56,7 +36,9 @@ def _spreading(figure: Figure, axes: Axes, channel: Paths | Spreading, range_db:
     figure.colorbar(drawn, ax=axes, label=_RELATIVE)
 
 
-def _comparison(decay: Axes, carriers: Axes, entries: Sequence[Figures], range_db: float) -> None:
+def _comparison(
+    decay: Axes, carriers: Axes, entries: Sequence[Figures], labels: Sequence[str], range_db: float
+) -> None:
     for index, entry in enumerate(entries):
         envelope = np.maximum.accumulate(entry.peak[::-1])[::-1]
         decay.plot(entry.distance, level_db(envelope, range_db, 1), color=f"C{index}")
@@ -70,10 +52,10 @@ def _comparison(decay: Axes, carriers: Axes, entries: Sequence[Figures], range_d
     decay.grid()
     carriers.grid()
     if len(entries) > 1:
-        legend(carriers, [entry.label for entry in entries])
+        legend(carriers, labels)
 
 
-def draw_channel(
+def _draw_channel(
     figure: Figure, channel: Paths | Spreading, cells: Array, size: int, figures: Figures, range_db: float
 ) -> None:
     (spread, matrix), (decay, carriers) = figure.subplots(2, 2)
@@ -82,27 +64,25 @@ def draw_channel(
     image.set_clim(-range_db, 0)
     matrix.set(title="channel matrix", xlabel="sent: r·Q + q", ylabel="received")
     figure.colorbar(image, ax=matrix, label=_RELATIVE)
-    _comparison(decay, carriers, [figures], range_db)
+    _comparison(decay, carriers, [figures], [], range_db)
 
 
-def draw_comparison(figure: Figure, entries: Sequence[Figures], range_db: float) -> None:
+def _draw_comparison(figure: Figure, entries: Sequence[Figures], labels: Sequence[str], range_db: float) -> None:
     decay, carriers = figure.subplots(1, 2)
-    _comparison(decay, carriers, entries, range_db)
+    _comparison(decay, carriers, entries, labels, range_db)
 
 
-def draw_error_rates(figure: Figure, results: Sequence[ErrorCurves]) -> None:
-    (errors, vectors), labels = figure.subplots(1, 2), []
-    for index, result in enumerate(results):
-        for label, rates, sizes, line in zip(result.labels, result.rates, result.vectors, ("o-", "s--"), strict=False):
-            errors.plot(result.snr, np.where(rates > 0, rates, np.nan), line, color=f"C{index}", markersize=4)
-            vectors.plot(result.snr, 20 * np.log10(np.maximum(sizes, 1e-16)), line, color=f"C{index}", markersize=4)
-            labels.append(label)
-    for qam, result in {result.qam: result for result in results}.items():
-        errors.plot(result.snr, np.maximum(result.ideal, 1e-300), ":", color="0.4")
-        labels.append(f"{qam}-QAM, noise alone")
-    lowest = min(result.rates[result.rates > 0].min(initial=1e-3) for result in results)
-    errors.set(yscale="log", ylim=(lowest / 3, 1), xlabel="SNR (dB)", ylabel="bit error rate")
-    vectors.set(xlabel="SNR (dB)", ylabel="RMS error vector (dB relative to the symbols)")
-    errors.grid()
-    vectors.grid()
-    legend(errors, labels)
+def _prepare(subject: Subject, view: View) -> Picture:
+    range_db = view.range_db or 120
+    entries = [read_figures(source) for source in subject.sources]
+    if len(entries) > 1:
+        labels = [source.name for source in subject.sources]
+        return Picture(partial(_draw_comparison, entries=entries, labels=labels, range_db=range_db), 0.42)
+    source = subject.sources[0]
+    matrix, _ = read_matrix(source)
+    channel = read_channel(source)
+    cells = pooled_sparse(matrix, min(view.width, view.height or view.width) // 4)
+    return Picture(lambda figure: _draw_channel(figure, channel, cells, matrix.shape[0], entries[0], range_db), 0.75)
+
+
+FIGURE = Chart("channel-matrix", _prepare, heeds=("--range",), overlays=True)

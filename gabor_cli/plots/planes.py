@@ -30,13 +30,18 @@ def cells_for(width: int, height: int, panels: int) -> tuple[int, int]:
 
 
 def draw_planes(figure: Figure, planes: Planes, range_db: float) -> None:
+    """One panel above another, with one colour bar. A phase is left blank where its magnitude is out of range."""
     panels = figure.subplots(len(planes.cells), squeeze=False, sharex=True)[:, 0]
     levels = level_db(planes.cells.real, range_db)
     for axes, level, cells, name in zip(panels, levels, planes.cells, planes.names, strict=True):
         if cells.dtype.kind == "c":
-            shown, colours, limits = np.where(level < -range_db, np.nan, cells.imag), "twilight", (-np.pi, np.pi)
+            shown = np.where(level < -range_db, np.nan, cells.imag)
+            colours = "twilight"
+            limits = (-np.pi, np.pi)
         else:
-            shown, colours, limits = level, COLOURS, (-range_db, 0)
+            shown = level
+            colours = COLOURS
+            limits = (-range_db, 0)
         image = axes.imshow(
             shown.T, colours, aspect="auto", interpolation="nearest", origin="lower", extent=planes.extent
         )

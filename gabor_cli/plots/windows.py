@@ -1,6 +1,7 @@
 """Windows in time and frequency, their convergence, and real frames."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from gabor_cli.engine.estimation.pooling import pooled_sparse
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import settled_rate
+from gabor_cli.files.kinds.frames.continuous_window import read_functions
+from gabor_cli.files.kinds.frames.whframe import read_factors
+from gabor_cli.files.kinds.frames.window import WindowFile, read_convergence, read_stored_window
+from gabor_cli.files.windows import read_window
 from gabor_cli.plots.canvas import legend, level_db
+from gabor_cli.plots.chart import RANGE_FLAGS, Chart, Picture, Subject, View
 from gabor_cli.records import record
 
 _POINTS = 4000
@@ -36,7 +45,8 @@ class WindowView:
 def _thinned(x: Array, y: Array, span: Span) -> tuple[Array, Array]:
     """The part of a curve in the span, as its least and greatest values over a few thousand stretches."""
     first, last = np.searchsorted(x, span)
-    x, y = x[max(first - 1, 0) : last + 1], y[max(first - 1, 0) : last + 1]
+    x = x[max(first - 1, 0) : last + 1]
+    y = y[max(first - 1, 0) : last + 1]
     if len(x) <= 2 * _POINTS:
         return x, y
     starts = np.arange(_POINTS) * len(x) // _POINTS
@@ -45,14 +55,16 @@ def _thinned(x: Array, y: Array, span: Span) -> tuple[Array, Array]:
 
 def _limits(asked: Span | None, low: float, high: float) -> Span:
     start, stop = asked or (-np.inf, np.inf)
-    start, stop = start if np.isfinite(start) else low, stop if np.isfinite(stop) else high
+    start = start if np.isfinite(start) else low
+    stop = stop if np.isfinite(stop) else high
     return (start, stop) if start < stop else (low, high)
 
 
 def _in_time(axes: Axes, shown: Sequence[Shown], view: WindowView) -> None:
     sampling = view.sampling
     reach = sampling.duration(1.1 * max(np.abs(entry.window.support(1e-3)).max() + 1 for entry in shown))
-    span, labels = _limits(view.time, -reach, reach), []
+    span = _limits(view.time, -reach, reach)
+    labels = []
     for index, entry in enumerate(shown):
         times = sampling.duration(entry.window.start + np.arange(len(entry.window)))
         samples = entry.window.centred()
@@ -105,16 +117,16 @@ def _convergence(axes: Axes, shown: Sequence[Shown]) -> None:
     legend(axes, labels)
 
 
-def draw_windows(figure: Figure, shown: Sequence[Shown], view: WindowView) -> None:
+def _draw_windows(figure: Figure, shown: Sequence[Shown], view: WindowView) -> None:
     iterated = any(entry.history is not None for entry in shown)
-    panels = figure.subplots(1, 2 + iterated)
+    panels = figure.subplots(1, 3 if iterated else 2)
     _in_time(panels[0], shown, view)
     _in_frequency(panels[1], shown, view)
     if iterated:
         _convergence(panels[2], shown)
 
 
-def draw_real_frame(figure: Figure, shown: Sequence[Shown], view: WindowView, patterns: dict[str, Any]) -> None:
+def _draw_real_frame(figure: Figure, shown: Sequence[Shown], view: WindowView, patterns: dict[str, Any]) -> None:
     """`patterns` gives each factor's pooled magnitudes, its shape and its number of non-zeros."""
     top, bottom = figure.subfigures(2, squeeze=False)[:, 0] if patterns else (figure, figure)
     panels = top.subplots(1, 2)
@@ -126,10 +138,48 @@ def draw_real_frame(figure: Figure, shown: Sequence[Shown], view: WindowView, pa
         axes.set(title=f"{name}: {count} non-zeros", xlabel="column", ylabel="row")
 
 
-def draw_functions(figure: Figure, times: Array, curves: dict[str, Array]) -> None:
-    axes, order = figure.subplots(), np.argsort(times)
+def _draw_functions(figure: Figure, times: Array, curves: dict[str, Array]) -> None:
+    axes = figure.subplots()
+    order = np.argsort(times)
     for values in curves.values():
         axes.plot(times[order], values[order], marker="." if len(times) < 60 else "")
     axes.set(xlabel="time", ylabel="amplitude")
     axes.grid()
     legend(axes, list(curves))
+
+
+def _window_view(sources: Sequence[Source], stored: Sequence[WindowFile], view: View) -> WindowView:
+    """In seconds and Hz if all the windows have one rate."""
+    rates = {settled_rate(own.rate, view.rate, source.name) for source, own in zip(sources, stored, strict=True)}
+    sampling = Sampling(rates.pop() if len(rates) == 1 else None)
+    return WindowView(sampling, view.time, view.frequency, view.range_db or 120)
+
+
+def _of_windows(subject: Subject, view: View) -> Picture:
+    stored = [read_window(source, view.window_origin) for source in subject.sources]
+    pairs = zip(subject.sources, stored, strict=True)
+    shown = [Shown(source.name, own.window, read_convergence(source)) for source, own in pairs]
+    return Picture(partial(_draw_windows, shown=shown, view=_window_view(subject.sources, stored, view)), 0.4)
+
+
+def _of_real_frame(subject: Subject, view: View) -> Picture:
+    source = subject.sources[0]
+    pulse = read_stored_window(source)
+    shown = [Shown("tight pulse", pulse.window), Shown("reference", read_stored_window(source, "reference").window)]
+    patterns = {
+        name: (pooled_sparse(matrix, view.width // 6), matrix.shape[0], matrix.nnz)
+        for name, matrix in read_factors(source).items()
+    }
+    draw = partial(_draw_real_frame, shown=shown, view=_window_view([source], [pulse], view), patterns=patterns)
+    return Picture(draw, 0.7 if patterns else 0.4)
+
+
+def _of_functions(subject: Subject, view: View) -> Picture:
+    functions = read_functions(subject.sources[0])
+    curves = {"canonical dual": functions.window, "window": functions.reference}
+    return Picture(partial(_draw_functions, times=functions.times, curves=curves), 0.4)
+
+
+WINDOWS = Chart("window", _of_windows, heeds=(*RANGE_FLAGS, "--rate"), overlays=True)
+REAL_FRAME = Chart("whframe", _of_real_frame, heeds=(*RANGE_FLAGS, "--rate"))
+FUNCTIONS = Chart("continuous-window", _of_functions)

@@ -29,6 +29,12 @@ def usable_memory() -> int:
     return min(limits)
 
 
+def largest_file() -> int | None:
+    """Bytes, by `ulimit -f`; None without a limit."""
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
 def format_size(size: float) -> str:
     for unit in ("bytes", "kB", "MB", "GB", "TB"):
         if size < 999.5:

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from gabor_cli.files.contents.result import MAIN_DATASETS
-from gabor_cli.files.kinds.transforms.coefficients import TRANSFORMS
+from gabor_cli.files.kinds.table import KINDS, kind_named
 from tests.driver import attrs
 
 FOLDER = Path(__file__).parent / "format_1"
@@ -19,7 +18,13 @@ def _old_files(gabor):
 
 
 def test_every_kind_is_kept():
-    assert {attrs(path)["kind"] for path in RESULTS} == {"zak", *TRANSFORMS, *MAIN_DATASETS}
+    assert {attrs(path)["kind"] for path in RESULTS} == set(KINDS)
+
+
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.name)
+def test_its_kind_still_lists_its_attributes(path):
+    stored = attrs(path)
+    assert stored.keys() - kind_named(stored["kind"]).attributes <= {"gabor_format", "gabor_version", "kind", "recipe"}
 
 
 @pytest.mark.parametrize("name", [path.name for path in RESULTS])

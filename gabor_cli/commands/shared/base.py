@@ -1,9 +1,8 @@
 """What every command has: examples in its help, -q, -v and --threads."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from inspect import cleandoc
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -11,8 +10,6 @@ from gabor_cli.commands.shared.terminal import Terminal
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import usable_cores
-
-Value = TypeVar("Value")
 
 
 class _Documented(click.Command):
@@ -38,6 +35,7 @@ class Group(_Documented, click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        """An unknown command is answered with the nearest name."""
         names = self.list_commands(ctx)
         if args[0] not in names and not ctx.resilient_parsing:
             from difflib import get_close_matches
@@ -68,9 +66,3 @@ class Command(_Documented):
 
 def command(examples: str, name: str | None = None) -> Callable[[Callable[..., None]], Command]:
     return click.command(name, cls=Command, examples=examples)
-
-
-def take(kind: type[Value], options: dict[str, Any], /, **given: Any) -> Value:
-    """The record `kind`, from the options that share its fields' names."""
-    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
-    return kind(**{name: options[name] for name in names if name in options} | given)

@@ -1,33 +1,68 @@
 """What dual, tight and framebounds share."""
 
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import click
 
 from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import take
+from gabor_cli.commands.shared.declaring import bundle, choice, refuse
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.frames.problem import Problem
     from gabor_cli.jobs.window_choice import WindowChoice
 
-system_options = options.together(
+
+@record
+class SystemOptions:
+    window: str
+    hop: int | None
+    bins: int | None
+    length: int | None
+    system: str
+    riesz: bool
+    window_origin: str
+
+    def choose(self, text: str) -> WindowChoice:
+        from gabor_cli.jobs.window_choice import choose_window
+
+        return choose_window(text, self.window_origin)
+
+    def problem(self) -> Problem:
+        from gabor_cli.jobs.frames.problem import Problem
+
+        if self.system == "wilson":
+            refuse(["hop", "riesz"], "to --system wilson, whose hop is its number of bands")
+        return Problem(self.choose(self.window), self.hop, self.bins, self.length, self.system, self.riesz)
+
+
+@record
+class IterationOptions:
+    order: int
+    scaling: str | None
+
+
+system_options = bundle(
+    "system",
+    SystemOptions,
     click.argument("window"),
     options.lattice,
     options.length("Answer for C^L.  [default: for signals of any length]"),
-    options.choice(
-        "--system", of=("gabor", "wilson"), default="gabor", help="wilson serves mdct too; -M then counts bands."
-    ),
+    choice("--system", of=("gabor", "wilson"), default="gabor", help="wilson serves mdct too; -M then counts bands."),
     click.option("--riesz", is_flag=True, help="Treat an undersampled system (a > M) as a Riesz sequence."),
     options.window_origin,
 )
-iteration_options = options.together(
+iteration_options = bundle(
+    "iteration",
+    IterationOptions,
     click.option(
         "--order", type=Count(2, 32), default=2, show_default=True, help="An iteration's order of convergence."
     ),
-    options.choice(
+    choice(
         "--scaling",
         of=("initial", "norm", "optimal"),
         help="An iteration's scaling: once by the dual-lattice bound, in every step by norms, or once by the "
@@ -36,26 +71,22 @@ iteration_options = options.together(
 )
 
 
-def other_window(text: str | None, given: dict[str, Any]) -> "WindowChoice | None":
-    from gabor_cli.jobs.window_choice import choose_window
-
-    return None if text is None else choose_window(text, given["window_origin"])
-
-
-def problem_of(given: dict[str, Any]) -> "Problem":
-    from gabor_cli.jobs.frames.problem import Problem
-
-    if given["system"] == "wilson":
-        options.refuse(["hop", "riesz"], "to --system wilson, whose hop is its number of bands")
-    return take(Problem, given, choice=other_window(given["window"], given))
-
-
-def run_canonical(target: str, given: dict[str, Any], partner: str | None = None) -> None:
+def run_canonical(
+    target: str,
+    system: SystemOptions,
+    method: str,
+    iteration: IterationOptions,
+    destination: Destination,
+    partner: str | None = None,
+) -> None:
+    """Write the dual or tight window. `partner` is the second window of the methods near and mix."""
     from gabor_cli.jobs.frames.canonical import CanonicalJob
+    from gabor_cli.jobs.job import run_job
 
-    if given["method"] not in ("iterative", "newton"):
-        options.refuse(["order", "scaling"], "without an iteration (--method iterative)")
-    if given["method"] == "newton" and given["order"] != 2:
+    if method not in ("iterative", "newton"):
+        refuse(["order", "scaling"], "without an iteration (--method iterative)")
+    if method == "newton" and iteration.order != 2:
         raise click.UsageError("Newton's iteration has order 2; use --method iterative for other orders.")
-    job = take(CanonicalJob, given, problem=problem_of(given), target=target, partner=other_window(partner, given))
-    job.run(take(Destination, given))
+    problem = system.problem()
+    second = None if partner is None else system.choose(partner)
+    run_job(CanonicalJob(problem, target, method, iteration.order, iteration.scaling, second), output=destination)

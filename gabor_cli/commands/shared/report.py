@@ -2,14 +2,13 @@
 
 import json
 import math
-import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from gabor_cli.commands.shared.terminal import printable
-
-if TYPE_CHECKING:
-    from gabor_cli.files.contents.tables import Table as LongTable
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.contents.tables import Table as LongTable
+from gabor_cli.system.standard_streams import output_is_terminal, write_output
 
 
 def _strict(value: Any) -> Any:
@@ -29,7 +28,7 @@ def json_text(value: Any, indent: int | None = None) -> str:
     return json.dumps(_strict(value), indent=indent, allow_nan=False)
 
 
-def cell(value: Any) -> str:
+def _cell(value: Any) -> str:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, bool):
@@ -37,16 +36,17 @@ def cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() and abs(value) < 1e12 else f"{value:.6g}"
     if isinstance(value, list | tuple):
-        return ", ".join(map(cell, value[:12])) + (f", … ({len(value)} values)" if len(value) > 12 else "")
+        return ", ".join(map(_cell, value[:12])) + (f", … ({len(value)} values)" if len(value) > 12 else "")
     return "-" if value is None else printable(str(value))
 
 
 def print_table(rows: Iterable[Sequence[Any]], headings: Sequence[str] = (), numeric: bool = False) -> None:
+    """In columns as wide as their contents, aligned to the right if `numeric`."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    texts = [[Text(cell(value)) for value in row] for row in rows]
+    texts = [[Text(_cell(value)) for value in row] for row in rows]
     columns = [
         Column(Text(heading), justify="right" if numeric else "left", overflow="fold")
         for heading in headings or [""] * len(texts[0])
@@ -54,17 +54,17 @@ def print_table(rows: Iterable[Sequence[Any]], headings: Sequence[str] = (), num
     table = Table(*columns, box=None, show_header=bool(headings), pad_edge=False)
     for row in texts:
         table.add_row(*row)
-    console = Console(width=None if sys.stdout.isatty() else 500)
+    console = Console(width=None if output_is_terminal() else 500)
     with console.capture() as capture:
         console.print(table)
     text = "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
-    sys.stdout.write(text.encode(console.encoding, "backslashreplace").decode(console.encoding))
+    write_output(text.encode(console.encoding, "backslashreplace").decode(console.encoding))
 
 
 def print_report(report: Mapping[str, Any], as_json: bool) -> None:
     """A value is a figure, a mapping of figures, or a list of mappings, which is a table of its own."""
     if as_json:
-        print(json_text(report, indent=2))
+        write_output(json_text(report, indent=2) + "\n")
         return
     rows: list[tuple[str, Any]] = []
     tables = []
@@ -72,35 +72,45 @@ def print_report(report: Mapping[str, Any], as_json: bool) -> None:
         if isinstance(value, Mapping):
             rows += [(f"{key} {inner}", item) for inner, item in value.items()]
         elif isinstance(value, list) and all(isinstance(item, Mapping) for item in value):
-            tables += [value] if value else []
+            tables.append(value)
         elif value is not None:
             rows.append((key, value))
     print_table(rows)
-    for table in tables:
-        print()
+    for table in filter(None, tables):
+        write_output("\n")
         numeric = not any(isinstance(value, str) for value in table[0].values())
         print_table([list(row.values()) for row in table], list(table[0]), numeric)
 
 
-def print_beside(report: Mapping[str, Any], given: Mapping[str, Any]) -> None:
-    """The report of a command that may also write a file, unless that file takes standard output."""
-    if given["path"] != "-":
-        print_report(report, given["as_json"])
-
-
-def print_long_table(table: "LongTable", name: str, as_json: bool) -> None:
+def print_long_table(table: LongTable, as_json: bool) -> None:
     """Printed as it arrives, in columns of fixed width."""
-    write = sys.stdout.write
     if not as_json:
         headings = [f"{key} ({table.units[key]})" if key in table.units else key for key in table.headings]
-        write("".join(f"  {heading:>12}" for heading in headings) + "\n")
+        write_output("".join(f"  {heading:>12}" for heading in headings) + "\n")
         line = "".join(f"  %{max(len(heading), 12)}.8g" for heading in headings) + "\n"
         for rows in table.parts:
-            write("".join(line % row for row in rows))
+            write_output("".join(line % row for row in rows))
         return
-    write(f'{{"units": {json_text(table.units)}, "{name}": [')
+    write_output(f'{{"units": {json_text(table.units)}, "{table.name}": [')
     separator = "\n"
     for rows in filter(None, table.parts):
-        write(separator + ",\n".join(json_text(dict(zip(table.headings, row, strict=True))) for row in rows))
+        write_output(separator + ",\n".join(json_text(dict(zip(table.headings, row, strict=True))) for row in rows))
         separator = ",\n"
-    write("\n]}\n")
+    write_output("\n]}\n")
+
+
+def printer(
+    as_json: bool, destination: Destination | None = None, check: Callable[[dict[str, Any]], None] | None = None
+) -> Callable[[dict[str, Any] | LongTable], None]:
+    """Prints a job's report, unless its output takes standard output, and then hands it to `check`."""
+
+    def show(report: dict[str, Any] | LongTable) -> None:
+        if isinstance(report, LongTable):
+            print_long_table(report, as_json)
+            return
+        if destination is None or destination.path != "-":
+            print_report(report, as_json)
+        if check:
+            check(report)
+
+    return show

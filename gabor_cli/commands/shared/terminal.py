@@ -1,12 +1,12 @@
 """Messages and progress on standard error."""
 
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from gabor_cli.errors import spell_parameters
+from gabor_cli.system import standard_streams
 from gabor_cli.system.feedback import Advance, Level, Listener
 
 _PATIENCE = 0.5  # seconds before a progress bar appears
@@ -25,8 +25,7 @@ def flag_of(parameter: str) -> str:
 
 def print_message(level: Level, text: str) -> None:
     label = f"{level}: " if level in ("warning", "error") else ""
-    with suppress(OSError):
-        print(f"gabor: {label}{printable(spell_parameters(text, flag_of))}", file=sys.stderr)
+    standard_streams.write_error(f"gabor: {label}{printable(spell_parameters(text, flag_of))}\n")
 
 
 def _bar(resources: ExitStack, label: str, total: int) -> Any:
@@ -44,8 +43,10 @@ class Terminal(Listener):
 
     def __init__(self, quiet: bool, verbose: bool) -> None:
         super().__init__()
-        self._hidden = ("detail", "note", "warning") if quiet else () if verbose else ("detail",)
-        self._may_draw = not quiet and sys.stderr.isatty()
+        self._hidden: set[Level] = set() if verbose else {"detail"}
+        if quiet:
+            self._hidden = {"detail", "note", "warning"}
+        self._may_draw = not quiet and standard_streams.error_is_terminal()
         self._said: set[str] = set()
 
     def say(self, level: Level, text: str) -> None:
@@ -55,8 +56,12 @@ class Terminal(Listener):
 
     @contextmanager
     def progress(self, label: str, total: int) -> Iterator[Advance]:
-        may_draw, self._may_draw = self._may_draw, False
-        began, done, bar = time.monotonic(), 0, None
+        """The bar appears only once the work has taken a while."""
+        may_draw = self._may_draw
+        self._may_draw = False
+        began = time.monotonic()
+        done = 0
+        bar = None
 
         def advance(amount: int) -> None:
             nonlocal done, bar

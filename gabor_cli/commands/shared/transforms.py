@@ -1,82 +1,140 @@
-"""From the options of the transform commands to their jobs."""
+"""What the commands that transform a signal share."""
 
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
 
 import click
 
-from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.base import take
-from gabor_cli.files.access.destination import SIGNAL_FORMATS, Destination
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, chosen, refuse, together
+from gabor_cli.commands.shared.options import WindowNames
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.values import Count
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.records import record
 
 if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Job
-    from gabor_cli.jobs.transforms.analysis import Analyzer
-    from gabor_cli.jobs.window_choice import WindowChoice
+    from gabor_cli.jobs.batch import Batch
+    from gabor_cli.jobs.job import Job
+    from gabor_cli.jobs.transforms.analysis import Analysis, Analyzer
+    from gabor_cli.jobs.transforms.planning import Plan
 
-basis_options = options.together(
-    options.inputs("FILE"),
-    options.output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal"),
-    options.inverse,
-    options.bands,
-    options.windows("A real, symmetric window; with --inverse, the synthesis window."),
-    click.option("--tight", is_flag=True, help="Orthonormalise the window first."),
-    options.choice(
-        "--symmetry",
-        of=("whole", "half"),
-        help="Even about sample 0, or about −1/2.  [default: a window file's own; whole for wilson, half for mdct]",
-    ),
-    options.transform,
-    options.batch,
+
+@record
+class TransformOptions:
+    """Those of dgt, wilson and mdct alike."""
+
+    length: int | None
+    boundary: str
+    algorithm: str
+    precision: str
+    dims: int
+    reading: Reading
+
+    def analysis(self, plan: Plan) -> Analysis:
+        from gabor_cli.jobs.transforms.analysis import Analysis
+
+        if self.dims == 2:
+            refuse(["rate", *inputs.SIGNAL_HINTS], "to an image")
+        return Analysis(plan, self.reading, self.algorithm, self.precision, dims=self.dims)
+
+
+transform_options = bundle(
+    "transform",
+    TransformOptions,
+    options.length("The period.  [default: the least that holds the signal and suits the lattice]"),
+    options.boundary(),
+    options.algorithm,
+    options.precision,
+    click.option("--dims", type=Count(1, 2), default=1, metavar="1|2", help="2 transforms an image along both axes."),
+    inputs.reading,
 )
 
 
-def analyzer_options(boundary: str = "periodic") -> options.Decorator:
-    """For commands that take a signal or its coefficients."""
+def refuse_subtype() -> None:
+    refuse(["subtype"], "to coefficients, whose type --precision sets")
+
+
+@record
+class BasisOptions:
+    """Those of wilson and mdct."""
+
+    inverse: bool
+    bins: int | None
+    windows: WindowNames
+    tight: bool
+    symmetry: Literal["whole", "half"] | None
+    transform: TransformOptions
+
+    def _job(self, kind: str) -> Job:
+        from gabor_cli.jobs.transforms.planning import Plan
+        from gabor_cli.jobs.transforms.synthesis import Synthesis
+
+        transform = self.transform
+        if self.inverse:
+            stored = ["bins", "tight", "symmetry", "length", "boundary", "precision", "dims", *inputs.SIGNAL_HINTS]
+            refuse(stored, "to --inverse, which reads it from the file")
+            return Synthesis(kind, self.windows.choices(), transform.algorithm, transform.reading.rate)
+        refuse_subtype()
+        plan = Plan(
+            kind,
+            self.windows.choices(),
+            bins=self.bins,
+            length=transform.length,
+            tight=self.tight,
+            boundary=transform.boundary,
+            symmetry=self.symmetry,
+        )
+        return transform.analysis(plan)
+
+    def run(self, kind: str, batch: Batch, destination: Destination) -> None:
+        from gabor_cli.jobs.batch import run_batch
+
+        run_batch(self._job(kind), batch, destination)
+
+
+basis_options = together(
+    output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal"),
+    bundle(
+        "basis",
+        BasisOptions,
+        options.inverse,
+        options.bands,
+        options.windows("A real, symmetric window; with --inverse, the synthesis window."),
+        click.option("--tight", is_flag=True, help="Orthonormalise the window first."),
+        choice(
+            "--symmetry",
+            of=("whole", "half"),
+            help="Even about sample 0, or about −1/2.  [default: a window file's own; whole for wilson, half for mdct]",
+        ),
+        transform_options,
+    ),
+    inputs.batch("FILE"),
+)
+
+
+@record
+class AnalyzerOptions:
+    """Those of the commands that take a signal or its coefficients."""
+
+    hop: int | None
+    bins: int | None
+    windows: WindowNames
+    boundary: str
+    reading: Reading
+
+    def analyzer(self) -> Analyzer:
+        from gabor_cli.jobs.transforms.analysis import Analyzer
+        from gabor_cli.jobs.transforms.planning import Plan
+
+        plan = Plan(windows=self.windows.choices(), hop=self.hop, bins=self.bins, boundary=self.boundary)
+        return Analyzer(plan, self.reading, chosen=chosen(["hop", "bins", "windows", "boundary", *inputs.SIGNAL_HINTS]))
+
+
+def analyzer_options(boundary: str = "periodic") -> Decorator:
+    """They reach the command as `analysis`."""
     window = options.windows("The window for a signal, a matched gauss by default.")
-    return options.together(options.lattice, window, options.boundary(boundary), options.reading)
-
-
-def run_on_inputs(job: "Job", given: dict[str, Any]) -> None:
-    from gabor_cli.jobs.batch import Batch, run_batch
-
-    run_batch(job, take(Batch, given), take(Destination, given))
-
-
-def chosen_windows(given: dict[str, Any]) -> tuple["WindowChoice", ...]:
-    from gabor_cli.jobs.window_choice import choose_window
-
-    return tuple(choose_window(text, given["window_origin"]) for text in given.get("windows", ()))
-
-
-def analyzer_of(given: dict[str, Any]) -> "Analyzer":
-    from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.transforms.analysis import Analyzer
-    from gabor_cli.jobs.transforms.planning import Plan
-
-    chosen = options.chosen(["hop", "bins", "windows", "boundary", "time_axis"])
-    return Analyzer(take(Plan, given, windows=chosen_windows(given)), take(Reading, given), chosen=chosen)
-
-
-def run_analysis(kind: str, given: dict[str, Any]) -> None:
-    from gabor_cli.files.reading import Reading
-    from gabor_cli.jobs.transforms.analysis import Analysis
-    from gabor_cli.jobs.transforms.planning import Plan
-
-    options.refuse(["subtype"], "to coefficients, whose type --precision sets")
-    if given["dims"] == 2:
-        options.refuse(["rate", "time_axis"], "to an image")
-    plan = take(Plan, given, kind=kind, windows=chosen_windows(given))
-    run_on_inputs(take(Analysis, given, plan=plan, reading=take(Reading, given)), given)
-
-
-def run_synthesis(kind: str, given: dict[str, Any]) -> None:
-    from gabor_cli.jobs.transforms.synthesis import Synthesis
-
-    run_on_inputs(take(Synthesis, given, kind=kind, windows=chosen_windows(given)), given)
-
-
-def run_basis(kind: str, given: dict[str, Any]) -> None:
-    if given["inverse"]:
-        stored = ["bins", "tight", "symmetry", "length", "boundary", "precision", "dims", "time_axis"]
-        options.refuse(stored, "to --inverse, which reads it from the file")
-    (run_synthesis if given["inverse"] else run_analysis)(kind, given)
+    return bundle("analysis", AnalyzerOptions, options.lattice, window, options.boundary(boundary), inputs.reading)

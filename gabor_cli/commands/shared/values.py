@@ -10,7 +10,8 @@ class Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "N"
 
     def __init__(self, least: int = 1, most: int = 10**15) -> None:
-        self._least, self._most = least, most
+        self._least = least
+        self._most = most
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
         try:
@@ -29,7 +30,9 @@ class Real(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "X"
 
     def __init__(self, least: float = -1e100, most: float = 1e100, positive: bool = False) -> None:
-        self._least, self._most, self._positive = 1e-100 if positive else least, most, positive
+        self._least = 1e-100 if positive else least
+        self._most = most
+        self._positive = positive
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         numerator, slash, denominator = str(value).partition("/")

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from math import fsum
+from math import fsum, prod
 
 import numpy as np
 
-from gabor_cli.engine.estimation.statistics import magnitudes
+from gabor_cli.engine.estimation.statistics import kth_largest, magnitudes
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.transform import BlockTransform
@@ -16,7 +16,17 @@ _NOISE_MULTIPLES = {(False, False): 3.0, (False, True): 2.3, (True, False): 1.5,
 
 
 def automatic_levels(noise: Array, soft: bool, is_complex: bool) -> Array:
+    """The level for each lane, from the RMS of its white noise."""
     return noise * _NOISE_MULTIPLES[soft, is_complex]
+
+
+def level_keeping(coefficients: Stream, share: float, soft: bool) -> float:
+    """The level that leaves this share of the coefficients, the largest, and at least one."""
+    total = prod(coefficients.shape)
+    rank = max(round(share * total), 1)
+    if soft:  # which zeroes the one at its level
+        rank += 1
+    return kth_largest(coefficients, rank) if rank <= total else 0.0
 
 
 def _over_columns(per_axis: Sequence[Array]) -> Array:
@@ -41,14 +51,18 @@ class Threshold:
     """
 
     def __init__(self, weights: Array, levels: Array, soft: bool, allowed: Array | None = None) -> None:
-        self._weights, self._levels, self._soft, self._allowed = weights, levels, soft, allowed
+        self._weights = weights
+        self._levels = levels
+        self._soft = soft
+        self._allowed = allowed
         self._blocks: dict[int, tuple[int, float, float]] = {}
 
     def _energy(self, sizes: Array) -> float:
         return float((np.einsum("cn...,cn...->...", sizes, sizes) * self._weights).sum())
 
     def _step(self, block: Array, start: int) -> Array:
-        sizes, levels = magnitudes(block), self._levels.reshape(-1, *[1] * (block.ndim - 1))
+        sizes = magnitudes(block)
+        levels = self._levels.reshape(-1, *[1] * (block.ndim - 1))
         kept = sizes > levels if self._soft else sizes >= np.maximum(levels, np.nextafter(0, 1))
         if self._allowed is not None:
             kept &= self._allowed

@@ -21,7 +21,8 @@ def find_peaks(
     logarithms of three bins places it, which is exact for a Gaussian window. Its amplitude is that
     of the steady sinusoid that would give it.
     """
-    bins, frequencies = transform.grid.bins, transform.signed_frequencies()
+    bins = transform.grid.bins
+    frequencies = transform.signed_frequencies()
     own = np.flatnonzero(frequencies >= 0) if real else np.arange(bins)
     half_bin = round(2 * bins * transform.frequencies()[0])
     beside = np.r_[own[0] - 1, own, own[-1] + 1] % bins

@@ -40,7 +40,8 @@ def pooled(stream: Stream, columns: Array, size: tuple[int, int], with_phase: bo
 
 def pooled_sparse(matrix: Any, most: int) -> Array:
     """The magnitudes of a square sparse matrix in at most `most` cells a side."""
-    entries, size = matrix.tocoo(), matrix.shape[0]
+    entries = matrix.tocoo()
+    size = matrix.shape[0]
     picture = np.zeros((min(most, size),) * 2)
     np.maximum.at(picture, (cells(entries.row, size, most), cells(entries.col, size, most)), np.abs(entries.data))
     return picture

@@ -19,7 +19,9 @@ def magnitudes(block: Array) -> Array:
 
 def kth_largest(stream: Stream, k: int) -> float:
     """Exactly, by radix selection: magnitudes are in the order of their bits, and each pass fixes 16 more."""
-    prefix, shift, candidates = 0, 64, prod(stream.shape)
+    prefix = 0
+    shift = 64
+    candidates = prod(stream.shape)
 
     def matching(block: Array, start: int) -> Array:
         bits = magnitudes(block).view(np.int64).ravel()
@@ -36,8 +38,10 @@ def kth_largest(stream: Stream, k: int) -> float:
             counts[lowest : lowest + len(part)] += part
         from_top = np.cumsum(counts[::-1])
         digit = len(counts) - 1 - int(np.searchsorted(from_top, k))
-        k, candidates = k - int(counts[digit + 1 :].sum()), int(counts[digit])
-        prefix, shift = prefix << _DIGIT | digit, shift - _DIGIT
+        k = k - int(counts[digit + 1 :].sum())
+        candidates = int(counts[digit])
+        prefix = prefix << _DIGIT | digit
+        shift = shift - _DIGIT
     if shift:
         prefix = np.partition(np.concatenate(list(scan(stream, matching, "ranking"))), -k)[-k]
     return float(np.int64(prefix).view(np.float64))

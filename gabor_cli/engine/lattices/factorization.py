@@ -25,11 +25,20 @@ class Factorization:
 
     Blocks have shape (d, residues, p, q), but lie in memory with the matrix axes outermost, so that
     arithmetic on small matrices runs along the batch. Real data keeps only s = 0..d/2.
+
+    With x seen as a table of c columns, a residue is a column, and (k, u, t) picks the row
+    kq − up + tpq modulo dpq:
+
+        t        0               1              …     each run has p·q rows
+        rows  [ k·q − u·p ]  [ k·q − u·p ]      …     the FFT runs along t
     """
 
     def __init__(self, lattice: Lattice, real: bool) -> None:
-        self.lattice, self.real = lattice, real
-        d, p, q = lattice.d, lattice.p, lattice.q
+        self.lattice = lattice
+        self.real = real
+        d = lattice.d
+        p = lattice.p
+        q = lattice.q
         k, u, t = np.ogrid[:p, :q, :d]
         self._rows = (k * q - u * p + t * p * q) % (d * p * q)
 
@@ -38,7 +47,10 @@ class Factorization:
         return cls(lattice, real=all(array.dtype.kind != "c" for array in arrays))
 
     def chunks(self) -> list[slice]:
-        c, d, p, q = self.lattice.c, self.lattice.d, self.lattice.p, self.lattice.q
+        c = self.lattice.c
+        d = self.lattice.d
+        p = self.lattice.p
+        q = self.lattice.q
         width = max(_CHUNK_ELEMENTS // (d * q * p), 4)
         return [slice(first, min(first + width, c)) for first in range(0, c, width)]
 

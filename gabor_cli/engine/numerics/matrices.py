@@ -19,7 +19,9 @@ def adjoint(x: Array) -> Array:
 
 
 def product(x: Array, y: Array) -> Array:
-    rows, inner, columns = *x.shape[-2:], y.shape[-1]
+    """XY for each pair, from (..., rows, inner) and (..., inner, columns). The batch axes are broadcast."""
+    rows, inner = x.shape[-2:]
+    columns = y.shape[-1]
     if inner > 1 and rows * inner * columns > 128:
         return np.asarray(np.ascontiguousarray(x) @ np.ascontiguousarray(y))
     batch = np.broadcast_shapes(x.shape[:-2], y.shape[:-2])
@@ -86,7 +88,8 @@ def _orthogonalize(rows: Array, columns: int) -> Array:
     for _ in range(30):
         worst = 0.0
         for i, j in combinations(range(len(rows)), 2):
-            first, second = _energy(rows[i, :columns]), _energy(rows[j, :columns])
+            first = _energy(rows[i, :columns])
+            second = _energy(rows[j, :columns])
             overlap = _inner(rows[i, :columns], rows[j, :columns])
             size = np.abs(overlap)
             scale = np.sqrt(first) * np.sqrt(second) + EPS * (first + second) + _TINY

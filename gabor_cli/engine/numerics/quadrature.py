@@ -18,7 +18,9 @@ def gauss_legendre(knots: Array, cycles_per_unit: float) -> tuple[Array, Array]:
     """Nodes and weights from the first knot to the last, exact to rounding up to the given frequency."""
     pieces = np.ceil(np.diff(knots) * cycles_per_unit / 2).astype(int).clip(1)
     edges = np.interp(np.arange(pieces.sum() + 1), np.r_[0, np.cumsum(pieces)], knots)
-    halves, nodes, weights = np.diff(edges)[:, None] / 2, [], []
+    halves = np.diff(edges)[:, None] / 2
+    nodes = []
+    weights = []
     is_short = 2 * halves[:, 0] * cycles_per_unit < _SHORT
     for own, (points, shares) in ((is_short, _rule(6)), (~is_short, _rule(16))):
         nodes.append((edges[:-1, None][own] + halves[own] * (points + 1)).ravel())

@@ -28,7 +28,9 @@ class _Producer:
     """A reader that can also compute straight into its caller's array."""
 
     def __init__(self, into: Callable[[int, int, Array], object], shape: tuple[int, ...], dtype: DType) -> None:
-        self.into, self._shape, self._buffer = into, shape, Scratch(dtype)
+        self.into = into
+        self._shape = shape
+        self._buffer = Scratch(dtype)
 
     def __call__(self, start: int, stop: int) -> Array:
         out = self._buffer(self._shape[0], stop - start, *self._shape[2:])
@@ -91,7 +93,8 @@ class Stream:
         """Pass each block through `step(block, start)`. Each reader makes its own step, with its buffers."""
 
         def open_reader() -> Reader:
-            read, step = self.open(), make_step()
+            read = self.open()
+            step = make_step()
             return lambda start, stop: step(read(start, stop), start)
 
         return self._stage(open_reader, np.dtype(dtype or self.dtype), shape or self.shape)
@@ -102,7 +105,8 @@ class Stream:
         """As `then`, for a `fill(block, start, out)` that is given its output. Row 0 comes from row `first`."""
 
         def open_reader() -> Reader:
-            read, fill = self.open(), make_fill()
+            read = self.open()
+            fill = make_fill()
             return _Producer(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
 
         return self._stage(open_reader, dtype, shape)
@@ -148,7 +152,8 @@ class Stream:
         """
 
         def open_reader() -> Reader:
-            read, buffer = self.open(), Scratch(self.dtype)
+            read = self.open()
+            buffer = Scratch(self.dtype)
 
             def read_extended(start: int, stop: int) -> Array:
                 if start >= 0 and stop <= self.rows:
@@ -157,7 +162,8 @@ class Stream:
                 out[...] = 0
                 for turn in range(start // period, (stop - 1) // period + 1) if period else [0]:
                     origin = turn * (period or 0)
-                    low, high = max(start, origin), min(stop, origin + self.rows)
+                    low = max(start, origin)
+                    high = min(stop, origin + self.rows)
                     if low < high:
                         piece = read(low - origin, high - origin)
                         out[:, low - start : high - start] = -piece if sign < 0 and turn % 2 else piece

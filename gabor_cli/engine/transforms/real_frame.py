@@ -19,7 +19,8 @@ from gabor_cli.records import record
 
 def _as_pairs(signal: Stream) -> Stream:
     """s[2n] + i·s[2n + 1]."""
-    padded, dtype = signal.extended(None), complex_type(signal.dtype)
+    padded = signal.extended(None)
+    dtype = complex_type(signal.dtype)
 
     def open_reader() -> Reader:
         read = padded.open()
@@ -54,8 +55,12 @@ class RealFrameTransform(BlockTransform):
         return System(self.grid.hop, self.grid.bins, 0.5)
 
     @property
+    def grid_samples(self) -> int:
+        return (self.grid.signal_length + 1) // 2 if self.paired else self.grid.signal_length
+
+    @property
     def _complex_grid(self) -> Grid:
-        return replace(self.grid, signal_length=(self.grid.signal_length + 1) // 2) if self.paired else self.grid
+        return replace(self.grid, signal_length=self.grid_samples)
 
     @property
     def _modulation(self) -> Modulation:

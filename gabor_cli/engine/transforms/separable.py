@@ -1,6 +1,7 @@
 """Separable 2-D transforms: one block transform along each axis, in memory."""
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.system.limits import require_memory
 
 _GROUP_ELEMENTS = 1 << 16
 
@@ -32,6 +34,8 @@ def _synthesize_last(transform: BlockTransform, windows: Sequence[Window], array
 
 def analyze(transforms: Sequence[BlockTransform], image: Array, algorithm: str) -> Array:
     """From (channels, height, width) to (channels, rows 0, columns 0, rows 1, columns 1)."""
+    size = len(image) * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
+    require_memory(6 * image.real.itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
     across = _analyze_last(transforms[1], image, algorithm)
     both = _analyze_last(transforms[0], np.moveaxis(across, 1, -1), algorithm)
     return np.ascontiguousarray(both.transpose(0, 3, 4, 1, 2))
@@ -40,5 +44,6 @@ def analyze(transforms: Sequence[BlockTransform], image: Array, algorithm: str) 
 def synthesize(
     transforms: Sequence[BlockTransform], windows: Sequence[Sequence[Window]], coefficients: Array, algorithm: str
 ) -> Array:
+    """The way back from `analyze`, with the synthesis windows of each axis."""
     across = _synthesize_last(transforms[0], windows[0], coefficients.transpose(0, 3, 4, 1, 2), algorithm)
     return _synthesize_last(transforms[1], windows[1], np.moveaxis(across, -1, 1), algorithm)

@@ -37,14 +37,20 @@ class BlockTransform(ABC):
     def frequencies(self) -> Array:
         """The centre of each column, in cycles per sample."""
 
+    @property
+    def grid_samples(self) -> int:
+        """How many samples of the grid the signal takes."""
+        return self.grid.signal_length
+
     def signed_frequencies(self) -> Array:
         """The same, from −1/2 up to 1/2."""
         frequencies = self.frequencies()
-        return np.asarray(frequencies - (frequencies > 0.5))
+        return np.where(frequencies > 0.5, frequencies - 1, frequencies)
 
     def frame_times(self) -> range:
         """In samples."""
-        first, hop = self.grid.first_frame, self.grid.hop
+        first = self.grid.first_frame
+        hop = self.grid.hop
         return range(first * hop, (first + self.grid.frames) * hop, hop)
 
     def row_times(self) -> range:

@@ -1,9 +1,23 @@
 """The finite Zak transform, Søndergaard (1.21)."""
 
-from math import sqrt
+from math import isqrt, sqrt
+
+import numpy as np
 
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, complex_type
+
+
+def square_step(length: int, may_pad: bool) -> int:
+    """The divisor of `length` next below its root; or, if that is far and the signal may be padded, the root."""
+    root = isqrt(length)
+    divisor = next(step for step in range(root, 0, -1) if length % step == 0)
+    return root if may_pad and 2 * divisor < root else divisor
+
+
+def zak_frequencies(rows: int, step: int) -> Array:
+    """The frequency of each row s, in cycles per sample."""
+    return np.arange(rows) / (rows * step)
 
 
 def zak(signal: Array, step: int) -> Array:
@@ -14,6 +28,7 @@ def zak(signal: Array, step: int) -> Array:
 
 
 def inverse_zak(values: Array) -> Array:
+    """From (channels, L/K, K) back to (channels, L)."""
     rows = fft.ifft(values, axis=1)
     rows *= 1 / sqrt(rows.shape[1])
     return rows.reshape(len(rows), -1)

@@ -1,38 +1,24 @@
 """Where a result goes and in what form, checked before any work is done."""
 
-import os
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 from gabor_cli.errors import GaborError, UsageError
-from gabor_cli.files.access.atomic import Output, is_stream, open_output
+from gabor_cli.files.access.atomic import Output, open_output
 from gabor_cli.files.access.source import split_member
 from gabor_cli.records import record
+from gabor_cli.system import descriptors, paths, standard_streams
 
-ARRAY_FORMATS = ("h5", "npy")
-SIGNAL_FORMATS = ("h5", "npy", "wav", "flac")
-WINDOW_FORMATS = ("h5", "npy", "wav")
-TABLE_FORMATS = ("csv", "h5", "npy")
-PICTURE_FORMATS = ("png", "svg", "pdf")
 RECIPE_ATTRIBUTE = "user.gabor.recipe"
 
-_OTHER_EXTENSIONS = {"hdf5": "h5", "hdf": "h5", "wave": "wav"}
+# The formats that a result can take, each with its extensions. The first is the default for a pipe.
+Choices = Mapping[str, tuple[str, ...]]
 
 
-def _identity(path: str) -> tuple[int, int] | None:
-    """What two names of one file share."""
-    try:
-        status = os.fstat(sys.stdin.fileno()) if path == "-" else os.stat(path)
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino
-
-
-def protect_inputs(outputs: Iterable[str], inputs: Iterable[str | None]) -> None:
-    taken = {_identity(split_member(text)[0]) for text in inputs if text} - {None}
+def protect_inputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
+    taken = {paths.identity(split_member(text)[0]) for text in inputs} - {None}
     for path in outputs:
-        if not is_stream(path) and _identity(path) in taken:
+        if not paths.is_stream(path) and paths.identity(path) in taken:
             raise GaborError(f"{path} is an input, and an input is never overwritten; choose another output")
 
 
@@ -45,41 +31,38 @@ class Destination:
     matlab: bool = False
     recipe: str | None = None  # a digest of the parameters, for --update
 
-    def chosen_format(self, allowed: Sequence[str], default: str | None = None) -> str:
+    def chosen_format(self, allowed: Choices, default: str | None = None) -> str:
         """The format asked for, the extension's, or the default for a pipe or device."""
-        extension = os.path.splitext(self.path)[1][1:].lower()
-        chosen = self.format or _OTHER_EXTENSIONS.get(extension, extension)
-        if not self.format and chosen not in allowed and is_stream(self.path):
-            chosen = default or allowed[0]
-        if chosen not in allowed:
+        extension = paths.split_extension(self.path)[1][1:].lower()
+        chosen = self.format or next((name for name in allowed if extension in allowed[name]), None)
+        if chosen is None and paths.is_stream(self.path):
+            chosen = default or next(iter(allowed))
+        if chosen is None or chosen not in allowed:
             asked = f"as {self.format}" if self.format else f"to {self.path}"
             raise UsageError(f"this result cannot be written {asked}; end the name in .{' or .'.join(allowed)}")
         return chosen
 
-    def check_form(self, allowed: Sequence[str]) -> None:
-        if os.path.isdir(self.path):
+    def check_form(self, allowed: Choices) -> None:
+        """Refuse a name or a flag that does not suit the result."""
+        if paths.is_folder(self.path):
             raise GaborError(f"{self.path} is a directory; name a file in it")
         chosen = self.chosen_format(allowed)
         if (self.compress or self.matlab) and chosen != "h5":
             raise UsageError(f"--compress and --matlab apply to HDF5, not to {self.path}; end the name in .h5")
-        if self.path == "-" and chosen != "csv" and sys.stdout.isatty():
+        if self.path == "-" and chosen != "csv" and standard_streams.output_is_terminal():
             raise UsageError("standard output is a terminal; pipe it on, or name a file with -o")
 
     def check_folder(self) -> None:
-        if not is_stream(self.path) and not os.path.isdir(folder := os.path.dirname(os.path.realpath(self.path))):
+        folder = paths.split(paths.resolved(self.path))[0]
+        if not paths.is_stream(self.path) and not paths.is_folder(folder):
             raise GaborError(f"cannot write {self.path}: there is no folder {folder}; make it first")
-
-    def check(self, allowed: Sequence[str], inputs: Iterable[str | None] = ()) -> None:
-        self.check_form(allowed)
-        self.check_folder()
-        protect_inputs([self.path], inputs)
 
     @contextmanager
     def open(
         self, size: int = 0, remedy: str = "use a larger hop, fewer bins or --precision single"
     ) -> Iterator[Output]:
+        """`size` is what the file is known to need, in bytes; `remedy` says how to need less."""
         with open_output(self.path, size, remedy) as output:
-            if self.recipe and hasattr(os, "setxattr"):
-                with suppress(OSError):
-                    os.setxattr(output.descriptor, RECIPE_ATTRIBUTE, self.recipe.encode())
+            if self.recipe:
+                descriptors.set_extended_attribute(output.descriptor, RECIPE_ATTRIBUTE, self.recipe)
             yield output

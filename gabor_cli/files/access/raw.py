@@ -1,6 +1,5 @@
 """Arrays that lie in a file in C order, read and written by position so that threads need no lock."""
 
-import os
 from math import prod
 from typing import IO
 
@@ -10,7 +9,7 @@ from gabor_cli.engine.numerics.arrays import Array, DType, Scratch
 from gabor_cli.engine.streams.pipeline import drain
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.atomic import write_at
+from gabor_cli.system import descriptors
 
 
 def _bytes_of(array: Array) -> memoryview:
@@ -18,7 +17,9 @@ def _bytes_of(array: Array) -> memoryview:
 
 
 def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tuple[int, ...]) -> Stream:
-    row_bytes, descriptor = prod(shape[2:]) * dtype.itemsize, file.fileno()
+    """The array (lanes, rows, ...) that begins `offset` bytes into the file. `name` is for messages."""
+    row_bytes = prod(shape[2:]) * dtype.itemsize
+    descriptor = file.fileno()
 
     def open_reader() -> Reader:
         buffer = Scratch(dtype)
@@ -26,11 +27,9 @@ def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tup
         def read(start: int, stop: int) -> Array:
             block = buffer(shape[0], stop - start, *shape[2:])
             for lane, rows in enumerate(block):
-                data, at = _bytes_of(rows), offset + (lane * shape[1] + start) * row_bytes
-                while data:
-                    if not (count := os.preadv(descriptor, [data], at)):
-                        raise GaborError(f"{name} ends before its data does; copy or make it again")
-                    data, at = data[count:], at + count
+                at = offset + (lane * shape[1] + start) * row_bytes
+                if descriptors.read_into(descriptor, _bytes_of(rows), at) < rows.nbytes:
+                    raise GaborError(f"{name} ends before its data does; copy or make it again")
             return block
 
         return read
@@ -40,12 +39,13 @@ def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tup
 
 
 def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
+    """The inverse of `raw_stream`."""
     row_bytes = prod(stream.shape[2:]) * stream.dtype.itemsize
 
     def write(block: Array, start: int) -> None:
         for lane, rows in enumerate(block):
             data = _bytes_of(np.ascontiguousarray(rows))
-            write_at(descriptor, data, offset + (lane * stream.rows + start) * row_bytes)
+            descriptors.write_at(descriptor, data, offset + (lane * stream.rows + start) * row_bytes)
 
     drain(stream, write, "writing")
 

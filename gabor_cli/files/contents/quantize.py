@@ -12,11 +12,11 @@ class Quantizer:
     """round(x·scale + zero), clipped to low..high."""
 
     def __init__(self, dtype: DTypeLike, low: int, high: int, scale: float = 1.0, zero: int = 0) -> None:
-        self._dtype, self._scale, self._zero = dtype, scale, zero
-        self._low, self._high = (
-            float(low),
-            float(high) if float(high) <= high else float(np.nextafter(float(high), 0)),
-        )
+        self._dtype = dtype
+        self._scale = scale
+        self._zero = zero
+        self._low = float(low)
+        self._high = float(high) if float(high) <= high else float(np.nextafter(float(high), 0))
         self._clipped: list[tuple[int, float]] = []
 
     def __call__(self, stream: Stream) -> Stream:

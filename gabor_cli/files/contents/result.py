@@ -8,21 +8,10 @@ import numpy as np
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.windows.window import sample_times
 from gabor_cli.records import record
 
 FORMAT_VERSION = 1
-
-# For every other kind it is "coefficients".
-MAIN_DATASETS = {
-    "signal": "signal",
-    "window": "window",
-    "continuous-window": "window",
-    "whframe": "window",
-    "framebounds": "bounds",
-    "channel-matrix": "matrix",
-    "ofdm": "bit_error_rate",
-    "peaks": "peaks",
-}
 
 
 @record
@@ -48,6 +37,7 @@ class Result:
     attrs: dict[str, Any]
     datasets: dict[str, Dataset]
     groups: dict[str, dict[str, Any]] = field(default_factory=dict)
+    remedy: str = "use a larger hop, fewer bins or --precision single"  # if the file does not fit
 
 
 def axis(values: Array, units: str) -> Dataset:
@@ -71,6 +61,15 @@ def time_axis(samples: range, sampling: Sampling) -> Dataset:
 
 def frequency_axis(cycles_per_sample: Array, sampling: Sampling) -> Dataset:
     return axis(sampling.frequency(cycles_per_sample), sampling.frequency_unit)
+
+
+def window_datasets(name: str, samples: Array, sampling: Sampling, **attrs: Any) -> dict[str, Dataset]:
+    """A window (samples,), or a stack (windows, samples), with its axes."""
+    axes = {}
+    if samples.ndim == 2:
+        axes[f"{name}_index"] = index_axis(len(samples))
+    axes[f"{name}_time"] = axis(sampling.duration(sample_times(samples.shape[-1])), sampling.time_unit)
+    return {name: Dataset(samples, tuple(axes), attrs)} | axes
 
 
 def csr_group(name: str, matrix: Any) -> tuple[dict[str, Dataset], dict[str, dict[str, Any]]]:

@@ -8,6 +8,7 @@ from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
 from gabor_cli.engine.streams.stream import Step, Stream, block_rows
 from gabor_cli.errors import GaborError
+from gabor_cli.files.contents.hints import settled_rate
 from gabor_cli.records import record
 
 FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
@@ -30,6 +31,10 @@ class Origin:
     def is_audio(self) -> bool:
         return self.sample_format[:1].isupper()
 
+    def with_rate(self, rate: float | None, name: str) -> "Origin":
+        """With the rate that the user gave, unless the file `name` has its own."""
+        return replace(self, sample_rate=settled_rate(self.sample_rate, rate, name))
+
 
 def finite_only(
     stream: Stream, name: str, rate: float | None = None, row: str = "sample", precision: str = "double"
@@ -42,7 +47,8 @@ def finite_only(
             if abs(np.vdot(block, block)) < largest or (usable := np.abs(block) < largest).all():
                 return block
         index, lane = np.argwhere(~usable.reshape(*block.shape[:2], -1).all(axis=2).T)[0]
-        values, remedy = block[lane, index], "replace or remove such values"
+        values = block[lane, index]
+        remedy = "replace or remove such values"
         what = "NaN" if np.isnan(values).any() else "an infinite value"
         if np.isfinite(values).all():
             what = f"{np.abs(values).max():.3g}, which is too large for {precision} precision,"
@@ -66,6 +72,7 @@ class Signal:
     zero: int = 0
 
     def samples(self, precision: str = "double") -> Stream:
+        """The values (channels, samples) in floating point, checked to be finite."""
         real = FLOAT_TYPES[precision]
         if self.stored.dtype.kind in "fc":
             checked = finite_only(self.stored, self.name, self.origin.sample_rate, precision=precision)

@@ -10,6 +10,7 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.records import record
 
@@ -25,7 +26,8 @@ def number_type(dtype: DType) -> DType | None:
 
 
 def _as_numbers(stream: Stream) -> Stream:
-    names, dtype = stream.dtype.names, number_type(stream.dtype)
+    names = stream.dtype.names
+    dtype = number_type(stream.dtype)
     if not names or dtype is None:
         return stream
     if stream.dtype == np.dtype([(name, np.finfo(dtype).dtype) for name in names]):
@@ -59,6 +61,17 @@ class StoredArray:
     def load(self) -> Array:
         values = collect(self.stream(0), "reading").reshape(self.shape)
         return values.T if self.reversed_axes else values
+
+    def load_numbers(self) -> Array:
+        """The whole array, finite, in double precision."""
+        if prod(self.shape) == 0:
+            raise GaborError(f"{self.name} holds an empty array; check the step that made it")
+        values = self.load()
+        values = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64)
+        if not np.isfinite(values).all():
+            where = tuple(np.argwhere(~np.isfinite(np.atleast_1d(values)))[0].tolist())
+            raise GaborError(f"{self.name} has NaN or an infinite value at index {where}; replace such values")
+        return values
 
     @property
     def rate(self) -> float | None:

@@ -12,7 +12,7 @@ from gabor_cli.engine.channel.biorthogonal import biorthogonal
 from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, SymbolGrid
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.errors import GaborError, UsageError
-from gabor_cli.files.kinds.channels.channel_matrix import read_paths, read_spreading
+from gabor_cli.files.channels import read_paths, read_spreading
 from gabor_cli.jobs.window_choice import WindowChoice, choose_window
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -92,9 +92,11 @@ class ChannelChoice:
         return self.band or (self.settings.band if self.settings else None)
 
     def realize(self, grid: SymbolGrid, epsilon: float) -> tuple[Paths, Spreading | None]:
+        """The paths, wideband if so asked, and the spreading function if they come from one."""
         spreading = presets.draw(self.settings, grid, self.model, epsilon, self.seed) if self.settings else None
         paths, spreading = (spreading.paths(), spreading) if spreading else self._fixed
-        reference, band = self.reference_frequency or paths.reference_frequency, self.frequency_band()
+        reference = self.reference_frequency or paths.reference_frequency
+        band = self.frequency_band()
         by_default = bool(reference or (self.settings and self.settings.wideband))
         if not (by_default if self.wideband is None else self.wideband):
             return replace(paths, reference_frequency=None), spreading
@@ -134,12 +136,15 @@ class Signalling:
         return (max(lattice), min(lattice)) if lattice else None
 
     def _lattice(self, channel: ChannelChoice, epsilon: float) -> tuple[float, float]:
-        period, spacing, density = self.symbol_period, self.carrier_spacing, self.density
+        period = self.symbol_period
+        spacing = self.carrier_spacing
+        density = self.density
         if period and spacing:
             if density:
                 raise UsageError("the density is --symbol-period times --carrier-spacing; give two of the three")
             return period, spacing
-        steps, rate = self._orthogonal_steps(self.sender), self.sender and (self.sender.rate or self.rate)
+        steps = self._orthogonal_steps(self.sender)
+        rate = self.sender and (self.sender.rate or self.rate)
         if steps and not density:
             density = steps[0] / steps[1]
         elif not density or (density >= 1 and not (period or spacing or self.exact_density)):
@@ -162,9 +167,13 @@ class Signalling:
         return matching.matched_lattice(*channel.extent(), density)
 
     def grid(self, channel: ChannelChoice, epsilon: float) -> SymbolGrid:
-        (period, spacing), preset, first = self._lattice(channel, epsilon), channel.settings, self.first_carrier
+        """The lattice in seconds and Hz, with its carriers inside the channel's band."""
+        period, spacing = self._lattice(channel, epsilon)
+        preset = channel.settings
+        first = self.first_carrier
         carriers, symbols = (preset.carriers, preset.symbols) if preset else _DEFAULT_SIZE
-        carriers, symbols = self.carriers or carriers, self.symbols or symbols
+        carriers = self.carriers or carriers
+        symbols = self.symbols or symbols
         if band := channel.frequency_band():
             margin = matching.gaussian_bandwidth(period, spacing, epsilon) / 2
             first = matching.first_carrier(band, spacing, carriers, margin, first)
@@ -185,6 +194,7 @@ class Signalling:
         return pulses.sampled(choice.source.window, rate)
 
     def pulses(self, grid: SymbolGrid, paths: Paths, epsilon: float) -> dict[str, Any]:
+        """The pulse and the receiver, by those names."""
         if self.sender is None:
             pulse, receiver = pulses.cyclic_prefix(grid, paths)
         else:

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-import numpy as np
-
 from gabor_cli.engine.frames import wexler_raz
-from gabor_cli.engine.frames.bounds import frame_bounds, why_not_a_frame
+from gabor_cli.engine.frames.bounds import Bounds, frame_bounds, why_not_a_frame
+from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import CheckFailedError
-from gabor_cli.files.access.destination import ARRAY_FORMATS, Destination
-from gabor_cli.files.contents.result import Dataset, Result
-from gabor_cli.files.windows import window_datasets
+from gabor_cli.files.kinds.frames.framebounds import bounds_result
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.frames.problem import Problem
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.window_choice import WindowChoice
+from gabor_cli.records import record
 
 # not a frame, a frame, a tight frame
 _VERDICTS = {
@@ -22,33 +21,49 @@ _VERDICTS = {
 }
 
 
-def bounds_report(problem: Problem, against: WindowChoice | None, destination: Destination | None) -> dict[str, Any]:
-    if destination:
-        destination.check(ARRAY_FORMATS, [problem.choice.path, against.path if against else None])
-    window, system, (hop, bins) = problem.window(), problem.operator, problem.lattice
-    bounds = frame_bounds([window], system, problem.length)
-    reason = None
-    if not bounds.is_frame:
-        reason = "the atoms are not independent" if problem.riesz else why_not_a_frame([window], system)
-        reason += ", or give --riesz for its Riesz bounds" * (problem.is_undersampled and not problem.riesz)
-    report = {
-        "verdict": _VERDICTS["riesz" if problem.riesz else problem.system][bounds.is_frame + bounds.is_tight],
-        "reason": reason,
-        "lower": bounds.lower if bounds.is_frame else 0.0,
-        "upper": bounds.upper,
-        "ratio": bounds.ratio,
-        "accuracy": bounds.accuracy,
-        "is_frame": bounds.is_frame and not problem.is_undersampled,
-        "is_tight": bounds.is_tight and not problem.is_undersampled,
-        "redundancy": bins / hop,
-    } | problem.attributes()
-    if against:
-        bound = wexler_raz.error_bound([window], [problem.window(against)], system, problem.length)
-        report |= {"against": against.text, "error_bound": bound}
-    if destination:
-        datasets = {"bounds": Dataset(np.array([report["lower"], report["upper"]]))}
-        write_result(destination, Result("framebounds", report, datasets | window_datasets("window", window.samples)))
-    return report
+@record
+class BoundsJob(Job):
+    problem: Problem
+    against: WindowChoice | None = None
+
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return [self.problem.choice.path, self.against.path if self.against else None]
+
+    def _verdict(self, bounds: Bounds) -> str:
+        none, plain, tight = _VERDICTS["riesz" if self.problem.riesz else self.problem.system]
+        if not bounds.is_frame:
+            return none
+        return tight if bounds.is_tight else plain
+
+    def _why_not(self, window: Window) -> str:
+        if self.problem.riesz:
+            return "the atoms are not independent"
+        reason = why_not_a_frame([window], self.problem.operator)
+        return f"{reason}, or give --riesz for its Riesz bounds" if self.problem.is_undersampled else reason
+
+    def run(self, task: Task) -> dict[str, Any]:
+        problem = self.problem
+        window = problem.window()
+        hop, bins = problem.lattice
+        bounds = frame_bounds([window], problem.operator, problem.length)
+        report = {
+            "verdict": self._verdict(bounds),
+            "reason": None if bounds.is_frame else self._why_not(window),
+            "lower": bounds.lower if bounds.is_frame else 0.0,
+            "upper": bounds.upper,
+            "ratio": bounds.ratio,
+            "accuracy": bounds.accuracy,
+            "is_frame": bounds.is_frame and not problem.is_undersampled,
+            "is_tight": bounds.is_tight and not problem.is_undersampled,
+            "redundancy": bins / hop,
+        } | problem.attributes()
+        if self.against:
+            bound = wexler_raz.error_bound([window], [problem.window(self.against)], problem.operator, problem.length)
+            report |= {"against": self.against.text, "error_bound": bound}
+        if task.output:
+            write_result(task.output, bounds_result(report, window))
+        return report
 
 
 def require_ratio(report: dict[str, Any], most: float) -> None:

@@ -1,6 +1,6 @@
 """Design a finite tight window and write it."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,15 +10,18 @@ from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.windows.measures import spreads
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
-from gabor_cli.files.contents.result import Dataset
+from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.formats.table import WINDOW_FORMATS
+from gabor_cli.files.kinds.frames.window import WindowFile, design_datasets
 from gabor_cli.files.windows import write_window
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.window_choice import default_lattice
 from gabor_cli.records import record
 
 
 @record
-class FirJob:
+class FirJob(Job):
+    formats: ClassVar[Choices] = WINDOW_FORMATS
     hop: int | None
     bins: int | None
     taps: int
@@ -28,8 +31,7 @@ class FirJob:
     seed: int
     rate: float | None
 
-    def run(self, destination: Destination) -> dict[str, Any]:
-        destination.check(WINDOW_FORMATS)
+    def run(self, task: Task) -> dict[str, Any]:
         hop, bins = default_lattice(self.hop, self.bins)
         edge = self.stopband or min(1 / bins, 0.4)
         found = design(hop, bins, self.taps, edge, self.symmetric, self.restarts, self.seed)
@@ -41,8 +43,7 @@ class FirJob:
             "residual": wexler_raz.error_bound([window], [window], System(hop, bins), None),
         }
         report["time_spread"], report["frequency_spread"] = spreads(window)
-        matrices, delays = polyphase_matrices(found.taps, hop, bins)
-        extras = {"parameters": Dataset(found.angles), "polyphase": Dataset(matrices), "delays": Dataset(delays)}
+        extras = design_datasets(found.angles, *polyphase_matrices(found.taps, hop, bins))
         attrs = {"role": "tight", "system": "gabor", "method": "fir", "restarts": self.restarts, "seed": self.seed}
-        write_window(destination, window, None, self.rate, report | attrs, extras)
+        write_window(task.destination, WindowFile(window, self.rate, report | attrs), None, extras)
         return report

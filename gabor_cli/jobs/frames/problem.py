@@ -52,6 +52,7 @@ class Problem:
         return (other or self.choice).build(gabor_setting(hop, bins, self.length))
 
     def attributes(self) -> dict[str, Any]:
-        (hop, bins), length = self.lattice, self.length
+        hop, bins = self.lattice
+        length = self.length
         lattice = {"a": hop, "M": bins, "b": length and length // bins, "N": length and length // hop, "L": length}
         return lattice | {"system": self.system, "riesz": self.riesz, "window_spec": self.choice.text}

@@ -1,18 +1,23 @@
 """Write a window."""
 
 from math import sqrt
+from typing import ClassVar
 
 from gabor_cli.engine.windows.catalogue import Setting
 from gabor_cli.engine.windows.window import Symmetry
-from gabor_cli.files.access.destination import WINDOW_FORMATS, Destination
-from gabor_cli.files.reading import settled_rate
+from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.contents.hints import settled_rate
+from gabor_cli.files.formats.table import WINDOW_FORMATS
+from gabor_cli.files.kinds.frames.window import WindowFile
 from gabor_cli.files.windows import write_window
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, gabor_setting
 from gabor_cli.records import record
 
 
 @record
-class WindowJob:
+class WindowJob(Job):
+    formats: ClassVar[Choices] = WINDOW_FORMATS
     choice: WindowChoice
     hop: int | None = None
     bins: int | None = None
@@ -20,10 +25,14 @@ class WindowJob:
     symmetrize: Symmetry | None = None
     rate: float | None = None
 
-    def run(self, destination: Destination) -> None:
-        destination.check(WINDOW_FORMATS, [self.choice.path])
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return [self.choice.path]
+
+    def run(self, task: Task) -> None:
         hop, bins = default_lattice(self.hop, self.bins)
-        setting, attrs = gabor_setting(hop, bins, self.length), {"a": hop, "M": bins}
+        setting = gabor_setting(hop, bins, self.length)
+        attrs = {"a": hop, "M": bins}
         if not (self.hop or self.bins):
             attrs = {}
             if self.length:
@@ -32,4 +41,4 @@ class WindowJob:
         if self.symmetrize:
             window = window.symmetrized(self.symmetrize, self.length)
         rate = settled_rate(self.choice.rate, self.rate, self.choice.text)
-        write_window(destination, window, self.length, rate, attrs | {"window_spec": self.choice.text})
+        write_window(task.destination, WindowFile(window, rate, attrs | {"window_spec": self.choice.text}), self.length)

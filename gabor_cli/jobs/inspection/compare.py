@@ -1,145 +1,101 @@
 """Compare two signals or results."""
 
-from math import hypot, inf, log10
+from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.pipeline import scan
-from gabor_cli.engine.streams.stream import Stream, combine, from_array
-from gabor_cli.errors import CheckFailedError, UsageError
-from gabor_cli.files.access.source import Source, open_source
-from gabor_cli.files.contents.result import MAIN_DATASETS
+from gabor_cli.engine.estimation.distance import distance
+from gabor_cli.errors import CheckFailedError
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import finite_only
 from gabor_cli.files.contents.stored import StoredArray
-from gabor_cli.files.reading import Reading, kind_of, open_array, open_signal
-from gabor_cli.files.windows import read_window
+from gabor_cli.files.formats.hdf5.container import hdf5_file
+from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.kinds.kind import Aligned, Operand
+from gabor_cli.files.kinds.table import holds_signal, kind_of, parameters_of
+from gabor_cli.files.reading import open_array, open_signal
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 
 _BOOKKEEPING = ("recipe", "gabor_version", "signal_axes")
 
 
-@record
-class _Side:
-    values: Stream
-    shape: tuple[int, ...]
-    parameters: dict[str, Any]
-
-
-def _flat(values: Array) -> Stream:
-    return from_array(np.reshape(values, (1, -1)))
-
-
 def _main_array(source: Source) -> StoredArray:
-    if (kind := kind_of(source)) is None:
+    kind = kind_of(source)
+    if kind is None:
         return open_array(source, "a result to compare with")
-    file = source.hdf5
-    with file.reading():
-        return file.array(MAIN_DATASETS.get(kind, "coefficients"))
+    with hdf5_file(source).reading():
+        return hdf5_file(source).array(kind.main)
 
 
-def _parameters(source: Source) -> dict[str, Any]:
-    return source.hdf5.attrs if kind_of(source) else {}
-
-
-def _as_signal(source: Source, reading: Reading) -> _Side:
-    signal = open_signal(source, reading)
-    parameters = {"sample_rate": signal.origin.sample_rate, "sample_format": signal.origin.sample_format}
-    return _Side(signal.samples(), signal.stored.shape[::-1], parameters)
-
-
-def _as_array(source: Source, array: StoredArray, streams: bool) -> _Side:
-    values = array.flat() if streams else _flat(array.load())
+def _as_array(operand: Operand, in_file_order: bool) -> Aligned:
+    array = operand.main_array()
+    values = array.flat() if in_file_order else Aligned.of(array.load(), array.logical_shape).values
     values = values.astype(np.complex128 if values.is_complex else np.float64)
-    if kind_of(source) == "peaks":  # where NaN marks a frame with fewer peaks
+    if operand.kind and operand.kind.has_gaps:
         values = values.map(lambda block, _: np.nan_to_num(block))
-    return _Side(finite_only(values, array.name, row="row"), array.logical_shape, _parameters(source))
+    return Aligned(finite_only(values, array.name, row="row"), array.logical_shape)
 
 
-def _as_windows(sources: list[Source]) -> list[_Side]:
-    """Windows are zero beyond their samples, so their lengths may differ."""
-    windows = [read_window(source, "first").window for source in sources]
-    length = max(map(len, windows))
-    return [
-        _Side(_flat(w.periodized(length)), (length,), _parameters(s)) for w, s in zip(windows, sources, strict=True)
-    ]
+def _align_arrays(operands: Sequence[Operand]) -> list[Aligned] | None:
+    """None for operands that may be one signal in two layouts."""
+    if any(format_of(operand.source).read_array is None for operand in operands):
+        return None
+    first, second = (operand.main_array() for operand in operands)
+    may_be_signals = all(holds_signal(operand.source) and len(operand.main_array().shape) <= 2 for operand in operands)
+    if may_be_signals and first.logical_shape != second.logical_shape:
+        return None
+    in_file_order = first.reversed_axes == second.reversed_axes
+    return [_as_array(operand, in_file_order) for operand in operands]
 
 
-def _as_matrices(sources: list[Source]) -> list[_Side]:
-    """Sparse matrices, on the entries that either holds."""
-    from scipy.sparse import csr_array
-
-    from gabor_cli.files.kinds.channels.channel_matrix import read_matrix
-
-    matrices = [
-        read_matrix(s)[0] if kind_of(s) == "channel-matrix" else csr_array(np.atleast_2d(_main_array(s).load()))
-        for s in sources
-    ]
-    where = (abs(matrices[0]) + abs(matrices[1])).nonzero() if matrices[0].shape == matrices[1].shape else ([0], [0])
-    return [_Side(_flat(m[where]), m.shape, _parameters(s)) for m, s in zip(matrices, sources, strict=True)]
+def _align(sources: Sequence[Source]) -> list[Aligned] | None:
+    """As the kind of either asks, or else as arrays."""
+    operands = [Operand(source, kind_of(source), cache(partial(_main_array, source))) for source in sources]
+    for operand in operands:
+        if operand.kind and (aligned := operand.kind.align(operands)):
+            return aligned
+    return _align_arrays(operands)
 
 
-def _sides(sources: list[Source], reading: Reading) -> list[_Side]:
-    kinds = {kind_of(source) for source in sources}
-    if kinds == {"window"}:
-        return _as_windows(sources)
-    if not any(source.is_audio for source in sources):
-        if "channel-matrix" in kinds and kinds <= {"channel-matrix", None}:
-            return _as_matrices(sources)
-        if "channel-matrix" not in kinds:
-            first, second = arrays = [_main_array(source) for source in sources]
-            may_be_signals = kinds <= {"signal", None} and max(len(first.shape), len(second.shape)) <= 2
-            if first.logical_shape == second.logical_shape or not may_be_signals:
-                streams = not (first.reversed_axes or second.reversed_axes) or (
-                    first.shape == second.shape and first.reversed_axes == second.reversed_axes
-                )
-                return [_as_array(source, array, streams) for source, array in zip(sources, arrays, strict=True)]
-    return [_as_signal(source, reading) for source in sources]
+def _differences(sides: Sequence[Aligned], parameters: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    first, second = (own | {"shape": list(side.shape)} for own, side in zip(parameters, sides, strict=True))
+    keys = [key for key in first | second if key not in _BOOKKEEPING] if all(parameters) else ["shape"]
+    rows = [{"parameter": key, "A": first.get(key), "B": second.get(key)} for key in keys]
+    return [row for row in rows if repr(row["A"]) != repr(row["B"]) and row["A"] != row["B"]]  # NaN equals itself
 
 
-def _norms(first: Stream, second: Stream) -> tuple[float, float, float]:
-    """‖first‖, ‖first − second‖ and the largest difference."""
+@record
+class CompareJob(Job):
+    reading: Reading
+    tolerance: float
 
-    def measure(block: Array, start: int) -> list[float]:
-        peaks = np.abs(block).reshape(2, -1).max(axis=1, initial=0)
-        norms = [peak and peak * np.linalg.norm(part / peak) for part, peak in zip(block, peaks, strict=True)]
-        return [*norms, peaks[1]]
-
-    both = combine([first, second], lambda blocks: np.stack([blocks[0], blocks[0] - blocks[1]]), first.shape)
-    size = error = peak = 0.0
-    for part in scan(both, measure, "comparing"):
-        size, error, peak = hypot(size, part[0]), hypot(error, part[1]), max(peak, part[2])
-    return size, error, float(peak)
-
-
-def compare_files(first_name: str, second_name: str, tolerance: float, reading: Reading) -> dict[str, Any]:
-    if first_name == second_name == "-":
-        raise UsageError("standard input can be only one of the two; name a file for the other")
-    with open_source(first_name) as one, open_source(second_name) as other:
-        first, second = _sides([one, other], reading)
-        relative = snr = peak = None
-        if first.shape == second.shape:
-            size, error, peak = _norms(first.values, second.values)
-            relative = error / size if size else inf if error else 0.0
-            snr = -20 * log10(relative) if relative else inf
-    a, b = (side.parameters | {"shape": list(side.shape)} for side in (first, second))
-    keys = [key for key in a | b if key not in _BOOKKEEPING] if first.parameters and second.parameters else ["shape"]
-    return {
-        "within_tolerance": relative is not None and relative <= tolerance,
-        "relative_error": relative,
-        "snr_db": snr,
-        "max_error": peak,
-        "tolerance": tolerance,
-        "differences": [
-            {"parameter": k, "A": a.get(k), "B": b.get(k)}
-            for k in keys
-            if repr(a.get(k)) != repr(b.get(k)) and a.get(k) != b.get(k)
-        ],
-    }
+    def run(self, task: Task) -> dict[str, Any]:
+        sides = _align(task.sources)
+        if sides:
+            parameters = [parameters_of(source) for source in task.sources]
+        else:
+            signals = [open_signal(source, self.reading) for source in task.sources]
+            sides = [Aligned(signal.samples(), signal.stored.shape[::-1]) for signal in signals]
+            origins = [signal.origin for signal in signals]
+            parameters = [{"sample_rate": own.sample_rate, "sample_format": own.sample_format} for own in origins]
+        first, second = sides
+        found = distance(first.values, second.values) if first.shape == second.shape else None
+        return {
+            "within_tolerance": found is not None and found.relative <= self.tolerance,
+            "relative_error": found and found.relative,
+            "snr_db": found and found.snr_db,
+            "max_error": found and found.largest,
+            "tolerance": self.tolerance,
+            "differences": _differences(sides, parameters),
+        }
 
 
 def require_match(report: dict[str, Any]) -> None:
+    """Turn a report into the exit status 3 if the inputs differ."""
     if report["relative_error"] is None:
         shapes = next(row for row in report["differences"] if row["parameter"] == "shape")
         raise CheckFailedError(f"the shapes differ: {tuple(shapes['A'])} and {tuple(shapes['B'])}")

@@ -4,16 +4,21 @@ from math import prod
 from typing import Any
 
 from gabor_cli.engine.windows.measures import describe
-from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.contents.stored import number_type
-from gabor_cli.files.formats.npy import npz_contents
-from gabor_cli.files.reading import Reading, has_clear_time_axis, kind_of, open_array, open_signal
+from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.kinds.table import kind_of, parameters_of
+from gabor_cli.files.reading import has_clear_time_axis, open_array, open_signal
 from gabor_cli.files.windows import read_window
+from gabor_cli.jobs.job import Job, Task
+from gabor_cli.records import record
 
 
 def _of_signal(signal: Signal) -> dict[str, Any]:
-    rate, length = signal.origin.sample_rate, signal.stored.rows
+    rate = signal.origin.sample_rate
+    length = signal.stored.rows
     return {
         "kind": "signal",
         "channels": signal.stored.lanes,
@@ -34,31 +39,46 @@ def _listing(shapes: dict[str, tuple[int, ...]]) -> list[dict[str, Any]]:
     return [{"dataset": name, "shape": list(shape)} for name, shape in shapes.items()]
 
 
-def _of_foreign(source: Source, reading: Reading) -> dict[str, Any]:
-    if source.is_audio:
-        return _of_signal(open_signal(source, reading))
-    if source.format != "npy" and not source.member:
-        shapes = npz_contents(source) if source.format == "npz" else source.hdf5.contents()
-        if kind_of(source) is None and sum(prod(shape) > 1 for shape in shapes.values()) > 1:
-            return {"kind": "arrays", "datasets": _listing(shapes)}
-    array = open_array(source)
-    if has_clear_time_axis(array, reading.time_axis):
-        return _of_signal(open_signal(source, reading))
-    return {"kind": "array", "shape": list(array.logical_shape), "sample_format": str(number_type(array.dtype))}
+def _members(source: Source) -> dict[str, tuple[int, ...]]:
+    members = format_of(source).members
+    return members(source) if members and not source.member else {}
 
 
-def describe_file(name: str, reading: Reading, window_origin: str | None) -> dict[str, Any]:
+def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
+    """As a signal, if the file is clearly one."""
+    if format_of(source).read_signal is None:
+        array = open_array(source)
+        if not has_clear_time_axis(array, reading.time_axis):
+            return {"kind": "array", "shape": list(array.logical_shape), "sample_format": str(number_type(array.dtype))}
+    return _of_signal(open_signal(source, reading))
+
+
+@record
+class InfoJob(Job):
     """With a `window_origin`, a foreign file is measured as a window."""
-    with open_source(name) as source:
-        report = {"file": name, "format": "audio" if source.format == "other" else source.format, "bytes": source.size}
-        if (kind := kind_of(source)) is None:
-            if window_origin:
-                return report | {"kind": "window"} | _of_window(source, window_origin)
-            return report | _of_foreign(source, reading)
-        file = source.hdf5
-        report |= {"kind": kind} | {key: value for key, value in file.attrs.items() if key != "recipe"}
-        if kind == "signal":
-            report |= _of_foreign(source, reading) | {"kind": kind}
-        elif kind in ("window", "whframe"):
+
+    name: str
+    reading: Reading
+    window_origin: str | None
+
+    def _of_foreign(self, source: Source) -> dict[str, Any]:
+        if self.window_origin:
+            return {"kind": "window"} | _of_window(source, self.window_origin)
+        shapes = _members(source)
+        if format_of(source).read_array and len([shape for shape in shapes.values() if prod(shape) > 1]) > 1:
+            return {"kind": "arrays", "datasets": _listing(shapes)}
+        return _of_samples(source, self.reading)
+
+    def run(self, task: Task) -> dict[str, Any]:
+        source = task.source
+        report = {"file": self.name, "format": format_of(source).name, "bytes": source.size}
+        kind = kind_of(source)
+        if kind is None:
+            return report | self._of_foreign(source)
+        report["kind"] = kind.name
+        report |= {key: value for key, value in parameters_of(source).items() if key != "recipe"}
+        if kind.described_as == "signal":
+            report |= _of_samples(source, self.reading) | {"kind": kind.name}
+        elif kind.described_as == "window":
             report |= _of_window(source, "first")
-        return report | {"datasets": _listing(file.contents())}
+        return report | {"datasets": _listing(_members(source))}

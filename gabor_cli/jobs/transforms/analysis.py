@@ -1,25 +1,20 @@
 """Signal files to coefficient files."""
 
-from dataclasses import field, replace
-from math import prod
+from dataclasses import field
 
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.transforms import separable
 from gabor_cli.errors import UsageError
-from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients, to_result
-from gabor_cli.files.reading import Reading, kind_of, load_image, open_signal, with_rate
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.kinds.table import holds_signal
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
+from gabor_cli.files.reading import load_image, open_signal
 from gabor_cli.files.writing import write_result
-from gabor_cli.jobs.batch import Job
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
 from gabor_cli.records import record
 from gabor_cli.system import feedback
-from gabor_cli.system.limits import require_memory
-
-
-def holds_coefficients(source: Source) -> bool:
-    return kind_of(source) not in (None, "signal")
 
 
 @record
@@ -33,7 +28,9 @@ class Analyzer:
     chosen: tuple[str, ...] = field(default=(), repr=False)
 
     def analyze(self, source: Source) -> Coefficients:
-        signal, plan = open_signal(source, self.reading), self.plan
+        """The coefficients of a signal, computed as they are read."""
+        signal = open_signal(source, self.reading)
+        plan = self.plan
         samples = signal.samples(self.precision)
         transform = plan.transform(samples.rows, samples.is_complex)
         grid = transform.grid
@@ -44,13 +41,13 @@ class Analyzer:
         return Coefficients((transform,), transform.analyze(samples, self.algorithm), signal.origin, plan.window_spec)
 
     def coefficients_in(self, source: Source, *kinds: str) -> Coefficients:
-        """Those of a signal, or those that a file of one of these kinds holds."""
-        if not holds_coefficients(source):
+        """Those of a signal, or those that a file of one of these kinds holds: any kind, if none is named."""
+        if holds_signal(source):
             return self.analyze(source)
-        stored = read_coefficients(source, *kinds, wanted=f"a signal or a '{kinds[0]}' file").checked(source.name)
+        stored = read_coefficients(source, *kinds, wanted="a signal or a 'dgt' file").checked(source.name)
         if self.chosen:
             raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
-        return replace(stored, origin=with_rate(stored.origin, self.reading.rate, source.name))
+        return stored.with_rate(self.reading.rate, source.name)
 
 
 @record
@@ -69,13 +66,12 @@ class Analysis(Analyzer, Job):
         image, origin = load_image(source, self.precision)
         across = self.plan.transform(image.shape[2], origin.signal_is_complex)
         transforms = (self.plan.transform(image.shape[1], True), across)
-        size = len(image) * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
-        require_memory(6 * image.real.itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
         stream = from_array(separable.analyze(transforms, image, self.algorithm))
         return Coefficients(transforms, stream, origin, self.plan.window_spec)
 
-    def run(self, source: Source, destination: Destination) -> None:
-        coefficients = self._of_image(source) if self.dims == 2 else self.analyze(source)
-        for transform in coefficients.transforms if not self.plan.is_tightened else ():
-            warn_unless_invertible(transform, self.precision)
-        write_result(destination, to_result(coefficients))
+    def run(self, task: Task) -> None:
+        coefficients = self._of_image(task.source) if self.dims == 2 else self.analyze(task.source)
+        if not self.plan.is_tightened:
+            for transform in coefficients.transforms:
+                warn_unless_invertible(transform, self.precision)
+        write_result(task.destination, coefficients.result())

@@ -68,7 +68,8 @@ class Plan:
     def _period(self, samples: int) -> int | None:
         if self.boundary == "zero":
             return None
-        hop, bins = self._system.hop, self._system.bins
+        hop = self._system.hop
+        bins = self._system.bins
         step = lcm(hop, bins * (2 if type_shifts(self.dgt_type, hop)[1] else 1))
         if self.length:
             return period_holding(samples, step, self.length)
@@ -89,16 +90,21 @@ class Plan:
         return tuple(windows)
 
     def _grid(self, samples: int, period: int | None, windows: tuple[Window, ...]) -> Grid:
-        hop, bins, taps = self._system.hop, self._system.bins, longest(windows)
+        hop = self._system.hop
+        bins = self._system.bins
+        taps = longest(windows)
         if period:
             return Grid.periodic(hop, bins, samples, period)
         start = type_shifts(self.dgt_type, hop)[2] - taps // 2
         return Grid.touching(hop, bins, samples, start, taps, 1 if self.kind == "dgt" else 2)
 
     def transform(self, samples: int, is_complex: bool) -> BlockTransform:
-        period, system = self._period(samples), self._system
+        """The transform of a signal of so many samples, with its period, windows and frames settled."""
+        period = self._period(samples)
+        system = self._system
         if self.kind != "dgt":
-            choice, default = self.choices[0], WilsonTransform if self.kind == "wilson" else MdctTransform
+            choice = self.choices[0]
+            default = WilsonTransform if self.kind == "wilson" else MdctTransform
             symmetry = self.symmetry or choice.own_symmetry(default.symmetry, period)
             windows = self._finished([choice.build_symmetric(wilson_setting(system.hop, period, symmetry))], period)
             return default(self._grid(samples, period, windows), windows, symmetry)
@@ -114,6 +120,7 @@ class Plan:
 
 
 def warn_unless_invertible(transform: BlockTransform, precision: str) -> None:
+    """Also if the inverse would lose much of this precision."""
     try:
         bounds = rough_bounds(transform.windows, transform.system, transform.grid.period)
     except GaborError as error:

@@ -1,6 +1,5 @@
 """Apply a real Weyl-Heisenberg frame, or its transpose, to files."""
 
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -12,15 +11,18 @@ from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.transforms.real_frame import RealFrameTransform
 from gabor_cli.errors import UsageError
-from gabor_cli.files.access.destination import SIGNAL_FORMATS, Destination
+from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients, to_result
-from gabor_cli.files.reading import Reading, load_numbers, open_array, open_ours, open_signal, with_rate
-from gabor_cli.files.windows import WindowFile, read_window
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.files.kinds.frames.whframe import read_lattice
+from gabor_cli.files.kinds.frames.window import WindowFile, read_stored_window
+from gabor_cli.files.kinds.table import holds_signal
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
+from gabor_cli.files.reading import open_array, open_signal
 from gabor_cli.files.writing import write_result
-from gabor_cli.jobs.batch import Job
-from gabor_cli.jobs.transforms.analysis import holds_coefficients
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.synthesis import write_synthesis
 from gabor_cli.jobs.window_choice import WindowChoice
 from gabor_cli.records import record
@@ -35,7 +37,8 @@ class StoredFrame:
 
     def transform(self, length: int, period: int, paired: bool) -> RealFrameTransform:
         """The frame on C^period that is nearest to the reference pulse. At the file's own period it is the file's."""
-        lattice, stored = self.lattice, self.reference.source
+        lattice = self.lattice
+        stored = self.reference.source
         assert isinstance(stored, WindowFile)
         windows = tight_windows([stored.window.symmetrized("whole", period)], lattice.system, period)
         return RealFrameTransform(
@@ -44,18 +47,15 @@ class StoredFrame:
 
 
 def read_frame(name: str) -> StoredFrame:
+    """A frame that the DGT can apply."""
     with open_source(name) as source:
-        file = open_ours(source, "whframe", wanted="a frame from gabor whframe real")
-        with file.reading():
-            lattice, alpha = RealLattice(file.attrs["M"], file.attrs["shifts"], file.attrs["P"]), file.attrs["alpha"]
+        lattice, alpha = read_lattice(source)
         if not lattice.is_optimal(alpha):
             raise source.error(
                 f"has alpha = {alpha:g}, for which the frame is only the matrix in /frame; "
                 f"make it with an odd multiple of M/P, such as the default {lattice.hop}"
             )
-        return StoredFrame(
-            WindowChoice(name, read_window(replace(source, member="reference"), "first")), lattice, alpha
-        )
+        return StoredFrame(WindowChoice(name, read_stored_window(source, "reference")), lattice, alpha)
 
 
 @record
@@ -68,19 +68,20 @@ class FrameAnalysis(Job):
     def other_inputs(self) -> list[str | None]:
         return [self.frame.reference.path]
 
-    def run(self, source: Source, destination: Destination) -> None:
-        signal, lattice = open_signal(source, self.reading), self.frame.lattice
+    def run(self, task: Task) -> None:
+        signal = open_signal(task.source, self.reading)
+        lattice = self.frame.lattice
         samples = signal.samples(self.precision)
         paired = not samples.is_complex
         period = max(lattice.N, round_up((samples.rows + 1) // 2 if paired else samples.rows, lattice.M))
         transform = self.frame.transform(samples.rows, period, paired)
         coefficients = Coefficients((transform,), transform.analyze(samples), signal.origin, self.frame.reference.text)
-        write_result(destination, to_result(coefficients))
+        write_result(task.destination, coefficients.result())
 
 
 @record
 class FrameSynthesis(Job):
-    formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
+    formats: ClassVar[Choices] = SIGNAL_FORMATS
     frame: StoredFrame | None = None
     rate: float | None = None
 
@@ -91,7 +92,8 @@ class FrameSynthesis(Job):
     def _from_symbols(self, source: Source) -> Coefficients:
         if self.frame is None:
             raise UsageError(f"{source.name} is a plain array, which names no frame; give --frame")
-        symbols, lattice = load_numbers(open_array(source, "an array of symbols")), self.frame.lattice
+        symbols = open_array(source, "an array of symbols").load_numbers()
+        lattice = self.frame.lattice
         if (
             symbols.dtype.kind == "c"
             or symbols.ndim not in (2, 3)
@@ -107,13 +109,12 @@ class FrameSynthesis(Job):
         stream = from_array(np.reshape(symbols, (-1, *symbols.shape[-2:])))
         return Coefficients((self.frame.transform(period, period, False),), stream, origin, self.frame.reference.text)
 
-    def run(self, source: Source, destination: Destination) -> None:
-        if not holds_coefficients(source):
+    def run(self, task: Task) -> None:
+        source = task.source
+        if holds_signal(source):
             stored = self._from_symbols(source)
         else:
             stored = read_coefficients(source, "whframe-coefficients", wanted="the result of gabor whframe analyze")
             if self.frame:
                 feedback.warn(f"{source.name} holds its own frame, so --frame is ignored")
-        write_synthesis(
-            replace(stored, origin=with_rate(stored.origin, self.rate, source.name)), source.name, destination
-        )
+        write_synthesis(stored.with_rate(self.rate, source.name), source.name, task.destination)

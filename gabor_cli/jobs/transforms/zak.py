@@ -1,20 +1,23 @@
 """The Zak transform of files."""
 
-from math import isqrt
 from typing import ClassVar
 
 from gabor_cli.engine.lattices.lattice import period_holding
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
-from gabor_cli.engine.transforms.zak import inverse_zak, zak
-from gabor_cli.files.access.destination import SIGNAL_FORMATS, Destination
+from gabor_cli.engine.transforms.zak import inverse_zak, square_step, zak
+from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading, settled_rate
 from gabor_cli.files.contents.signal import Origin, Signal, finite_only
-from gabor_cli.files.kinds.transforms.zak import ZakPlanes, read_zak, zak_result
-from gabor_cli.files.reading import Reading, kind_of, open_signal, settled_rate, with_rate
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.files.kinds.frames import window
+from gabor_cli.files.kinds.table import kind_of
+from gabor_cli.files.kinds.transforms.zak import ZakPlanes, read_zak
+from gabor_cli.files.reading import open_signal
 from gabor_cli.files.windows import read_window
 from gabor_cli.files.writing import write_result, write_signal
-from gabor_cli.jobs.batch import Job
+from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
 
@@ -27,41 +30,39 @@ class Zak(Job):
     precision: str = "double"
 
     def _sizes(self, samples: int) -> tuple[int, int]:
-        """The step and the period. The default step needs no padding, if one near √L divides L."""
-        length = self.length or samples
-        divisors = (step for step in range(isqrt(length), 0, -1) if length % step == 0)
-        step = self.hop or next(divisors)
-        if not (self.hop or self.length) and 2 * step < isqrt(length):
-            step = isqrt(length)
+        """The step and the period."""
+        step = self.hop or square_step(self.length or samples, may_pad=self.length is None)
         period = period_holding(samples, step, self.length)
         require_memory(40 * period, f"a Zak transform of {period} samples", "use a shorter signal")
         return step, period
 
-    def run(self, source: Source, destination: Destination) -> None:
-        if kind_of(source) == "window":  # extended in its middle, where its ends meet
-            stored = read_window(source, "first")
-            values = stored.window.periodized(
-                self._sizes(min(len(stored.window), self.length or len(stored.window)))[1]
-            )
-            rate = settled_rate(stored.rate, self.reading.rate, source.name)
-            origin = Origin(rate, values.dtype.name, stored.window.is_complex, "samples")
-            signal = Signal(source.name, from_array(values[None]), origin)
-        else:
-            signal = open_signal(source, self.reading)
+    def _window_as_signal(self, source: Source) -> Signal:
+        """Extended in its middle, where its ends meet."""
+        stored = read_window(source, "first")
+        samples = len(stored.window)
+        _, period = self._sizes(min(samples, self.length or samples))
+        values = stored.window.periodized(period)
+        rate = settled_rate(stored.rate, self.reading.rate, source.name)
+        origin = Origin(rate, values.dtype.name, stored.window.is_complex, "samples")
+        return Signal(source.name, from_array(values[None]), origin)
+
+    def run(self, task: Task) -> None:
+        source = task.source
+        signal = self._window_as_signal(source) if kind_of(source) is window.KIND else open_signal(source, self.reading)
         samples = signal.samples(self.precision)
         step, period = self._sizes(samples.rows)
         values = zak(collect(samples.extended(None).section(0, period), "reading"), step)
-        write_result(destination, zak_result(ZakPlanes(from_array(values), samples.rows, signal.origin)))
+        write_result(task.destination, ZakPlanes(from_array(values), samples.rows, signal.origin).result())
 
 
 @record
 class InverseZak(Job):
-    formats: ClassVar[tuple[str, ...]] = SIGNAL_FORMATS
+    formats: ClassVar[Choices] = SIGNAL_FORMATS
     rate: float | None = None
 
-    def run(self, source: Source, destination: Destination) -> None:
-        planes = read_zak(source)
+    def run(self, task: Task) -> None:
+        planes = read_zak(task.source)
         values = inverse_zak(collect(planes.stream, "reading"))[:, : planes.signal_length]
-        signal = finite_only(from_array(values), f"the signal from {source.name}")
-        origin = with_rate(planes.origin, self.rate, source.name)
-        write_signal(destination, signal if origin.signal_is_complex else signal.real(), origin)
+        signal = finite_only(from_array(values), f"the signal from {task.source.name}")
+        origin = planes.origin.with_rate(self.rate, task.source.name)
+        write_signal(task.destination, signal if origin.signal_is_complex else signal.real(), origin)

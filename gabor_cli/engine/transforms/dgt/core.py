@@ -84,7 +84,8 @@ def synthesis(
     phases = Phases(modulation, grid.bins, method.origin(folding), dtype, source.block, inverse=True)
 
     def make_fill() -> Fill:
-        spectra, buffer = FrameSpectra(modulation, grid.bins, dtype), Scratch(dtype)
+        spectra = FrameSpectra(modulation, grid.bins, dtype)
+        buffer = Scratch(dtype)
 
         def fill(block: Array, start: int, out: Array) -> None:
             with np.errstate(invalid="ignore"):

@@ -39,19 +39,23 @@ def _apply_sign(folding: Folding, signal: Array) -> None:
 
 
 def _setup(folding: Folding, stream: Stream) -> tuple[Lattice, DType, int]:
-    lattice, dtype = folding.grid.enclosing(len(folding.window)), folding.working_type(stream)
+    lattice = folding.grid.enclosing(len(folding.window))
+    dtype = folding.working_type(stream)
     return lattice, dtype, stream.resident + working_bytes(lattice, stream.lanes, dtype)
 
 
 def fold(folding: Folding, signal: Stream) -> Stream:
+    """From (lanes, samples) to (lanes, frames, M), as c·d products of q × p by p × q matrices: Algorithm 4.1."""
     lattice, dtype, resident = _setup(folding, signal)
     shape = (signal.lanes, lattice.N, lattice.M)
 
     def compute() -> Array:
         samples = collect(signal.extended(None).section(0, lattice.L), "reading")
         _apply_sign(folding, samples)
-        window, rows = _window(folding, lattice, dtype), _frame_rows(lattice)
-        factorization, folded = Factorization.of(lattice, samples, window), np.empty(shape, dtype)
+        window = _window(folding, lattice, dtype)
+        rows = _frame_rows(lattice)
+        factorization = Factorization.of(lattice, samples, window)
+        folded = np.empty(shape, dtype)
 
         def work(residues: slice) -> None:
             analysis = matrices.adjoint(factorization.blocks(window, residues) * (1 / lattice.d))
@@ -66,6 +70,7 @@ def fold(folding: Folding, signal: Stream) -> Stream:
 
 
 def unfold(folding: Folding, folded: Stream) -> Stream:
+    """The adjoint of `fold`: from (lanes, frames, M) to (lanes, signal length)."""
     lattice, dtype, resident = _setup(folding, folded)
 
     def compute() -> Array:

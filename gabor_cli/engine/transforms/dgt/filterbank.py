@@ -22,7 +22,8 @@ class _Bank:
 
     @classmethod
     def of(cls, folding: Folding, taps: Array, dtype: DType) -> "_Bank":
-        hop, size = folding.grid.hop, folding.grid.bins
+        hop = folding.grid.hop
+        size = folding.grid.bins
         if folding.sign < 0:
             taps = taps * (1 - 2 * (np.arange(len(taps)) // size % 2))
         if dtype.kind == "c" and taps.dtype.kind != "c":
@@ -38,7 +39,9 @@ class _Bank:
         Tap t reads column t mod M of the frame t // a back. Within one M-sample wrap of the window
         that address is affine in (t // a, t mod a), and so it is between wraps lcm(a, M) apart.
         """
-        hop, size, length = self.hop, self.size, len(self.taps)
+        hop = self.hop
+        size = self.size
+        length = len(self.taps)
         cycle = hop * size // gcd(hop, size)
         terms = []
         for low in range(0, min(length, cycle), size):
@@ -59,7 +62,18 @@ def origin(folding: Folding) -> tuple[int, int]:
 
 
 def fold(folding: Folding, signal: Stream) -> Stream:
-    grid, dtype = folding.grid, folding.working_type(signal)
+    """From (lanes, samples) to (lanes, frames, M): each frame times the window, summed over its wraps of M taps.
+
+    One strided view (frames, wraps, M) shows the samples to every tap, with no copy:
+
+        samples   ──────────────────────────────────────────────▶
+        frame 0   [ wrap 0 ][ wrap 1 ][ wrap 2 ]
+        frame 1   ─a─▶[ wrap 0 ][ wrap 1 ][ wrap 2 ]
+        frame 2       ─a─▶[ wrap 0 ][ wrap 1 ][ wrap 2 ]
+                          └── M ───┘
+    """
+    grid = folding.grid
+    dtype = folding.working_type(signal)
     source = signal.astype(dtype).extended(grid.period, folding.sign ** ((grid.period or 0) // grid.bins % 2))
     bank = _Bank.of(folding, folding.window.centred().conj(), dtype)
     reach = round_up(len(folding.window), min(grid.bins, len(folding.window)))
@@ -67,7 +81,8 @@ def fold(folding: Folding, signal: Stream) -> Stream:
     weights = bank.padded(round_up(len(bank.taps), width)).reshape(-1, width)
 
     def open_reader() -> Reader:
-        read, buffer = source.open(), Scratch(dtype)
+        read = source.open()
+        buffer = Scratch(dtype)
 
         def read_folded(start: int, stop: int) -> Array:
             first = start * grid.hop + folding.start
@@ -94,13 +109,17 @@ class _RecentFrames:
     """The frames that a block of output needs, each computed once while blocks come in order."""
 
     def __init__(self, folded: Stream, margin: int) -> None:
-        self._folded, self._read, self._margin = folded, folded.open(), margin
+        self._folded = folded
+        self._read = folded.open()
+        self._margin = margin
         self._flat: Array = np.zeros((folded.lanes, 0), folded.dtype)
         self._held = range(0)
 
     def __call__(self, start: int, stop: int) -> Array:
         """Shape (lanes, ·): the frames end to end, with a finite margin on each side."""
-        size, margin, old = self._folded.shape[2], self._margin, self._flat
+        size = self._folded.shape[2]
+        margin = self._margin
+        old = self._flat
         if (needed := (stop - start) * size + 2 * margin) > old.shape[1]:
             self._flat = np.zeros((len(old), needed), old.dtype)
         kept = min(stop, self._held.stop) - start if start in self._held else 0
@@ -116,7 +135,21 @@ class _RecentFrames:
 
 
 def unfold(folding: Folding, folded: Stream) -> Stream:
-    grid, dtype = folding.grid, folding.working_type(folded)
+    """The adjoint of `fold`: from (lanes, frames, M) to (lanes, signal length), by overlap-add.
+
+    Sample r of hop k is Σ_j g[ja + r] · frame[k − j][(ja + r) mod M]. With the frames laid end to end,
+    its terms lie on a diagonal. Here M = 3a, and each letter is a run of a columns:
+
+        frame k − 3   [ D . . ]   the second cycle of lcm(a, M) taps begins
+        frame k − 2   [ . . C ]
+        frame k − 1   [ . B . ]
+        frame k       [ A . . ]   hop k = g[0:a]·A + g[a:2a]·B + g[2a:3a]·C + g[3a:4a]·D
+
+    So the view (hops, cycles, j, r) has the steps M, −M·lcm(a, M)/a, a − M and 1. Where a does not
+    divide M, each wrap within a cycle has a diagonal of its own, which is one of the `overlap_terms`.
+    """
+    grid = folding.grid
+    dtype = folding.working_type(folded)
     source = folded.astype(dtype) if dtype != folded.dtype else folded
     bank = _Bank.of(folding, folding.window.centred(), dtype)
     terms = bank.overlap_terms()
@@ -124,7 +157,9 @@ def unfold(folding: Folding, folded: Stream) -> Stream:
     halo = max(back + (len(weights) - 1) * cycle_frames + weights.shape[1] - 1 for weights, back, _ in terms)
 
     def open_reader() -> Reader:
-        recent, total, part = (_RecentFrames(source, grid.hop), Scratch(bank.taps.dtype), Scratch(bank.taps.dtype))
+        recent = _RecentFrames(source, grid.hop)
+        total = Scratch(bank.taps.dtype)
+        part = Scratch(bank.taps.dtype)
 
         def read_samples(start: int, stop: int) -> Array:
             first, skipped = divmod(start - folding.start, grid.hop)

@@ -25,12 +25,17 @@ class Modulation:
     pattern: Array | None = None
 
     def kept_bins(self, bins: int) -> int:
-        return (bins + 2 - self.half_bin) // 2 if self.onesided else bins
+        if not self.onesided:
+            return bins
+        return (bins + 1) // 2 if self.half_bin else bins // 2 + 1
+
+    def doubled_bins(self, bins: int) -> Array:
+        """2(m + w) for each kept bin, which is a whole number."""
+        return 2 * np.arange(self.kept_bins(bins)) + (1 if self.half_bin else 0)
 
     def multiplicities(self, bins: int) -> Array:
         """How many of the M bins each kept bin stands for."""
-        doubled = 2 * np.arange(self.kept_bins(bins)) + self.half_bin
-        return np.where(self.onesided & (doubled % bins != 0), 2.0, 1.0)
+        return np.where(self.onesided & (self.doubled_bins(bins) % bins != 0), 2.0, 1.0)
 
 
 class Phases:
@@ -39,15 +44,20 @@ class Phases:
     def __init__(
         self, modulation: Modulation, bins: int, origin: tuple[int, int], dtype: DType, block: int, inverse: bool
     ) -> None:
-        self._modulation, self._bins, self._dtype, self._inverse = modulation, bins, dtype, inverse
-        self._step, self._offset = (2 * (origin[0] - modulation.step), round(2 * (origin[1] - modulation.offset)))
+        self._modulation = modulation
+        self._bins = bins
+        self._dtype = dtype
+        self._inverse = inverse
+        self._step = 2 * (origin[0] - modulation.step)
+        self._offset = round(2 * (origin[1] - modulation.offset))
         turn = 4 * bins if modulation.half_bin else 2 * bins
         self._cycle = lcm(turn // gcd(self._step, turn), 1 if modulation.pattern is None else 2)
-        self._repeats, self._block = self._cycle <= block, block
+        self._repeats = self._cycle <= block
+        self._block = block
         self.trivial = self._step % turn == 0 and self._offset % turn == 0 and modulation.pattern is None
 
     def _roots(self, doubled_times: Array) -> Array:
-        doubled_bins = 2 * np.arange(self._modulation.kept_bins(self._bins)) + self._modulation.half_bin
+        doubled_bins = self._modulation.doubled_bins(self._bins)
         turn = 4 * self._bins
         return fft.unit_roots(np.multiply.outer(doubled_times % turn, doubled_bins), turn)
 
@@ -63,16 +73,19 @@ class Phases:
         return self._finished(np.tile(factors, (2, 1)) if self._repeats else factors)
 
     def apply(self, frames: Array, start: int, out: Array) -> Array:
+        """Fill `out` from `frames` (lanes, count, bins), whose first has the number `start`. They may be one array."""
         lanes, count, bins = frames.shape
         if self._repeats:
-            table, whole = self._table[start % self._cycle :], count - count % self._cycle
+            table = self._table[start % self._cycle :]
+            whole = count - count % self._cycle
             cycles = (lanes, -1, self._cycle, bins)
             np.multiply(frames[:, :whole].reshape(cycles), table[: self._cycle], out=out[:, :whole].reshape(cycles))
             if whole < count:
                 np.multiply(frames[:, whole:], table[: count - whole], out=out[:, whole:])
             return out
         for first in range(0, count, self._block):
-            piece, parity = slice(first, min(first + self._block, count)), (start + first) % 2
+            piece = slice(first, min(first + self._block, count))
+            parity = (start + first) % 2
             np.multiply(frames[:, piece], self._table[parity : parity + piece.stop - first], out=out[:, piece])
             out[:, piece] *= self._finished(self._roots(np.array(self._step * (start + first - parity))))
         return out

@@ -11,23 +11,27 @@ class FrameSpectra:
     """One thread's transforms and buffers. A one-sided inverse counts each bin with its mirror image."""
 
     def __init__(self, modulation: Modulation, bins: int, dtype: DType) -> None:
-        self._modulation, self._bins, self._kept = modulation, bins, modulation.kept_bins(bins)
+        self._modulation = modulation
+        self._bins = bins
+        self._kept = modulation.kept_bins(bins)
         self._work = Scratch(dtype)
         # Real frames of even size need only a complex FFT of half the size for the half bins.
         self._packed = modulation.half_bin and modulation.onesided and bins % 2 == 0
         if modulation.half_bin:
             times = np.arange(bins // 2 if self._packed else bins)
             self._twiddle = fft.unit_roots(times, 2 * bins).astype(dtype)
-            self._untwiddle = self._twiddle.conj() * (1 + self._packed)
+            self._untwiddle = self._twiddle.conj() * (2 if self._packed else 1)
 
     def forward(self, frames: Array, out: Array) -> None:
+        """From folded frames (..., M) into `out` (..., kept bins)."""
         if not self._modulation.half_bin:
             (fft.rfft if self._modulation.onesided else fft.fft)(frames, out=out)
         elif not self._packed:
             work = np.multiply(frames, self._twiddle, out=self._work(*frames.shape))
             out[...] = fft.fft(work, out=work)[..., : self._kept]
         else:
-            half, work = self._kept, self._work(*out.shape)
+            half = self._kept
+            work = self._work(*out.shape)
             work.real = frames[..., :half]
             np.negative(frames[..., half:], out=work.imag)
             work *= self._twiddle
@@ -36,6 +40,7 @@ class FrameSpectra:
             np.conjugate(work[..., ::-1][..., : half // 2], out=out[..., 1::2])
 
     def inverse(self, spectra: Array, out: Array) -> None:
+        """From spectra (..., kept bins) into `out` (..., M), with no factor 1/M."""
         if not self._modulation.half_bin:
             if self._modulation.onesided:
                 fft.irfft(spectra, self._bins, out=out)
@@ -49,7 +54,8 @@ class FrameSpectra:
             work *= self._untwiddle
             out[...] = work.real if self._modulation.onesided else work
         else:
-            half, work = self._kept, self._work(*spectra.shape)
+            half = self._kept
+            work = self._work(*spectra.shape)
             work[..., : (half + 1) // 2] = spectra[..., ::2]
             np.conjugate(spectra[..., 1::2], out=work[..., ::-1][..., : half // 2])
             fft.ifft(work, out=work)

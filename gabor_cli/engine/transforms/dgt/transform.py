@@ -44,18 +44,21 @@ class GaborTransform(BlockTransform):
         return Modulation(self.onesided, step, window.start if self.phase == "frame" else -time_offset, half_bin)
 
     def analyze(self, signal: Stream, algorithm: str = "auto") -> Stream:
+        """The DGT under each window: from (channels, samples) to (channels·windows, frames, bins)."""
         parts = [
             core.analysis(signal, window, self.grid, self._modulation(window), algorithm, self._shift)
             for window in self.windows
         ]
         if len(parts) == 1:
             return parts[0]
-        lanes, bins = signal.lanes * len(parts), parts[0].shape[2]
+        lanes = signal.lanes * len(parts)
+        bins = parts[0].shape[2]
         return combine(
             parts, lambda blocks: np.stack(blocks, axis=1).reshape(lanes, -1, bins), (lanes, self.grid.frames, bins)
         )
 
     def synthesize(self, coefficients: Stream, windows: Sequence[Window], algorithm: str = "auto") -> Stream:
+        """The sum over all planes, each with its own synthesis window: shape (channels, signal length)."""
         count = len(windows)
         shape = (coefficients.lanes // count, *coefficients.shape[1:])
 
@@ -72,8 +75,7 @@ class GaborTransform(BlockTransform):
         return range(times.start + self._shift, times.stop + self._shift, times.step)
 
     def frequencies(self) -> Array:
-        modulation = self._modulation(self.windows[0])
-        return (np.arange(modulation.kept_bins(self.grid.bins)) + modulation.half_bin / 2) / self.grid.bins
+        return self._modulation(self.windows[0]).doubled_bins(self.grid.bins) / (2 * self.grid.bins)
 
     def multiplicities(self) -> Array:
         return self._modulation(self.windows[0]).multiplicities(self.grid.bins)

@@ -7,14 +7,22 @@ from gabor_cli.engine.streams.stream import Reader, Stream
 
 
 def pack(spectra: Stream, nyquist_frame: int) -> Stream:
-    """Real parts of (lanes, N, M + 1) as (lanes, N/2, 2M)."""
-    bands, dtype = spectra.shape[2] - 1, real_type(spectra.dtype)
+    """Real parts of (lanes, N, M + 1) as (lanes, N/2, 2M).
+
+    even frame   [ 0  1 … M−1 (M) ]
+    odd frame    [ ·  1 … M−1 (M) ]    band M lies in the one whose parity is `nyquist_frame`
+    row          [ even 0 … M−1 | M | odd 1 … M−1 ]
+    """
+    bands = spectra.shape[2] - 1
+    dtype = real_type(spectra.dtype)
 
     def open_reader() -> Reader:
-        read, buffer = spectra.open(), Scratch(dtype)
+        read = spectra.open()
+        buffer = Scratch(dtype)
 
         def read_rows(start: int, stop: int) -> Array:
-            frames, rows = read(2 * start, 2 * stop).real, buffer(spectra.lanes, stop - start, 2 * bands)
+            frames = read(2 * start, 2 * stop).real
+            rows = buffer(spectra.lanes, stop - start, 2 * bands)
             rows[..., :bands] = frames[:, ::2, :bands]
             rows[..., bands] = frames[:, nyquist_frame::2, bands]
             rows[..., bands + 1 :] = frames[:, 1::2, 1:bands]
@@ -28,10 +36,12 @@ def pack(spectra: Stream, nyquist_frame: int) -> Stream:
 
 def unpack(coefficients: Stream, nyquist_frame: int) -> Stream:
     """The adjoint of `pack`."""
-    bands, dtype = coefficients.shape[2] // 2, complex_type(coefficients.dtype)
+    bands = coefficients.shape[2] // 2
+    dtype = complex_type(coefficients.dtype)
 
     def open_reader() -> Reader:
-        read, buffer = coefficients.open(), Scratch(dtype)
+        read = coefficients.open()
+        buffer = Scratch(dtype)
 
         def read_frames(start: int, stop: int) -> Array:
             rows = read(start // 2, (stop + 1) // 2)

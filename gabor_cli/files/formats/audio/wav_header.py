@@ -10,7 +10,9 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
-_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_PCM = 1
+_FLOAT = 3
+_EXTENSIBLE = 0xFFFE
 _GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
 _UNKNOWN = 0xFFFFFFFF
 _TRAILING_CHUNKS = (b"LIST", b"id3 ", b"ID3 ", b"cue ")
@@ -67,9 +69,12 @@ def _is_placeholder(declared: int, available: int) -> bool:
 def read_header(source: Source) -> tuple[WavFormat, int, int] | None:
     """The format, the offset of the audio and its number of frames; None for a compressed encoding."""
     order = ">" if source.read(0, 4) == b"RIFX" else "<"
-    at, form, long_size = 12, None, None
+    at = 12
+    form = None
+    long_size = None
     while len(head := source.read(at, 8)) == 8:
-        name, size, at = head[:4], struct.unpack(order + "I", head[4:])[0], at + 8
+        name, size = struct.unpack(order + "4sI", head)
+        at += 8
         if name == b"ds64":
             long_size = int.from_bytes(source.read(at + 8, 8), "little")
         elif name == b"fmt " and (form := _format(source, source.read(at, min(size, 40)), order)) is None:
@@ -78,7 +83,8 @@ def read_header(source: Source) -> tuple[WavFormat, int, int] | None:
             declared = long_size if size == _UNKNOWN and long_size is not None else size
             if _is_placeholder(declared, source.size - at):
                 return form, at, (_end_of_audio(source, at, order) - at) // form.frame_bytes
-            promised, present = declared // form.frame_bytes, (source.size - at) // form.frame_bytes
+            promised = declared // form.frame_bytes
+            present = (source.size - at) // form.frame_bytes
             if 0 < present < promised:
                 feedback.warn(
                     f"{source.name} is cut short: {promised - present} of its {promised} samples "
@@ -95,7 +101,9 @@ def make_header(form: WavFormat, frames: int) -> bytes:
     def chunk(name: bytes, body: bytes) -> bytes:
         return name + struct.pack("<I", len(body)) + body
 
-    tag, size, bits = _FLOAT if form.is_float else _PCM, frames * form.frame_bytes, 8 * form.width
+    tag = _FLOAT if form.is_float else _PCM
+    size = frames * form.frame_bytes
+    bits = 8 * form.width
     fields = struct.pack(
         "<HIIHH", form.channels, form.rate, min(form.rate * form.frame_bytes, _UNKNOWN), form.frame_bytes, bits
     )

@@ -15,18 +15,6 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import FORMAT_VERSION
 from gabor_cli.files.contents.stored import RATE_NAMES, StoredArray, lane_shape, number_type, only_candidate
 
-_NEXT_STEP = {
-    "signal": "transform it with gabor dgt, wilson or mdct",
-    "dgt": "invert it with gabor idgt",
-    "wilson": "invert it with gabor wilson --inverse",
-    "mdct": "invert it with gabor mdct --inverse",
-    "zak": "invert it with gabor zak --inverse",
-    "whframe-coefficients": "invert it with gabor whframe synthesize",
-    "window": "use it as a window, with -w",
-    "whframe": "use it with gabor whframe analyze --frame",
-    "channel-matrix": "use it with gabor ofdm",
-}
-
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
@@ -83,13 +71,9 @@ class Hdf5File:
                 cause = f"'{cause}' is missing"
             raise self.source.error(f"is damaged or incomplete ({cause}); copy or make it again") from None
 
-    def expect(self, *kinds: str, wanted: str) -> str:
-        if self.kind is None:
-            raise self.source.error(f"was not written by gabor, and this needs {wanted}; see gabor info")
-        if self.kind not in kinds:
-            step = _NEXT_STEP.get(self.kind, "see gabor info or gabor plot")
-            raise self.source.error(f"is a '{self.kind}' file, and this needs {wanted}; {step}")
-        return self.kind
+    def attributes(self, name: str) -> dict[str, Any]:
+        """Those of one group or dataset."""
+        return attributes(self.root[name])
 
     def contents(self) -> dict[str, tuple[int, ...]]:
         """Every numeric array that is not an axis, with its shape as its owner sees it."""
@@ -107,12 +91,28 @@ class Hdf5File:
         with self.reading():
             return self.array(name).load() if self.root[name].size else np.asarray(self.root[name][()])
 
+    def load_sparse(self, name: str) -> Any:
+        """A CSR group or a dense dataset, as a SciPy CSR matrix."""
+        from scipy.sparse import csr_array
+
+        with self.reading():
+            if "shape" not in self.root[name].attrs:
+                return csr_array(self.load(name))
+            parts = tuple(self.load(f"{name}/{part}") for part in ("data", "indices", "indptr"))
+            matrix = csr_array(parts, shape=tuple(self.root[name].attrs["shape"]))
+            matrix.check_format()
+            return matrix
+
     def chosen(self) -> StoredArray:
         """The member that the user named, or the only one that could be meant."""
         member = self.source.member
         if not member:
             contents = self.contents()
             member = only_candidate(self.source, [n for n, shape in contents.items() if prod(shape) > 1], contents)
+        return self.member(member)
+
+    def member(self, member: str) -> StoredArray:
+        """As `array`, for a name that may be wrong."""
         with self.reading():
             if not _holds_numbers(self.root.get(member)):
                 state = "is not a numeric array (or is empty)" if member in self.root else "does not exist"
@@ -121,7 +121,8 @@ class Hdf5File:
             return self.array(member)
 
     def _stream(self, dataset: Any, row_axis: int) -> Stream:
-        shape, offset = lane_shape(dataset.shape, row_axis), dataset.id.get_offset()
+        shape = lane_shape(dataset.shape, row_axis)
+        offset = dataset.id.get_offset()
         in_place = offset is not None and dataset.id.get_storage_size() == dataset.nbytes
         if in_place and dataset.file == self.root and dataset.id.get_type() == h5py.h5t.py_create(dataset.dtype):
             return raw_stream(self.source.name, self.source.file, offset, dataset.dtype, shape)
@@ -135,6 +136,7 @@ class Hdf5File:
         return Stream(shape, dataset.dtype, lambda: read, block, dataset.nbytes // shape[1] * block)
 
     def array(self, name: str) -> StoredArray:
+        """A dataset by its path, with the attributes of the file, its group and itself."""
         dataset = self.root[name]
         if dataset.chunks:  # a cache that holds a row of chunks for each thread, so that none is inflated twice
             access = h5py.h5p.create(h5py.h5p.DATASET_ACCESS)

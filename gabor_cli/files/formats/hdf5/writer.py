@@ -14,6 +14,7 @@ from gabor_cli.files.access.atomic import Output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.raw import write_raw
 from gabor_cli.files.contents.result import FORMAT_VERSION, Dataset, Result
+from gabor_cli.system import descriptors
 
 _COMPRESSION = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
 
@@ -40,7 +41,8 @@ def _reserve(file: Any, name: str, shape: tuple[int, ...], dtype: DType) -> Any:
 
 
 def _write_compressed(file: Any, name: str, dataset: Dataset, stream: Stream, dtype: DType, output: Output) -> Any:
-    lead, tail = dataset.shape[: dataset.row_axis], dataset.shape[dataset.row_axis + 1 :]
+    lead = dataset.shape[: dataset.row_axis]
+    tail = dataset.shape[dataset.row_axis + 1 :]
     chunks = (*[1] * len(lead), min(stream.block, stream.rows), *tail)
     node = file.create_dataset(name, dataset.shape, dtype, chunks=chunks, track_times=False, **_COMPRESSION)
     for block, start in in_order(stream, "compressing"):
@@ -50,17 +52,19 @@ def _write_compressed(file: Any, name: str, dataset: Dataset, stream: Stream, dt
     return node
 
 
-def write_hdf5(destination: Destination, result: Result, **room: str) -> None:
+def write_hdf5(destination: Destination, result: Result) -> None:
+    """The header, the attributes, the datasets with their axes as dimension scales, and then the streams."""
     size = sum(prod(dataset.shape) * dataset.data.dtype.itemsize for dataset in result.datasets.values())
     # Sparse data can shrink a thousandfold, so a compressed file is refused only beyond that.
-    with destination.open(size // 1000 if destination.compress else size, **room) as output:
+    with destination.open(size // 1000 if destination.compress else size, result.remedy) as output:
         reserved: list[tuple[Stream, int]] = []
         with h5py.File(output, "w") as file:
             header = {"gabor_format": FORMAT_VERSION, "kind": result.kind, "gabor_version": __version__}
             _set_attributes(file, header | result.attrs | {"recipe": destination.recipe})
             nodes = {}
             for name, dataset in result.datasets.items():
-                data, dtype = dataset.data, _stored_type(dataset.data.dtype, destination.matlab)
+                data = dataset.data
+                dtype = _stored_type(data.dtype, destination.matlab)
                 if not isinstance(data, Stream):
                     filters = _COMPRESSION if destination.compress and data.size > 4096 else {}
                     values = np.ascontiguousarray(data).view(dtype)
@@ -78,6 +82,6 @@ def write_hdf5(destination: Destination, result: Result, **room: str) -> None:
                     nodes[label].make_scale(label.split("/")[-1])
                     nodes[name].dims[dimension].attach_scale(nodes[label])
         output.check()
-        output.allocate(output.seek(0, 2))
+        descriptors.allocate(output.descriptor, descriptors.size(output.descriptor))
         for stream, offset in reserved:
             write_raw(stream, output.descriptor, offset)

@@ -1,70 +1,57 @@
-"""Channels and channel matrices in files."""
+"""A channel matrix: /matrix, with the channel, the pulses and the interference that belong to it."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.channel.interference import Interference, decibels
-from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, SymbolGrid
+from gabor_cli.engine.channel.paths import Paths, Spreading, SymbolGrid
 from gabor_cli.engine.channel.pulses import Pulse
-from gabor_cli.errors import UsageError
-from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, axis, csr_group
-from gabor_cli.files.contents.stored import StoredArray
-from gabor_cli.files.reading import kind_of, load_numbers, open_array, open_ours
+from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.kinds.kind import Aligned, Kind, Operand
+from gabor_cli.files.kinds.table import open_result
+from gabor_cli.records import record
+
+_WANTED = "the result of gabor channel-matrix"
 
 
-def _open_member(source: Source, member: str, wanted: str) -> StoredArray:
-    """A channel matrix of ours gives the channel that it was made from."""
-    return open_array(replace(source, member=member) if kind_of(source) == "channel-matrix" else source, wanted)
+@record
+class Figures:
+    """A matrix's entries against lattice distance, and its SIR on each carrier."""
 
-
-def read_paths(name: str) -> Paths:
-    with open_source(name) as source:
-        array = _open_member(source, "paths", "a table of paths")
-        table = np.atleast_2d(load_numbers(array))
-        if table.dtype.kind == "c" or table.shape[1:] != (4,):
-            raise source.error(
-                f"is {table.dtype} of shape {table.shape}; paths are a real (paths, 4) array of delay in s, "
-                "Doppler in Hz, real gain and imaginary gain"
-            )
-        return replace(Paths.from_table(table), reference_frequency=array.attrs.get("reference_frequency"))
-
-
-def read_spreading(name: str, **steps: float | None) -> Spreading:
-    """`steps` are the fields of `Spreading`; those that are None are taken from the array's attributes."""
-    with open_source(name) as source:
-        array = _open_member(source, "spreading", "samples of a spreading function")
-        if len(array.shape) != 2:
-            raise source.error(f"has shape {array.logical_shape}; a spreading function is (Dopplers, delays)")
-        known: dict[str, Any] = {key: array.attrs.get(key) if value is None else value for key, value in steps.items()}
-        if not all(isinstance(known[key], int | float) and known[key] > 0 for key in ("doppler_step", "delay_step")):
-            raise UsageError(f"{name} does not say how far apart its samples are; give --doppler-step and --delay-step")
-        return Spreading(load_numbers(array), **{key: float(value or 0) for key, value in known.items()})
-
-
-def read_sparse(file: Any, name: str) -> Any:
-    """A CSR group or a dense dataset of an `Hdf5File`, as a CSR matrix."""
-    from scipy.sparse import csr_array
-
-    with file.reading():
-        if "shape" not in file.root[name].attrs:
-            return csr_array(file.load(name))
-        parts = tuple(file.load(f"{name}/{part}") for part in ("data", "indices", "indptr"))
-        matrix = csr_array(parts, shape=tuple(file.root[name].attrs["shape"]))
-        matrix.check_format()
-        return matrix
+    distance: Array
+    mean: Array
+    peak: Array
+    sir_db: Array
 
 
 def read_matrix(source: Source) -> tuple[Any, dict[str, Any]]:
     """The matrix and the file's attributes."""
-    file = open_ours(source, "channel-matrix", wanted="the result of gabor channel-matrix")
-    matrix = read_sparse(file, "matrix")
+    file = open_result(source, KIND.name, wanted=_WANTED)
+    matrix = file.load_sparse("matrix")
     with file.reading():
         if matrix.shape != (file.attrs["carriers"] * file.attrs["symbols"],) * 2 or not np.isfinite(matrix.data).all():
             raise ValueError("its matrix is not finite, or does not fit its grid")
     return matrix, file.attrs
+
+
+def read_channel(source: Source) -> Paths | Spreading:
+    """The channel that the matrix was made from, in the form that it was given."""
+    file = open_result(source, KIND.name, wanted=_WANTED)
+    if "spreading" not in file.root:
+        return Paths.from_table(file.load("paths"))
+    with file.reading():
+        steps = file.attributes("spreading")
+        return Spreading(file.load("spreading"), steps["doppler_step"], steps["delay_step"], steps["first_delay"])
+
+
+def read_figures(source: Source) -> Figures:
+    file = open_result(source, KIND.name, wanted=_WANTED)
+    return Figures(*map(file.load, ("decay/distance", "decay/mean", "decay/peak", "interference/sir_db")))
 
 
 def _pulse_datasets(pulses: dict[str, Pulse], grid: SymbolGrid) -> dict[str, Dataset]:
@@ -86,11 +73,18 @@ def matrix_result(
     pulses: dict[str, Pulse],
     figures: Interference,
 ) -> Result:
-    (paths, spreading), carrier, distance = channel, "interference/frequency", "decay/distance"
+    """The matrix as a CSR group, or as one dataset if `dense`."""
+    paths, spreading = channel
+    carrier = "interference/frequency"
+    distance = "decay/distance"
     datasets, groups = ({"matrix": Dataset(matrix.toarray())}, {}) if dense else csr_group("matrix", matrix)
     datasets["paths"] = Dataset(paths.table(), attrs={"columns": "delay (s), Doppler (Hz), real gain, imaginary gain"})
     if spreading:
-        steps = {key: getattr(spreading, key) for key in SPREADING_STEPS}
+        steps = {
+            "doppler_step": spreading.doppler_step,
+            "delay_step": spreading.delay_step,
+            "first_delay": spreading.first_delay,
+        }
         dopplers, delays = spreading.axes()
         datasets |= {"spreading": Dataset(spreading.samples, ("doppler", "delay"), steps)}
         datasets |= {"doppler": axis(dopplers, "Hz"), "delay": axis(delays, "s")}
@@ -100,4 +94,35 @@ def matrix_result(
     }
     datasets["interference/sir_db"] = Dataset(decibels(figures.signal, figures.ici + figures.isi), (carrier,))
     datasets |= {f"decay/{name}": Dataset(getattr(figures, name), (distance,)) for name in ("mean", "peak")}
-    return Result("channel-matrix", attrs, datasets | _pulse_datasets(pulses, grid), groups)
+    remedy = "use fewer --carriers or --symbols, without --dense"
+    return KIND.result(attrs, datasets | _pulse_datasets(pulses, grid), groups=groups, remedy=remedy)
+
+
+def _align(operands: Sequence[Operand]) -> list[Aligned] | None:
+    """Sparse matrices, on the entries that either holds. One may be a plain dense array."""
+    from scipy.sparse import csr_array
+
+    if any(format_of(operand.source).read_array is None for operand in operands):
+        return None
+    first, second = (
+        read_matrix(operand.source)[0] if operand.kind else csr_array(np.atleast_2d(operand.main_array().load()))
+        for operand in operands
+    )
+    where = (abs(first) + abs(second)).nonzero() if first.shape == second.shape else ([0], [0])
+    return [Aligned.of(matrix[where], matrix.shape) for matrix in (first, second)]
+
+
+KIND = Kind(
+    "channel-matrix",
+    main="matrix",
+    attributes=(
+        *("channel", "pulse", "receiver", "carriers", "symbols", "first_carrier"),
+        *("symbol_period", "carrier_spacing", "density", "a", "b", "pulse_bandwidth", "pulse_samples"),
+        *("path_count", "reference_frequency", "delay_width", "doppler_width"),
+        *("rms_delay_spread", "rms_doppler_spread", "spread_area", "underspread"),
+        *("receiver_energy", "epsilon", "entries", "reach"),
+        *("signal", "ici", "isi", "sir_db", "ici_db", "isi_db", "seed"),
+    ),
+    next_step="use it with gabor ofdm",
+    align=_align,
+)

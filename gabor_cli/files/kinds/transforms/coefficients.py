@@ -1,38 +1,41 @@
-"""The schema of coefficient files: everything that inverts or plots them."""
+"""What the kinds of coefficients share: everything that inverts or plots them."""
 
-from collections.abc import Container
-from dataclasses import asdict, fields, replace
+from collections.abc import Callable, Container
+from dataclasses import field, replace
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gabor_cli.engine.editing.threshold import energy_weights, lowest_bands
 from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.transforms.real_frame import RealFrameTransform
 from gabor_cli.engine.transforms.transform import BlockTransform
-from gabor_cli.engine.transforms.wilson.transform import CosineBasis, MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.result import Dataset, Result, frequency_axis, index_axis, time_axis
+from gabor_cli.files.contents.result import Dataset, Result, frequency_axis, index_axis, time_axis, window_datasets
 from gabor_cli.files.contents.signal import Origin, finite_only
-from gabor_cli.files.reading import load_numbers, open_ours
-from gabor_cli.files.windows import window_datasets
+from gabor_cli.files.kinds.kind import Kind
+from gabor_cli.files.kinds.origin import ORIGIN_ATTRIBUTES, origin_attributes, read_origin
+from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_named, open_result
 from gabor_cli.records import record
 
-TRANSFORMS: dict[str, type[BlockTransform]] = {
-    "dgt": GaborTransform,
-    "wilson": WilsonTransform,
-    "mdct": MdctTransform,
-    "whframe-coefficients": RealFrameTransform,
-}
+if TYPE_CHECKING:
+    from gabor_cli.files.formats.hdf5.reader import Hdf5File
+
 _SECOND_AXIS = "axis1"
-_CHOICES: dict[str, Container[Any]] = {
-    "phase": ("freqinv", "timeinv", "frame"),
-    "dgt_type": range(1, 9),
-    "symmetry": ("whole", "half"),
-}
+_LATTICE_ATTRIBUTES = ("a", "M", "b", "N", "L", "signal_length", "boundary", "first_frame")
+
+
+@record
+class TransformSchema:
+    """How one kind of transform lies in a file, beyond its lattice and its windows."""
+
+    write: Callable[[Any], dict[str, Any]]  # its own attributes
+    read: Callable[[Grid, tuple[Window, ...], dict[str, Any]], BlockTransform]
+    bins_per_band: int = 1  # the grid's bins over the attribute M
+    is_complex: bool = False  # even for a real signal
 
 
 @record
@@ -49,66 +52,110 @@ class Coefficients:
         return self.transforms[0]
 
     @property
+    def is_image(self) -> bool:
+        return len(self.transforms) == 2
+
+    @property
     def channels(self) -> int:
         return self.stream.lanes // len(self.transform.windows)
 
     @property
+    def lane_axes(self) -> dict[str, int]:
+        """The axes of the file that the stream's lanes stand for, with their sizes."""
+        windows = len(self.transform.windows)
+        return {"channel": self.channels, "window_index": windows} if windows > 1 else {"channel": self.channels}
+
+    @property
     def row_axis(self) -> int:
         """Where the frames are in the file's shape."""
-        return 1 + (len(self.transform.windows) > 1)
-
-    def checked(self, name: str) -> "Coefficients":
-        return replace(self, stream=finite_only(self.stream, name, row="frame"))
+        return len(self.lane_axes)
 
     @property
     def file_shape(self) -> tuple[int, ...]:
-        windows = len(self.transform.windows)
         plane = (size for t in self.transforms for size in (len(t.row_times()), len(t.frequencies())))
-        return (self.channels, *[windows] * (windows > 1), *plane)
+        return (*self.lane_axes.values(), *plane)
+
+    def checked(self, name: str) -> "Coefficients":
+        return self.with_stream(finite_only(self.stream, name, row="frame"))
+
+    def with_stream(self, stream: Stream) -> "Coefficients":
+        return replace(self, stream=stream)
+
+    def with_rate(self, rate: float | None, name: str) -> "Coefficients":
+        return replace(self, origin=self.origin.with_rate(rate, name))
+
+    def energy_weights(self) -> Array:
+        return energy_weights(self.transforms)
+
+    def lowest_bands(self, count: int) -> Array:
+        return lowest_bands(self.transforms, count)
+
+    def result(self) -> Result:
+        """/coefficients with its axes and windows. The second transform of an image has a group of its own."""
+        sampling = self.origin.sampling
+        datasets = {"channel": index_axis(self.channels)}
+        axes = list(self.lane_axes)
+        for transform, prefix, suffix in zip(self.transforms, ("", f"{_SECOND_AXIS}/"), ("", "1"), strict=False):
+            stack = np.array([window.periodized(longest(transform.windows)) for window in transform.windows])
+            lengths = [len(window) for window in transform.windows]
+            datasets |= window_datasets(
+                f"{prefix}window", stack if len(stack) > 1 else stack[0], sampling, lengths=lengths
+            )
+            datasets[f"time{suffix}"] = time_axis(transform.row_times(), sampling)
+            datasets[f"frequency{suffix}"] = frequency_axis(transform.frequencies(), sampling)
+            axes += [f"time{suffix}", f"frequency{suffix}"]
+        main = Dataset(self.stream, tuple(axes), {}, self.file_shape, self.row_axis)
+        attrs = _transform_attributes(self.transform) | origin_attributes(self.origin)
+        attrs |= {"window_spec": self.window_spec, "dims": len(self.transforms)}
+        groups = {_SECOND_AXIS: _transform_attributes(self.transforms[1])} if self.is_image else {}
+        return kind_named(self.transform.kind).result(attrs, {"coefficients": main} | datasets, groups=groups)
 
 
-def _own_fields(transform: BlockTransform | type[BlockTransform]) -> list[str]:
-    return [field.name for field in fields(transform) if field.name not in ("grid", "windows")]
+@record
+class _CoefficientKind(Kind):
+    schema: TransformSchema = field(kw_only=True)
+
+
+def coefficient_kind(name: str, inverse: str, attributes: tuple[str, ...], schema: TransformSchema) -> Kind:
+    """The kind of a transform, from the command that inverts it and its own attributes."""
+    return _CoefficientKind(
+        name,
+        main="coefficients",
+        attributes=(*_LATTICE_ATTRIBUTES, *attributes, *ORIGIN_ATTRIBUTES, "window_spec", "dims"),
+        next_step=f"invert it with gabor {inverse}",
+        windows=("window",),
+        read_editable=lambda source: read_coefficients(source, name, wanted="coefficients").checked(source.name),
+        schema=schema,
+    )
+
+
+def _schema_of(name: str) -> TransformSchema:
+    kind = kind_named(name)
+    assert isinstance(kind, _CoefficientKind)
+    return kind.schema
 
 
 def _transform_attributes(transform: BlockTransform) -> dict[str, Any]:
     grid = transform.grid
-    bins = grid.hop if isinstance(transform, CosineBasis) else grid.bins
+    schema = _schema_of(transform.kind)
+    bands = grid.bins // schema.bins_per_band
     return {
         "a": grid.hop,
-        "M": bins,
-        "b": grid.period and grid.period // bins,
+        "M": bands,
+        "b": grid.period and grid.period // bands,
         "N": grid.frames,
         "L": grid.period,
         "signal_length": grid.signal_length,
         "boundary": "periodic" if grid.period else "zero",
         "first_frame": grid.first_frame,
-    } | {name: getattr(transform, name) for name in _own_fields(transform)}
+    } | schema.write(transform)
 
 
-def to_result(coefficients: Coefficients) -> Result:
-    rate, count = coefficients.origin.sample_rate, len(coefficients.transform.windows)
-    datasets, axes = ({"channel": index_axis(coefficients.channels)}, ["channel", *["window_index"] * (count > 1)])
-    for prefix, transform in zip(("", f"{_SECOND_AXIS}/"), coefficients.transforms, strict=False):
-        stack = np.array([window.periodized(longest(transform.windows)) for window in transform.windows])
-        lengths = [len(window) for window in transform.windows]
-        suffix = "1" if prefix else ""
-        datasets |= window_datasets(f"{prefix}window", stack if count > 1 else stack[0], rate, lengths=lengths)
-        datasets[f"time{suffix}"] = time_axis(transform.row_times(), coefficients.origin.sampling)
-        datasets[f"frequency{suffix}"] = frequency_axis(transform.frequencies(), coefficients.origin.sampling)
-        axes += [f"time{suffix}", f"frequency{suffix}"]
-    main = Dataset(coefficients.stream, tuple(axes), {}, coefficients.file_shape, coefficients.row_axis)
-    attrs = _transform_attributes(coefficients.transform) | asdict(coefficients.origin)
-    attrs |= {"window_spec": coefficients.window_spec, "dims": len(coefficients.transforms)}
-    groups = {_SECOND_AXIS: _transform_attributes(coefficients.transforms[1])} if attrs["dims"] == 2 else {}
-    return Result(coefficients.transform.kind, attrs, {"coefficients": main} | datasets, groups)
-
-
-def read_origin(attrs: dict[str, Any]) -> Origin:
-    origin = Origin(**{field.name: attrs[field.name] for field in fields(Origin) if field.name in attrs})
-    if not origin.is_audio:
-        np.dtype(origin.sample_format)
-    return origin
+def one_of(attrs: dict[str, Any], name: str, choices: Container[Any]) -> Any:
+    """An attribute that must be one of the choices, for use within `Hdf5File.reading`."""
+    if attrs[name] not in choices:
+        raise ValueError(f"its {name} is {attrs[name]!r}")
+    return attrs[name]
 
 
 def require_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
@@ -117,35 +164,45 @@ def require_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
         raise ValueError(f"the coefficients are {'×'.join(map(str, found))}, which its lattice does not give")
 
 
+def _lattice_agrees(transform: BlockTransform) -> bool:
+    grid = transform.grid
+    if min(grid.hop, grid.bins, grid.signal_length, grid.frames) < 1:
+        return False
+    if grid.period is None:
+        return transform.grid_samples < grid.hop * (grid.frames + 2)
+    return grid.period == grid.hop * grid.frames >= transform.grid_samples and grid.period % grid.bins == 0
+
+
+def _read_transform(file: "Hdf5File", group: str, schema: TransformSchema) -> BlockTransform:
+    attrs = file.attributes(group or "/")
+    stored = file.array(f"{group}/window")
+    rows = np.atleast_2d(stored.load_numbers())
+    lengths = stored.attrs.get("lengths", [rows.shape[1]] * len(rows))
+    windows = tuple(Window(row[sample_times(length)]) for row, length in zip(rows, lengths, strict=True))
+    grid = Grid(
+        hop=int(attrs["a"]),
+        bins=int(attrs["M"]) * schema.bins_per_band,
+        signal_length=int(attrs["signal_length"]),
+        period=int(attrs["L"]) if attrs["boundary"] == "periodic" else None,
+        first_frame=int(attrs["first_frame"]),
+        frames=int(attrs["N"]),
+    )
+    transform = schema.read(grid, windows, attrs)
+    if not _lattice_agrees(transform):
+        raise ValueError("its lattice parameters disagree")
+    return transform
+
+
 def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
-    from gabor_cli.files.formats.hdf5.reader import attributes
-
-    file = open_ours(source, *kinds, wanted=wanted)
-    make = TRANSFORMS[str(file.kind)]
-
-    def transform(group: str) -> BlockTransform:
-        attrs, stored = attributes(file.root[group or "/"]), file.array(f"{group}/window")
-        hop, bins, length, frames = (int(attrs[name]) for name in ("a", "M", "signal_length", "N"))
-        bins *= 2 if issubclass(make, CosineBasis) else 1
-        period = int(attrs["L"]) if attrs["boundary"] == "periodic" else None
-        held = -(-length // 2) if attrs.get("paired") else length
-        fits = period == hop * frames >= held and period % bins == 0 if period else held < hop * (frames + 2)
-        if min(hop, bins, length, frames) < 1 or not fits:
-            raise ValueError("its lattice parameters disagree")
-        for name in _own_fields(make):
-            if name in _CHOICES and attrs[name] not in _CHOICES[name]:
-                raise ValueError(f"its {name} is {attrs[name]!r}")
-        rows = np.atleast_2d(load_numbers(stored))
-        lengths = stored.attrs.get("lengths", [rows.shape[1]] * len(rows))
-        windows = tuple(Window(row[sample_times(n)]) for row, n in zip(rows, lengths, strict=True))
-        grid = Grid(hop, bins, length, period, int(attrs["first_frame"]), frames)
-        return make(grid, windows, **{name: attrs[name] for name in _own_fields(make)})
-
+    """Those in a file of one of these kinds, or of any kind of coefficients. Others are refused with `wanted`."""
+    file = open_result(source, *(kinds or COEFFICIENT_KINDS), wanted=wanted)
+    schema = _schema_of(str(file.kind))
     with file.reading():
-        transforms = tuple(map(transform, ["", _SECOND_AXIS][: file.attrs["dims"]]))
+        groups = ["", _SECOND_AXIS][: file.attrs["dims"]]
+        transforms = tuple(_read_transform(file, group, schema) for group in groups)
         array = file.array("coefficients")
-        stream = array.stream(1 + (len(transforms[0].windows) > 1))
-        dtype = np.result_type(stream.dtype, np.complex64 if file.kind == "dgt" else np.float32)
+        stream = array.stream(2 if len(transforms[0].windows) > 1 else 1)
+        dtype = np.result_type(stream.dtype, np.complex64 if schema.is_complex else np.float32)
         result = Coefficients(transforms, stream.astype(dtype), read_origin(file.attrs), file.attrs["window_spec"])
         require_shape(array.shape, result.file_shape)
         return result

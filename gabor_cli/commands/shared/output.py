@@ -1,0 +1,40 @@
+"""The options that say where a result goes. They reach a command as `destination`."""
+
+import click
+
+from gabor_cli.commands.shared.declaring import Decorator, bundle, choice
+from gabor_cli.files.access.destination import Choices, Destination
+from gabor_cli.files.formats.table import ARRAY_FORMATS
+
+_SUBTYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+
+
+def _destination(
+    path: str | None, format: str | None, subtype: str | None = None, compress: bool = False, matlab: bool = False
+) -> Destination | None:
+    if path is None:
+        return None
+    return Destination("-" if path in ("/dev/stdout", "/dev/fd/1") else path, format, subtype, compress, matlab)
+
+
+def output(formats: Choices = ARRAY_FORMATS, required: bool = True, what: str = "The output") -> Decorator:
+    """-o, and the flags that apply to these formats. Without -o the destination is None."""
+    options = [
+        click.option(
+            *("-o", "--output", "path"),
+            metavar="OUT",
+            required=required,
+            help=f"{what}: .{', .'.join(formats)}, or - for standard output.",
+        ),
+        choice("--format", of=formats, help="The output's format, whatever its name."),
+    ]
+    if "wav" in formats:
+        options.append(
+            choice("--subtype", of=_SUBTYPES, help="The sample format of a signal.  [default: the original's]")
+        )
+    if "h5" in formats:
+        options += [
+            click.option("--compress", is_flag=True, help="Compress HDF5 with gzip: smaller, and much slower."),
+            click.option("--matlab", is_flag=True, help="Name complex parts real and imag, which Octave needs."),
+        ]
+    return bundle("destination", _destination, *options)

@@ -1,0 +1,27 @@
+"""What a module in `formats` provides."""
+
+from collections.abc import Callable
+
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.contents.result import Result
+from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.contents.stored import StoredArray
+from gabor_cli.files.contents.tables import Table
+from gabor_cli.records import record
+
+
+@record
+class Format:
+    """A container holds samples or arrays, and has the reader and the writer that suit what it holds."""
+
+    name: str  # as gabor info reports it
+    sniff: Callable[[Source], bool] = lambda source: False
+    read_signal: Callable[[Source, Reading], Signal] | None = None
+    read_array: Callable[[Source], StoredArray] | None = None  # the member that the source names, or the only one
+    members: Callable[[Source], dict[str, tuple[int, ...]]] | None = None  # with their shapes, if FILE:NAME picks one
+    write_signal: Callable[[Destination, Stream, Origin], None] | None = None  # from (channels, samples)
+    write_result: Callable[[Destination, Result], None] | None = None
+    write_table: Callable[[Destination, Table], None] | None = None

@@ -1,0 +1,140 @@
+"""From a file to the pooled plane that shows it."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gabor_cli.engine.editing.masks import frames_within, within
+from gabor_cli.engine.estimation.pooling import pooled, pooled_peaks
+from gabor_cli.engine.lattices.sampling import Sampling, Span
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.errors import GaborError
+from gabor_cli.files.kinds.measurements.peaks import read_peaks
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients
+from gabor_cli.files.kinds.transforms.zak import read_zak
+from gabor_cli.plots.chart import RANGE_FLAGS, Chart, Picture, Subject, View
+from gabor_cli.plots.planes import Planes, cells_for, draw_planes
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+_MOST_PANELS = 4
+
+
+@record
+class _Panels:
+    stream: Stream  # a lane for each
+    names: list[str]
+    size: tuple[int, int]  # the cells that each may have
+
+
+def _page_height(view: View, panels: int) -> int:
+    return view.height or view.width * (2 + panels) // 6
+
+
+def _picture(planes: Planes, view: View, default_range_db: float = 80) -> Picture:
+    draw = partial(draw_planes, planes=planes, range_db=view.range_db or default_range_db)
+    return Picture(draw, _page_height(view, len(planes.cells)) / view.width)
+
+
+def _edges(first: float, last: float, step: float) -> Span:
+    return first - step / 2, last + step / 2
+
+
+def _labels(sampling: Sampling) -> tuple[str, str]:
+    return f"time ({sampling.time_unit})", f"frequency ({sampling.frequency_unit})"
+
+
+def _lane_name(lane: int, channels: int, windows: int) -> str:
+    channel, window = divmod(lane, windows)
+    parts = {f"channel {channel}": channels, f"window {window}": windows}
+    return ", ".join(part for part, count in parts.items() if count > 1)
+
+
+def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
+    channels = stream.lanes // windows
+    lanes = range(stream.lanes)
+    if view.channel is not None:
+        if view.channel >= channels:
+            raise GaborError(f"there is no channel {view.channel}; they are numbered from 0 to {channels - 1}")
+        lanes = lanes[view.channel * windows :][:windows]
+    if len(lanes) > _MOST_PANELS:
+        feedback.note(f"the first {_MOST_PANELS} of {len(lanes)} planes are shown; --channel picks another")
+        lanes = lanes[:_MOST_PANELS]
+    return _Panels(
+        stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
+        [_lane_name(lane, channels, windows) for lane in lanes],
+        cells_for(view.width, _page_height(view, len(lanes)), len(lanes)),
+    )
+
+
+def _rows(stream: Stream, times: range, span: Span | None, sampling: Sampling) -> tuple[Stream, Span]:
+    """The rows within the span, and the edges of the first and the last."""
+    rows = frames_within(times, span, sampling)
+    edges = _edges(sampling.time(times[rows[0]]), sampling.time(times[rows[-1]]), sampling.duration(times.step))
+    return stream.section(rows.start, len(rows)), edges
+
+
+def _plane(panels: _Panels, times: range, cycles_per_sample: Array, sampling: Sampling, view: View) -> Planes:
+    stream, span = _rows(panels.stream, times, view.time, sampling)
+    frequencies = sampling.frequency(cycles_per_sample)
+    order = np.argsort(frequencies)
+    columns = order[within(frequencies[order], view.frequency, "bin", sampling.frequency_unit)]
+    step = np.ptp(frequencies) / (len(order) - 1) if len(order) > 1 else sampling.frequency(1)
+    band = _edges(frequencies[columns[0]], frequencies[columns[-1]], step)
+    cells = pooled(stream, columns, panels.size, view.show == "phase")
+    return Planes(cells, panels.names, (*span, *band), *_labels(sampling))
+
+
+def _mosaic(stored: Coefficients, view: View) -> Planes:
+    """Each pair of bands of an image as a small copy of the image."""
+    panels = _panels(stored.stream, view)
+    values = collect(panels.stream, "reading")
+    down, across = (np.argsort(t.signed_frequencies(), kind="stable") for t in stored.transforms)
+    tiles = values[:, :, down][..., across].transpose(0, 4, 3, 2, 1)
+    mosaic = tiles.reshape(len(values), len(across) * values.shape[3], -1)
+    cells = pooled(from_array(mosaic), np.arange(mosaic.shape[2])[::-1], panels.size, view.show == "phase")
+    labels = ("horizontal band, from the lowest", "vertical band, from the lowest")
+    return Planes(cells, panels.names, (0, len(across), len(down), 0), *labels)
+
+
+def _of_coefficients(subject: Subject, view: View) -> Picture:
+    stored = subject.coefficients_in(subject.sources[0])
+    if stored.is_image:
+        view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
+        return _picture(_mosaic(stored, view), view)
+    transform = stored.transform
+    sampling = stored.origin.sampling
+    stream, frequencies = transform.by_frames(stored.stream)
+    view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
+    panels = _panels(stream, view, len(transform.windows))
+    return _picture(_plane(panels, transform.frame_times(), frequencies, sampling, view), view)
+
+
+def _of_zak(subject: Subject, view: View) -> Picture:
+    source = subject.sources[0]
+    stored = read_zak(source)
+    sampling = stored.origin.with_rate(view.rate, source.name).sampling
+    values = collect(stored.stream, "reading").swapaxes(1, 2)
+    planes = _plane(_panels(from_array(values), view), range(values.shape[1]), stored.frequencies(), sampling, view)
+    return _picture(planes, view, default_range_db=40)
+
+
+def _of_peaks(subject: Subject, view: View) -> Picture:
+    stored = read_peaks(subject.sources[0])
+    whole = stored.sampling.frequency(np.array([-0.5 if stored.is_complex else 0.0, 0.5]))
+    panels = _panels(stored.stream, view, stored.windows)
+    stream, span = _rows(panels.stream, stored.times, view.time, stored.sampling)
+    low, high = np.clip(view.frequency or whole, *whole)
+    if low == high:
+        raise GaborError(f"the peaks lie between {whole[0]:g} and {whole[1]:g}; choose a --frequency range there")
+    size = (panels.size[0], max(panels.size[1] // 2, 8))
+    cells = pooled_peaks(replace(stream, block=min(stream.block, 1024)), (low, high), size)
+    return _picture(Planes(cells, panels.names, (*span, low, high), *_labels(stored.sampling)), view)
+
+
+COEFFICIENTS = Chart("signal", _of_coefficients, heeds=None)
+ZAK = Chart("zak", _of_zak, heeds=(*RANGE_FLAGS, "--rate", "--channel", "--show"))
+PEAKS = Chart("peaks", _of_peaks, heeds=(*RANGE_FLAGS, "--channel"))

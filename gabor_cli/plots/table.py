@@ -1,0 +1,24 @@
+"""The table of figures: for each kind of file, a module and the name of a `Chart` in it."""
+
+from importlib import import_module
+
+from gabor_cli.files.kinds.table import COEFFICIENT_KINDS
+from gabor_cli.plots.chart import Chart
+
+FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIENTS") | {
+    "zak": "plane_sources.ZAK",
+    "peaks": "plane_sources.PEAKS",
+    "window": "windows.WINDOWS",
+    "framebounds": "windows.WINDOWS",
+    "whframe": "windows.REAL_FRAME",
+    "continuous-window": "windows.FUNCTIONS",
+    "channel-matrix": "channels.FIGURE",
+    "ofdm": "error_rates.FIGURE",
+}
+
+
+def chart_for(kind: str) -> Chart:
+    """A kind from a later release gets the figure of a signal, which refuses it by name."""
+    module, name = FIGURES.get(kind, FIGURES["signal"]).split(".")
+    chart: Chart = getattr(import_module(f"gabor_cli.plots.{module}"), name)
+    return chart

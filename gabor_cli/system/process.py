@@ -1,0 +1,43 @@
+"""The start and the end of the process, and the signals between."""
+
+import gc
+import os
+import signal
+import sys
+from typing import NoReturn
+
+from gabor_cli.system.staging import abandon_all
+
+BROKEN_PIPE_STATUS = 128 + signal.SIGPIPE
+
+
+def _die(number: int, frame: object) -> None:
+    """End by the signal itself, as shells and make expect, leaving no unfinished file."""
+    abandon_all()
+    if os.isatty(2):
+        os.write(2, b"\x1b[?25h\n")  # a progress bar hides the cursor
+    signal.signal(number, signal.SIG_DFL)
+    os.kill(os.getpid(), number)
+
+
+def prepare() -> None:
+    """To be called before NumPy is imported."""
+    # The threads are ours: BLAS's own would compete with them and make results depend on the machine.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _die)
+
+
+def arguments() -> list[str]:
+    return sys.argv[1:]
+
+
+def has_variable(name: str) -> bool:
+    return name in os.environ
+
+
+def end(status: int) -> NoReturn:
+    os._exit(status)  # every file is closed, and unloading NumPy would take a tenth of a short run

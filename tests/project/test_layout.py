@@ -1,0 +1,67 @@
+"""Rules of the code that lint-imports cannot state."""
+
+import ast
+import re
+
+import click
+import pytest
+
+from docs.make_man import contexts
+from gabor_cli.commands.shared.declaring import bundle
+from gabor_cli.commands.shared.terminal import flag_of
+from gabor_cli.files.kinds.table import KINDS, kind_named
+from gabor_cli.plots.table import FIGURES, chart_for
+from tests.driver import ROOT
+
+PACKAGE = ROOT / "gabor_cli"
+
+
+def nodes(folder):
+    for path in folder.rglob("*.py"):
+        yield from ((path.relative_to(PACKAGE), node) for node in ast.walk(ast.parse(path.read_text())))
+
+
+def calls(folder, name):
+    return [
+        (path, node)
+        for path, node in nodes(folder)
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == name
+    ]
+
+
+def test_the_engine_names_no_flag():
+    texts = [(path, node.value) for path, node in nodes(PACKAGE / "engine") if isinstance(node, ast.Constant)]
+    assert [(path, text) for path, text in texts if re.search(r"--[a-z]|\s-[aLMPw]\b", str(text))] == []
+
+
+def test_every_parameter_in_a_message_is_a_flag():
+    flags = {flag for context in contexts() for option in context.command.params for flag in option.opts}
+    mentioned = {flag_of(node.args[0].value) for _, node in calls(PACKAGE, "parameter")}
+    assert "-L" in mentioned
+    assert mentioned <= flags
+
+
+def test_only_the_system_package_opens_files_or_prints():
+    assert {path.parts[0] for name in ("open", "print") for path, _ in calls(PACKAGE, name)} == {"system"}
+
+
+def test_every_kind_has_its_module_and_its_figure():
+    assert [kind_named(name).name for name in KINDS] == list(KINDS)
+    assert all(chart_for(name).prepare for name in FIGURES)
+    assert FIGURES.keys() == KINDS.keys()
+
+
+def test_no_command_hides_its_options():
+    modules = [ast.parse(path.read_text()) for path in (PACKAGE / "commands").glob("*.py")]
+    functions = [node for module in modules for node in module.body if isinstance(node, ast.FunctionDef)]
+    assert len(functions) > 20
+    assert [function.name for function in functions if function.args.kwarg] == []
+
+
+def test_a_misspelt_option_of_a_bundle_is_an_error():
+    def build(size=0):
+        return size
+
+    assert bundle("value", build, click.option("--size"))(lambda value: value)(size=3) == 3
+    with pytest.raises(TypeError, match="sise"):
+        bundle("value", build, click.option("--sise"))(lambda value: value)(sise=3)

@@ -17,6 +17,7 @@ from gabor_cli.commands.shared.transforms import (
 )
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.units import Size
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
@@ -50,8 +51,8 @@ if TYPE_CHECKING:
 @inputs.batch("SIGNAL")
 def dgt(
     destination: Destination,
-    hop: int | None,
-    bins: int | None,
+    hop: Size | None,
+    bins: Size | None,
     windows: WindowNames,
     tight: bool,
     two_sided: bool,

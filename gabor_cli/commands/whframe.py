@@ -13,6 +13,7 @@ from gabor_cli.commands.shared.values import COUNT, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS, WINDOW_FORMATS
+from gabor_cli.units import Size, samples_of
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 """)
 @click.argument("pulse")
 @output(what="The frame")
-@options.bins
+@click.option("-M", "--bins", type=COUNT, metavar="BINS", help="Frequency bins.  [default: 1024]")
 @click.option(
     "--shifts", type=COUNT, required=True, metavar="L", help="Basic shifts in time: the frame has N = ML samples."
 )
@@ -91,8 +92,8 @@ def real(
 @options.as_json
 def fir(
     destination: Destination,
-    hop: int | None,
-    bins: int | None,
+    hop: Size | None,
+    bins: Size | None,
     taps: int,
     stopband: float | None,
     symmetric: bool,
@@ -110,7 +111,7 @@ def fir(
     from gabor_cli.jobs.frames.fir import FirJob
     from gabor_cli.jobs.job import run_job
 
-    job = FirJob(hop, bins, taps, stopband, symmetric, restarts, seed, rate)
+    job = FirJob(samples_of(hop, rate), samples_of(bins, rate), taps, stopband, symmetric, restarts, seed, rate)
     run_job(job, output=destination, show=printer(as_json, destination))
 
 

@@ -10,6 +10,7 @@ from gabor_cli.commands.shared.declaring import choice
 from gabor_cli.commands.shared.output import output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import WINDOW_FORMATS
+from gabor_cli.units import Size, samples_of
 
 
 def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
@@ -49,9 +50,9 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
 def window(
     window: str,
     destination: Destination,
-    length: int | None,
-    hop: int | None,
-    bins: int | None,
+    length: Size | None,
+    hop: Size | None,
+    bins: Size | None,
     symmetrize: Literal["whole", "half"] | None,
     window_origin: str,
     rate: float | None,
@@ -67,4 +68,6 @@ def window(
     from gabor_cli.jobs.job import run_job
     from gabor_cli.jobs.window_choice import choose_window
 
-    run_job(WindowJob(choose_window(window, window_origin), hop, bins, length, symmetrize, rate), output=destination)
+    chosen = choose_window(window, window_origin)
+    hop, bins, length = (samples_of(size, chosen.rate or rate) for size in (hop, bins, length))
+    run_job(WindowJob(chosen, hop, bins, length, symmetrize, rate), output=destination)

@@ -13,10 +13,11 @@ from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.transforms import (
     refuse_subtype,
 )
-from gabor_cli.commands.shared.values import COUNT
+from gabor_cli.commands.shared.values import SAMPLES
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.units import Size
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 """)
 @output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
 @options.inverse
-@click.option("-a", "--hop", type=COUNT, metavar="HOP", help="The step a.  [default: near √L]")
+@click.option("-a", "--hop", type=SAMPLES, metavar="HOP", help="The step a.  [default: near √L]")
 @options.length("The period.  [default: the least multiple of a that holds the signal]")
 @options.precision
 @inputs.reading
@@ -37,8 +38,8 @@ if TYPE_CHECKING:
 def zak(
     destination: Destination,
     inverse: bool,
-    hop: int | None,
-    length: int | None,
+    hop: Size | None,
+    length: Size | None,
     precision: str,
     reading: Reading,
     batch: Batch,

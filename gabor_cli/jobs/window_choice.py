@@ -1,5 +1,6 @@
 """A window as the user gives it, by name or in a file, and the one place where it becomes samples."""
 
+from dataclasses import replace
 from math import sqrt
 from zlib import crc32
 
@@ -12,6 +13,7 @@ from gabor_cli.files.kinds.frames.window import WindowFile
 from gabor_cli.files.windows import read_window
 from gabor_cli.records import record
 from gabor_cli.system import feedback, paths
+from gabor_cli.units import Duration, rate_for_units, samples_of
 
 DEFAULT_BINS = 1024
 
@@ -46,6 +48,17 @@ class WindowChoice:
     @property
     def rate(self) -> float | None:
         return self.source.rate if isinstance(self.source, WindowFile) else None
+
+    def at_rate(self, rate: float | None) -> "WindowChoice":
+        """With every option that is a `Duration` turned into samples at this rate, in Hz."""
+        if isinstance(self.source, WindowFile):
+            return self
+        options = dict(self.source.options)
+        for key, value in options.items():
+            if isinstance(value, Duration):
+                is_whole = key == "length" or self.source.name == "bspline"
+                options[key] = samples_of(value, rate) if is_whole else value.seconds * rate_for_units(rate)
+        return replace(self, source=replace(self.source, options=options))
 
     def finite_length(self, setting: Setting) -> int:
         """The samples that a period must hold: none for a window that is periodised by definition."""

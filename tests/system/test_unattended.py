@@ -125,7 +125,9 @@ def test_a_memory_limit_refuses_the_job_before_it_starts(gabor):
 
 
 def test_progress_is_drawn_on_a_terminal_only(gabor):
-    script = "from gabor_cli.commands.shared import terminal; terminal._PATIENCE = 0; from gabor_cli.cli import main; main()"
+    script = (
+        "from gabor_cli.commands.shared import terminal; terminal._PATIENCE = 0; from gabor_cli.cli import main; main()"
+    )
     command = ["python", "-c", script, "dgt", "sound.wav", "-a", "16", "-o", "c.h5"]
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
     for flags, drawn in (([], True), (["-q"], False)):

@@ -11,6 +11,7 @@ from gabor_cli.commands.shared.declaring import bundle, choice, refuse
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.records import record
+from gabor_cli.units import Size, samples_of
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.frames.problem import Problem
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 @record
 class SystemOptions:
     window: str
-    hop: int | None
-    bins: int | None
-    length: int | None
+    hop: Size | None
+    bins: Size | None
+    length: Size | None
     system: str
     riesz: bool
     window_origin: str
@@ -37,7 +38,9 @@ class SystemOptions:
 
         if self.system == "wilson":
             refuse(["hop", "riesz"], "to --system wilson, whose hop is its number of bands")
-        return Problem(self.choose(self.window), self.hop, self.bins, self.length, self.system, self.riesz)
+        choice = self.choose(self.window)
+        hop, bins, length = (samples_of(size, choice.rate) for size in (self.hop, self.bins, self.length))
+        return Problem(choice, hop, bins, length, self.system, self.riesz)
 
 
 @record

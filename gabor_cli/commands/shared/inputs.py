@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle
-from gabor_cli.commands.shared.values import POSITIVE, Count
+from gabor_cli.commands.shared.values import HERTZ, Count
 from gabor_cli.files.contents.hints import Reading
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def batch(name: str) -> Decorator:
     )
 
 
-rate = click.option("--rate", type=POSITIVE, metavar="HZ", help="The sample rate, for a file that has none.")
+rate = click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for a file that has none.")
 reading = bundle(
     "reading",
     Reading,

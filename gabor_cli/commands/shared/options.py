@@ -5,20 +5,28 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, together
-from gabor_cli.commands.shared.values import COUNT, Count, Span
+from gabor_cli.commands.shared.values import SAMPLES, Count, Span
 from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.window_choice import WindowChoice
 
-bins = click.option("-M", "--bins", type=COUNT, metavar="BINS", help="Frequency bins.  [default: 1024]")
-bands = click.option("-M", "--bins", type=COUNT, metavar="BANDS", help="Frequency bands.  [default: 1024]")
-hop = click.option("-a", "--hop", type=COUNT, metavar="HOP", help="Samples between frames.  [default: M/4]")
+bins = click.option(
+    "-M",
+    "--bins",
+    type=SAMPLES,
+    metavar="BINS",
+    help="Frequency bins, or as a time the length of the FFT.  [default: 1024]",
+)
+bands = click.option("-M", "--bins", type=SAMPLES, metavar="BANDS", help="Frequency bands.  [default: 1024]")
+hop = click.option(
+    "-a", "--hop", type=SAMPLES, metavar="HOP", help="Samples between frames, or a time such as 10ms.  [default: M/4]"
+)
 lattice = together(hop, bins)
 
 
 def length(help: str) -> Decorator:
-    return click.option("-L", "--length", type=COUNT, metavar="LENGTH", help=help)
+    return click.option("-L", "--length", type=SAMPLES, metavar="LENGTH", help=help)
 
 
 window_origin = choice(
@@ -65,9 +73,9 @@ def boundary(default: str = "periodic") -> Decorator:
 
 inverse = click.option("--inverse", is_flag=True, help="From coefficients back to the signal.")
 region = together(
-    click.option("--time", type=Span(), help="A range in seconds; either end may be left out."),
+    click.option("--time", type=Span("s"), help="A range in seconds; either end may be left out."),
     click.option(
-        "--frequency", type=Span(), help="A range in Hz. Without a sample rate: samples, and cycles per sample."
+        "--frequency", type=Span("Hz"), help="A range in Hz. Without a sample rate: samples, and cycles per sample."
     ),
 )
 as_window = click.option("--as-window", is_flag=True, help="Take a file from another program as a window.")

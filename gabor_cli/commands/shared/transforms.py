@@ -15,6 +15,7 @@ from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.records import record
+from gabor_cli.units import Size
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 class TransformOptions:
     """Those of dgt, wilson and mdct alike."""
 
-    length: int | None
+    length: Size | None
     boundary: str
     algorithm: str
     precision: str
@@ -63,7 +64,7 @@ class BasisOptions:
     """Those of wilson and mdct."""
 
     inverse: bool
-    bins: int | None
+    bins: Size | None
     windows: WindowNames
     tight: bool
     symmetry: Literal["whole", "half"] | None
@@ -120,8 +121,8 @@ basis_options = together(
 class AnalyzerOptions:
     """Those of the commands that take a signal or its coefficients."""
 
-    hop: int | None
-    bins: int | None
+    hop: Size | None
+    bins: Size | None
     windows: WindowNames
     boundary: str
     reading: Reading

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
+from gabor_cli.units import Physical, rate_for_units
 
 Values = TypeVar("Values", float, Array)
 
@@ -27,6 +28,11 @@ class Sampling:
     @property
     def frequency_unit(self) -> str:
         return "Hz" if self.rate else "cycles/sample"
+
+    def check_units(self, span: Span | None) -> None:
+        """Refuse a range in seconds or Hz if there is no rate."""
+        if any(isinstance(end, Physical) for end in span or ()):
+            rate_for_units(self.rate)
 
     def duration(self, samples: Values) -> Values:
         """How long so many samples last, in `time_unit`."""

@@ -30,7 +30,7 @@ class Analyzer:
     def analyze(self, source: Source) -> Coefficients:
         """The coefficients of a signal, computed as they are read."""
         signal = open_signal(source, self.reading)
-        plan = self.plan
+        plan = self.plan.at_rate(signal.origin.sample_rate)
         samples = signal.samples(self.precision)
         transform = plan.transform(samples.rows, samples.is_complex)
         grid = transform.grid

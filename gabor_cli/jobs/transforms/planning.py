@@ -1,5 +1,6 @@
 """From what the user asked for, and a signal's length, to a transform."""
 
+from dataclasses import replace
 from math import lcm
 
 from gabor_cli.engine.frames.bounds import rough_bounds, why_not_a_frame
@@ -15,6 +16,7 @@ from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.jobs.window_choice import WindowChoice, choose_window, default_lattice, gabor_setting, wilson_setting
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+from gabor_cli.units import Size, samples_of
 
 
 @record
@@ -23,15 +25,16 @@ class Plan:
 
     kind: str = "dgt"
     windows: tuple[WindowChoice, ...] = ()
-    hop: int | None = None
-    bins: int | None = None
-    length: int | None = None
+    hop: Size | None = None
+    bins: Size | None = None
+    length: Size | None = None
     tight: bool = False
     boundary: str = "periodic"
     phase: str = "freqinv"
     two_sided: bool = False
     dgt_type: int = 1
     symmetry: Symmetry | None = None
+    rate: float | None = None  # in Hz, for the sizes that are given as times
 
     def __post_init__(self) -> None:
         if self.length and self.boundary == "zero":
@@ -40,8 +43,10 @@ class Plan:
             raise UsageError(f"a basis has one window, and {len(self.windows)} were given; keep one -w")
         if self.dgt_type != 1 and self.phase != "freqinv":
             raise UsageError(f"--type {self.dgt_type} sets the phase itself; leave --phase out")
-        if self.dgt_type > 4 and (hop := self._system.hop) % 2:
-            raise UsageError(f"--type {self.dgt_type} shifts by half a hop, and {hop} is odd; use an even hop")
+
+    def at_rate(self, rate: float | None) -> "Plan":
+        """The plan for a signal with this sample rate."""
+        return replace(self, rate=rate, windows=tuple(choice.at_rate(rate) for choice in self.windows))
 
     @property
     def choices(self) -> tuple[WindowChoice, ...]:
@@ -62,7 +67,7 @@ class Plan:
 
     @property
     def _system(self) -> System:
-        hop, bins = default_lattice(self.hop, self.bins)
+        hop, bins = default_lattice(samples_of(self.hop, self.rate), samples_of(self.bins, self.rate))
         return System(hop, bins) if self.kind == "dgt" else System.wilson(bins)
 
     def _period(self, samples: int) -> int | None:
@@ -72,7 +77,7 @@ class Plan:
         bins = self._system.bins
         step = lcm(hop, bins * (2 if type_shifts(self.dgt_type, hop)[1] else 1))
         if self.length:
-            return period_holding(samples, step, self.length)
+            return period_holding(samples, step, samples_of(self.length, self.rate))
         setting = gabor_setting(hop, bins, None)
         period = period_holding(max(samples, *(choice.finite_length(setting) for choice in self.choices)), step)
         if period > 2 * samples > 2 * bins:
@@ -100,8 +105,10 @@ class Plan:
 
     def transform(self, samples: int, is_complex: bool) -> BlockTransform:
         """The transform of a signal of so many samples, with its period, windows and frames settled."""
-        period = self._period(samples)
         system = self._system
+        if self.dgt_type > 4 and system.hop % 2:
+            raise UsageError(f"--type {self.dgt_type} shifts by half a hop, and {system.hop} is odd; use an even hop")
+        period = self._period(samples)
         if self.kind != "dgt":
             choice = self.choices[0]
             default = WilsonTransform if self.kind == "wilson" else MdctTransform

@@ -20,29 +20,31 @@ from gabor_cli.files.writing import write_result, write_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
+from gabor_cli.units import Size, samples_of
 
 
 @record
 class Zak(Job):
     reading: Reading
-    hop: int | None = None
-    length: int | None = None
+    hop: Size | None = None
+    length: Size | None = None
     precision: str = "double"
 
-    def _sizes(self, samples: int) -> tuple[int, int]:
+    def _sizes(self, samples: int, rate: float | None) -> tuple[int, int]:
         """The step and the period."""
-        step = self.hop or square_step(self.length or samples, may_pad=self.length is None)
-        period = period_holding(samples, step, self.length)
+        length = samples_of(self.length, rate)
+        step = samples_of(self.hop, rate) or square_step(length or samples, may_pad=length is None)
+        period = period_holding(samples, step, length)
         require_memory(40 * period, f"a Zak transform of {period} samples", "use a shorter signal")
         return step, period
 
     def _window_as_signal(self, source: Source) -> Signal:
         """Extended in its middle, where its ends meet."""
         stored = read_window(source, "first")
-        samples = len(stored.window)
-        _, period = self._sizes(min(samples, self.length or samples))
-        values = stored.window.periodized(period)
         rate = settled_rate(stored.rate, self.reading.rate, source.name)
+        samples = len(stored.window)
+        _, period = self._sizes(min(samples, samples_of(self.length, rate) or samples), rate)
+        values = stored.window.periodized(period)
         origin = Origin(rate, values.dtype.name, stored.window.is_complex, "samples")
         return Signal(source.name, from_array(values[None]), origin)
 
@@ -50,7 +52,7 @@ class Zak(Job):
         source = task.source
         signal = self._window_as_signal(source) if kind_of(source) is window.KIND else open_signal(source, self.reading)
         samples = signal.samples(self.precision)
-        step, period = self._sizes(samples.rows)
+        step, period = self._sizes(samples.rows, signal.origin.sample_rate)
         values = zak(collect(samples.extended(None).section(0, period), "reading"), step)
         write_result(task.destination, ZakPlanes(from_array(values), samples.rows, signal.origin).result())
 

@@ -41,8 +41,8 @@ def test_a_running_sum_sees_each_block_once(threads):
     assert starts == list(range(0, ones.rows, ones.block))
 
 
-@pytest.mark.parametrize(("period", "passes"), [(None, 1), (3000, 5)])
-def test_state_passes_through_a_transform_and_its_inverse(blocks, period, passes):
+@pytest.mark.parametrize("period", [None, 3000])
+def test_state_passes_through_a_transform_and_its_inverse(blocks, period):
     values = noise(2, 3000)
     grid = Grid.periodic(5, 12, 3000, period) if period else Grid.touching(5, 12, 3000, -15, 30)
     transform = GaborTransform(grid, (Window(noise(30)),), onesided=True)
@@ -54,7 +54,7 @@ def test_state_passes_through_a_transform_and_its_inverse(blocks, period, passes
     with using_threads(2):
         found = there_and_back(running_sum(from_array(values), starts))
     assert error(found, there_and_back(from_array(np.cumsum(values, axis=1)))) < 1e-13
-    assert starts.count(0) <= passes
+    assert (starts.count(0) == 1) == (period is None)  # a periodic signal is also read from its end
 
 
 @given(st.lists(st.integers(0, 9), min_size=1), st.lists(st.tuples(st.integers(0, 99), st.integers(0, 30))))

@@ -1,0 +1,43 @@
+"""See what a command reports or draws."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+
+def assert_figures(report, expected, rel=1e-9):
+    """The report has each of these keys with this value. It may have others."""
+    for key, value in expected.items():
+        if isinstance(value, float | np.ndarray):
+            assert report[key] == pytest.approx(value, rel=rel, abs=0), key
+        else:
+            assert report[key] == value, key
+
+
+def drawn(gabor, arguments):
+    """The figure of `gabor plot`. It is not rendered, which is most of a plot's cost."""
+    with mock.patch.object(Figure, "savefig", autospec=True) as save:
+        save.side_effect = lambda figure, target, **settings: target.write(b"picture")
+        gabor(f"plot {arguments} -o picture.png")
+    return save.call_args.args[0]
+
+
+def images(figure):
+    return [image for axes in figure.axes for image in axes.images]
+
+
+def assert_curve(line, x, y, tolerance=1e-9):
+    np.testing.assert_allclose(line.get_xdata(), x, rtol=1e-12, atol=1e-15)
+    np.testing.assert_allclose(line.get_ydata(), y, rtol=tolerance, atol=tolerance)
+
+
+def assert_levels(colours, magnitudes, range_db, peak=None):
+    """The colours span `range_db` down from the peak, and show these magnitudes. Lower ones look alike."""
+    bottom, top = colours.get_clim()
+    assert top - bottom == pytest.approx(range_db)
+    ratios = np.maximum(magnitudes / (peak or magnitudes.max()), 10 ** (-range_db / 20))
+    shown = np.maximum(np.asarray(colours.get_array()), bottom) - top
+    assert shown.shape == ratios.shape
+    np.testing.assert_allclose(shown, 20 * np.log10(ratios), atol=1e-6)

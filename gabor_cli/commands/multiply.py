@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @options.region
 @click.option("--gain", type=Real(), default=0.0, show_default=True, help="The factor inside the region.")
 @click.option("--invert", is_flag=True, help="Apply the gain outside the region instead.")
-@analyzer_options()
+@analyzer_options(without=["time"])
 @inputs.batch("FILE")
 def multiply(
     destination: Destination,

@@ -38,7 +38,7 @@ from gabor_cli.files.formats.table import PICTURE_FORMATS
 )
 @click.option("--height", type=Count(300, 8000), metavar="PIXELS", help="[default: to suit the figure]")
 @options.as_window
-@analyzer_options(boundary="zero")
+@analyzer_options(boundary="zero", without=["time", "channel"])
 def plot(
     files: tuple[str, ...],
     destination: Destination,

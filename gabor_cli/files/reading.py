@@ -1,5 +1,6 @@
 """Read any input as an array, a signal or an image."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import prod
 
@@ -8,15 +9,19 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files import excerpts
 from gabor_cli.files.access.raw import by_channel
-from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.access.source import Source, open_source, split_member
+from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.hints import Reading, settled_frequency
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.contents.stored import StoredArray, number_type
-from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.formats.table import format_named, format_of
+from gabor_cli.files.kinds.origin import read_origin
 from gabor_cli.files.kinds.table import kind_of, open_result
-from gabor_cli.system import feedback
+from gabor_cli.system import feedback, paths
+from gabor_cli.units import rate_for_units
 
 
 def open_array(source: Source, wanted: str = "an array") -> StoredArray:
@@ -58,8 +63,11 @@ def _time_axis(array: StoredArray, asked: int | None) -> int:
 
 def _origin(array: StoredArray, axes: str) -> Origin:
     dtype = np.dtype(number_type(array.dtype))
-    remembered = array.attrs.get("sample_format") if array.attrs.get("kind") == "signal" else None
-    return Origin(array.rate, str(remembered or dtype.name), dtype.kind == "c", axes)
+    origin = Origin(sample_format=dtype.name)
+    if array.attrs.get("kind") == "signal" and "gabor_format" in array.attrs:
+        with suppress(TypeError):  # a sample format that this release does not know
+            origin = read_origin(dict(array.attrs))
+    return replace(origin, sample_rate=array.rate, signal_is_complex=dtype.kind == "c", signal_axes=axes)
 
 
 def _array_signal(array: StoredArray, asked_axis: int | None) -> Signal:
@@ -76,18 +84,54 @@ def _array_signal(array: StoredArray, asked_axis: int | None) -> Signal:
     return Signal(array.name, stream, _origin(array, "channels,samples" if time_axis else "samples,channels"))
 
 
+def signal_format(source: Source, reading: Reading) -> Format:
+    """The format that the samples are read in. A header that cannot be there by chance wins over --raw."""
+    found = format_of(source)
+    if reading.raw and not found.is_certain:
+        return format_named("raw")
+    if reading.raw:
+        feedback.warn(f"{source.name} is {found.name}, which states its own sample type, so --raw is ignored")
+    if reading.raw_channels and found.name != "raw" and not reading.raw:
+        raise UsageError(f"{source.name} is not read as raw samples, so --raw-channels does not apply; give --raw")
+    return found
+
+
+def _whole_signal(source: Source, reading: Reading) -> Signal:
+    read = signal_format(source, reading).read_signal
+    if read is None:
+        return _array_signal(open_array(source, "a signal"), reading.time_axis)
+    signal = read(source, reading)
+    if signal.stored.lanes == 1:
+        return replace(signal, origin=replace(signal.origin, signal_axes="samples"))
+    return signal
+
+
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:
-    """The samples (channels, samples) of any input that holds some."""
+    """The samples (channels, samples) of any input that holds some, or the excerpt that `reading` asks for."""
     reading = reading or Reading()
-    if read := format_of(source).read_signal:
-        signal = read(source, reading)
-        if signal.stored.lanes == 1:
-            signal = replace(signal, origin=replace(signal.origin, signal_axes="samples"))
-    else:
-        signal = _array_signal(open_array(source, "a signal"), reading.time_axis)
+    signal = _whole_signal(source, reading)
     if signal.stored.rows == 0:
         raise source.error("holds no samples; check the step that made it")
-    return replace(signal, origin=signal.origin.with_rate(reading.rate, source.name))
+    origin = signal.origin.with_rate(reading.rate, source.name)
+    centre = settled_frequency(
+        origin.center_frequency, reading.center_frequency, source.name, "centre frequency", "--center-frequency"
+    )
+    if reading.center_frequency is not None:
+        rate_for_units(origin.sample_rate)
+    signal = replace(signal, origin=replace(origin, center_frequency=centre))
+    if reading.iq:
+        signal = excerpts.as_iq(signal)
+    if reading.channel is not None:
+        signal = excerpts.one_channel(signal, reading.channel)
+    return excerpts.excerpt(signal, reading.time) if reading.time else signal
+
+
+def linked_files(name: str) -> list[str]:
+    """The other files that hold part of an input. One that cannot be opened has none."""
+    if paths.is_file(split_member(name)[0]):
+        with suppress(GaborError), open_source(name) as source:
+            return format_of(source).linked_files(source)
+    return []
 
 
 def load_image(source: Source, precision: str) -> tuple[Array, Origin]:

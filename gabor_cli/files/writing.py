@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import DType, complex_type
+from gabor_cli.engine.numerics.arrays import DType, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Destination
@@ -25,7 +25,7 @@ def _array_type(destination: Destination, signal: Stream, origin: Origin) -> DTy
         raise UsageError(f"--subtype {destination.subtype} is for audio; an array takes FLOAT or DOUBLE")
     if destination.subtype:
         dtype = np.dtype(np.float32 if destination.subtype == "FLOAT" else np.float64)
-    elif origin.is_audio or origin.sample_format == "bool":
+    elif origin.has_full_scale or origin.sample_format == "bool":
         dtype = signal.dtype
     else:
         dtype = np.dtype(origin.sample_format)
@@ -44,10 +44,27 @@ def _write_array(
         quantizer.report("use --subtype DOUBLE to keep them")
 
 
+def _format_for_a_pipe(destination: Destination, signal: Stream, origin: Origin) -> str:
+    """The one that the signal came in, where that can hold it."""
+    if destination.compress or destination.matlab:
+        return "h5"
+    if origin.raw_type:
+        return "sigmf" if origin.sigmf_metadata else "raw"
+    return "wav" if origin.is_audio and (origin.iq or not signal.is_complex) else "h5"
+
+
+def _as_two_channels(signal: Stream) -> Stream:
+    """One complex channel as I and Q."""
+    return signal.map(
+        lambda block, _: np.concatenate([block.real, block.imag]), real_type(signal.dtype), (2, signal.rows)
+    )
+
+
 def write_signal(destination: Destination, signal: Stream, origin: Origin) -> None:
     """Write (channels, samples) with the rate, sample format and, in NPY, the axes it came with."""
-    as_audio = origin.is_audio and not (signal.is_complex or destination.compress or destination.matlab)
-    container = destination.chosen_format(SIGNAL_FORMATS, default="wav" if as_audio else "h5")
+    container = destination.chosen_format(SIGNAL_FORMATS, _format_for_a_pipe(destination, signal, origin))
+    if origin.iq and signal.is_complex and container in ("wav", "flac"):
+        signal = _as_two_channels(signal)
     if write := format_named(container).write_signal:
         write(destination, signal, origin)
     elif container == "h5":

@@ -8,7 +8,7 @@ from gabor_cli.errors import GaborError, UsageError, explain
 from gabor_cli.files.access import naming
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.jobs.freshness import is_current, recipe
-from gabor_cli.jobs.job import Job, Report, Show, execute, side_inputs
+from gabor_cli.jobs.job import Job, Report, Show, execute, protect_all_inputs, side_inputs
 from gabor_cli.records import record
 from gabor_cli.system import feedback, paths
 
@@ -92,7 +92,9 @@ def run_batch(job: Job, batch: Batch, template: Destination, show: Show | None =
         raise UsageError("a batch cannot use standard input or output; name the files")
     others = side_inputs(job)
     protected = [*others, batch.files_from] if batch.files_from else others
-    destinations = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats, protected)
+    destinations = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats)
+    protect_all_inputs(destinations, [*names, *protected])
+    naming.prepare_folders(template, destinations)
     items = [_Item(name, destination) for name, destination in zip(names, destinations, strict=True)]
     if batch.update:
         items = [item for item in items if not is_current([item.name, *others], item.destination)]

@@ -8,8 +8,10 @@ from typing import Any, ClassVar
 from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.tables import Table
-from gabor_cli.files.formats.table import ARRAY_FORMATS
+from gabor_cli.files.formats.table import ARRAY_FORMATS, written_paths
+from gabor_cli.files.reading import linked_files
 from gabor_cli.records import record
+from gabor_cli.system import paths
 
 Report = dict[str, Any] | Table
 Show = Callable[[Report], None]
@@ -57,6 +59,13 @@ def side_inputs(job: Job) -> list[str]:
     return [name for name in job.other_inputs if name]
 
 
+def protect_all_inputs(outputs: Sequence[Destination], inputs: Sequence[str]) -> None:
+    """Refuse to write over an input, or over a file that holds part of one."""
+    existing = [path for output in outputs for path in written_paths(output) if paths.is_file(path)]
+    if existing:
+        protect_inputs(existing, [*inputs, *(path for name in inputs for path in linked_files(name))])
+
+
 def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: Show | None) -> None:
     """Open the inputs and run the job. A report may be lazy, so it is shown while they are open."""
     with ExitStack() as resources:
@@ -71,5 +80,5 @@ def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = N
     if output:
         output.check_form(job.formats)
         output.check_folder()
-        protect_inputs([output.path], [*inputs, *side_inputs(job)])
+        protect_all_inputs([output], [*inputs, *side_inputs(job)])
     execute(job, inputs, output, show)

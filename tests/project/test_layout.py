@@ -36,7 +36,8 @@ def test_the_engine_names_no_flag():
 
 def test_every_parameter_in_a_message_is_a_flag():
     flags = {flag for context in contexts() for option in context.command.params for flag in option.opts}
-    mentioned = {flag_of(node.args[0].value) for _, node in calls(PACKAGE, "parameter")}
+    names = [node.args[0] for _, node in calls(PACKAGE, "parameter")]
+    mentioned = {flag_of(name.value) for name in names if isinstance(name, ast.Constant)}
     assert "-L" in mentioned
     assert mentioned <= flags
 

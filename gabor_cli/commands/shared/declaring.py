@@ -36,9 +36,13 @@ def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Deco
     return decorate
 
 
-def choice(*names: str, of: Iterable[str], help: str, default: str | None = None) -> Decorator:
+def choice(
+    *names: str, of: Iterable[str], help: str, default: str | None = None, metavar: str | None = None
+) -> Decorator:
     kind = click.Choice(list(of), case_sensitive=False)
-    return click.option(*names, type=kind, default=default, show_default=True, help=help, metavar="|".join(of))
+    return click.option(
+        *names, type=kind, default=default, show_default=True, help=help, metavar=metavar or "|".join(of)
+    )
 
 
 def _flag(name: str) -> str:

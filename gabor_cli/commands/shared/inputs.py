@@ -1,11 +1,12 @@
 """The options that say which files to read, and how."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle
-from gabor_cli.commands.shared.values import HERTZ, Count
+from gabor_cli.commands.shared.values import HERTZ, Count, Real, SampleType, Span
 from gabor_cli.files.contents.hints import Reading
 
 if TYPE_CHECKING:
@@ -41,12 +42,40 @@ def batch(name: str) -> Decorator:
 
 
 rate = click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for a file that has none.")
-reading = bundle(
-    "reading",
-    Reading,
-    rate,
-    click.option("--time-axis", type=Count(0, 1), metavar="0|1", help="The axis of a 2-D array that is time."),
-)
+_EXCERPTS = {
+    "time": click.option("--time", type=Span("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
+    "channel": click.option("--channel", type=Count(0), help="Read only this channel, counting from 0."),
+}
+_HINTS = {
+    "time_axis": click.option(
+        "--time-axis", type=Count(0, 1), metavar="0|1", help="The axis of a 2-D array that is time."
+    ),
+    "raw": click.option(
+        "--raw", type=SampleType(), help="Headerless samples: cu8, cs8, cs16, cf32, ri16_le, rf32_be, …"
+    ),
+    "raw_channels": click.option(
+        "--raw-channels", type=Count(most=4096), help="Their interleaved channels.  [default: 1]"
+    ),
+    "iq": click.option("--iq", is_flag=True, help="Take two channels as one complex signal."),
+    "center_frequency": click.option(
+        "--center-frequency",
+        type=Real(unit="Hz"),
+        metavar="HZ",
+        help="What a radio was tuned to, if the file does not say.",
+    ),
+}
 
 # The options of `reading` that say how to read a signal, and so mean nothing for a result.
-SIGNAL_HINTS = ("time_axis",)
+SIGNAL_HINTS = (*_HINTS, *_EXCERPTS)
+
+
+def signal_hints(without: Sequence[str] = ()) -> list[str]:
+    return [name for name in SIGNAL_HINTS if name not in without]
+
+
+def reading_without(*names: str) -> Decorator:
+    """As `reading`, for a command in which --time or --channel has another meaning."""
+    return bundle("reading", Reading, rate, *((_HINTS | _EXCERPTS)[name] for name in signal_hints(names)))
+
+
+reading = reading_without()

@@ -26,7 +26,7 @@ def output(formats: Choices = ARRAY_FORMATS, required: bool = True, what: str = 
             required=required,
             help=f"{what}: .{', .'.join(formats)}, or - for standard output.",
         ),
-        choice("--format", of=formats, help="The output's format, whatever its name."),
+        choice("--format", of=formats, metavar="FORMAT", help="One of those formats, whatever the output's name."),
     ]
     if "wav" in formats:
         options.append(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import click
@@ -126,16 +128,20 @@ class AnalyzerOptions:
     windows: WindowNames
     boundary: str
     reading: Reading
+    hints: Sequence[str] = ()  # the options of `reading` that the command has
 
     def analyzer(self) -> Analyzer:
         from gabor_cli.jobs.transforms.analysis import Analyzer
         from gabor_cli.jobs.transforms.planning import Plan
 
         plan = Plan(windows=self.windows.choices(), hop=self.hop, bins=self.bins, boundary=self.boundary)
-        return Analyzer(plan, self.reading, chosen=chosen(["hop", "bins", "windows", "boundary", *inputs.SIGNAL_HINTS]))
+        return Analyzer(plan, self.reading, chosen=chosen(["hop", "bins", "windows", "boundary", *self.hints]))
 
 
-def analyzer_options(boundary: str = "periodic") -> Decorator:
-    """They reach the command as `analysis`."""
+def analyzer_options(boundary: str = "periodic", without: Sequence[str] = ()) -> Decorator:
+    """They reach the command as `analysis`. `without` names the excerpt flags that have another meaning in it."""
     window = options.windows("The window for a signal, a matched gauss by default.")
-    return bundle("analysis", AnalyzerOptions, options.lattice, window, options.boundary(boundary), inputs.reading)
+    build = partial(AnalyzerOptions, hints=inputs.signal_hints(without))
+    return bundle(
+        "analysis", build, options.lattice, window, options.boundary(boundary), inputs.reading_without(*without)
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gabor_cli.files.contents.raw_types import RawType, raw_type
 from gabor_cli.units import Duration, Physical, Quantity, Size, parse_quantity
 
 _EXAMPLES = {"s": "0.5 or 10ms", "Hz": "440 or 15kHz", "dB": "20 or 20dB", "%": "0.1 or 10%", "dBFS": "-20 or -20dBFS"}
@@ -138,6 +139,17 @@ class Series(_Value):
             raise ValueError(f"'{text}' is not FIRST:LAST:STEP, rising in at most a million steps.")
         first, last, step = numbers
         return tuple(first + index * step for index in range(int((last - first) / step + 1e-9) + 1))
+
+
+class SampleType(_Value):
+    name = "TYPE"
+
+    def parse(self, text: str) -> RawType:
+        if found := raw_type(text):
+            return found
+        raise ValueError(
+            f"'{text}' is no sample type; write r or c, then f32, f64, i8, i16, i32, u8, u16 or u32, then _le or _be."
+        )
 
 
 COUNT = Count()

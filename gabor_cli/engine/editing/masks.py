@@ -26,6 +26,7 @@ def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
 
 def frames_within(times: range, span: Span | None, sampling: Sampling) -> range:
     """The indices of the frames whose time lies in the span. `times` is in samples, and `span` in the time unit."""
+    sampling.check_units(span)
     low, high = (sampling.sample_at(np.array(span or (-np.inf, np.inf))) - times.start) / times.step
     first = max(np.ceil(low - 1e-9), 0)
     last = min(np.floor(high + 1e-9), len(times) - 1)
@@ -44,6 +45,7 @@ def region(
 
     A real signal's has both signs of frequency.
     """
+    sampling.check_units(frequency)
     frequencies = sampling.frequency(transform.signed_frequencies())
     columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", sampling.frequency_unit)
     frames = frames_within(transform.frame_times(), time, sampling)

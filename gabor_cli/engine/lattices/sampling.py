@@ -16,6 +16,7 @@ class Sampling:
     """The two axes of a signal. Without a `rate` in Hz, times are in samples and frequencies in cycles per sample."""
 
     rate: float | None = None
+    first_sample: int = 0  # an excerpt keeps the clock of its recording
 
     @property
     def _samples_per_unit(self) -> float:
@@ -44,11 +45,11 @@ class Sampling:
 
     def time(self, sample: Values) -> Values:
         """When the sample with this index was taken, in `time_unit`."""
-        return self.duration(sample)
+        return self.duration(sample + self.first_sample)
 
     def sample_at(self, time: Values) -> Values:
         """The inverse of `time`, not rounded."""
-        return self.samples_in(time)
+        return self.samples_in(time) - self.first_sample
 
     def frequency(self, cycles_per_sample: Values) -> Values:
         """In `frequency_unit`."""

@@ -1,8 +1,10 @@
 """Arrays that are computed a block at a time. Files, transforms and edits all take this one shape."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 from math import prod
 
 import numpy as np
@@ -206,3 +208,19 @@ def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], sh
         sum(stream.resident for stream in streams),
         any(stream.has_state for stream in streams),
     )
+
+
+def end_to_end(streams: Sequence[Stream]) -> Stream:
+    """The rows of several streams of one type, one stream after another."""
+    parts = [stream for stream in streams if stream.rows] or streams[:1]
+    if len(parts) == 1:
+        return parts[0]
+    edges = [0, *accumulate(part.rows for part in parts)]
+
+    def read(start: int, stop: int) -> Array:
+        touched = range(bisect_right(edges, start) - 1, bisect_left(edges, stop))
+        pieces = [parts[i].open()(max(start - edges[i], 0), min(stop, edges[i + 1]) - edges[i]) for i in touched]
+        return np.concatenate(pieces, axis=1)
+
+    first = parts[0]
+    return replace(first, shape=(first.lanes, edges[-1], *first.shape[2:]), open=lambda: read)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gabor_cli.errors import GaborError, UsageError
-from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
+from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.access.source import split_member
 from gabor_cli.system import paths, standard_streams
 
@@ -43,10 +43,8 @@ def _filled(template: str, name: str) -> str:
     return re.sub(_FIELD, lambda match: fields[match[1]], template)
 
 
-def destinations(
-    template: Destination, names: Sequence[str], formats: Choices, other_inputs: Sequence[str]
-) -> list[Destination]:
-    """Each input's output, all checked before any is written. A template's folders are made."""
+def destinations(template: Destination, names: Sequence[str], formats: Choices) -> list[Destination]:
+    """Each input's output, with its form checked. No two are the same."""
     if len(names) > 1 and not is_template(template):
         raise UsageError(
             f"{len(names)} inputs cannot all go to {template.path}; use a template, as in -o 'out/{{stem}}.h5'"
@@ -61,9 +59,12 @@ def destinations(
             )
         claimed[place] = name
         output.check_form(formats)
-    protect_inputs([output.path for output in outputs], [*names, *other_inputs])
+    return outputs
+
+
+def prepare_folders(template: Destination, outputs: Sequence[Destination]) -> None:
+    """A template's folders are made; any other must exist."""
     for output in outputs:
         if is_template(template):
             paths.make_folders_for(output.path)
         output.check_folder()
-    return outputs

@@ -9,6 +9,7 @@ from gabor_cli.engine.numerics.arrays import Array, DType, Scratch
 from gabor_cli.engine.streams.pipeline import drain
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.atomic import Output
 from gabor_cli.system import descriptors
 
 
@@ -58,3 +59,11 @@ def interleaved(signal: Stream) -> Stream:
 def by_channel(frames: Stream) -> Stream:
     """The inverse of `interleaved`."""
     return frames.map(lambda block, _: block[0].T, shape=(frames.shape[2], frames.rows))
+
+
+def write_with_header(output: Output, header: bytes, stream: Stream, size: int) -> None:
+    """A file of `size` bytes: the header, the stream, and zeros for what is left."""
+    descriptors.allocate(output.descriptor, size)
+    output.truncate(size)
+    descriptors.write_at(output.descriptor, header, 0)
+    write_raw(stream, output.descriptor, len(header))

@@ -19,6 +19,8 @@ class Format:
 
     name: str  # as gabor info reports it
     sniff: Callable[[Source], bool] = lambda source: False
+    is_certain: bool = False  # whether headerless samples could not pass `sniff` by chance
+    linked_files: Callable[[Source], list[str]] = lambda source: []  # that hold part of it
     read_signal: Callable[[Source, Reading], Signal] | None = None
     read_array: Callable[[Source], StoredArray] | None = None  # the member that the source names, or the only one
     members: Callable[[Source], dict[str, tuple[int, ...]]] | None = None  # with their shapes, if FILE:NAME picks one

@@ -7,6 +7,17 @@ from gabor_cli.engine.numerics.arrays import Array, Scratch
 from gabor_cli.engine.streams.stream import Step, Stream
 from gabor_cli.system import feedback
 
+# The integer arrays that stand for audio or radio samples: their full scale, and their middle after division by it.
+_RANGES = {"int16": (2.0**15, 0), "int32": (2.0**31, 0), "uint8": (2.0**7, 1)}
+
+
+def at_full_scale(values: Stream, sample_format: str) -> Stream:
+    """Real values on their way to a format with a full scale. The range of an integer array becomes −1 to 1."""
+    if sample_format not in _RANGES:
+        return values
+    full_scale, middle = _RANGES[sample_format]
+    return values.map(lambda block, _: block / full_scale - middle)
+
 
 class Quantizer:
     """round(x·scale + zero), clipped to low..high."""

@@ -10,7 +10,7 @@ from gabor_cli.engine.numerics.arrays import DType
 from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import raw_stream, write_raw
+from gabor_cli.files.access.raw import raw_stream, write_with_header
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, number_type
@@ -54,14 +54,13 @@ def _write(destination: Destination, result: Result) -> None:
     np.lib.format.write_array_header_1_0(header, fields)
     size = header.tell() + stream.nbytes
     with destination.open(size, result.remedy) as output:
-        descriptors.allocate(output.descriptor, size)
-        descriptors.write_at(output.descriptor, header.getvalue(), 0)
-        write_raw(stream, output.descriptor, header.tell())
+        write_with_header(output, header.getvalue(), stream, size)
 
 
 FORMAT = Format(
     "npy",
     sniff=lambda source: source.read(0, 6) == b"\x93NUMPY",
+    is_certain=True,
     read_array=lambda source: open_npy(source.name, source.file),
     write_result=_write,
 )

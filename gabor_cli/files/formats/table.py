@@ -3,9 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.records import record
+from gabor_cli.system import paths
 
 if TYPE_CHECKING:
     from gabor_cli.files.contents.format import Format
@@ -28,9 +29,13 @@ class _Row:
 _ROWS = (
     _Row("npy", ("npy",), ("array", "signal", "window", "table")),
     _Row("audio.wav", ("wav", "wave"), ("signal", "window")),
-    _Row("npz"),
-    _Row("hdf5.container", ("h5", "hdf5", "hdf"), ("array", "signal", "window", "table")),
     _Row("audio.flac", ("flac",), ("signal",)),
+    _Row("hdf5.container", ("h5", "hdf5", "hdf"), ("array", "signal", "window", "table")),
+    _Row("radio.sigmf_archive", ("sigmf",), ("signal",)),
+    _Row("radio.sigmf", ("sigmf-data", "sigmf-meta"), ("signal",)),
+    _Row("radio.raw", ("raw", "bin", "iq"), ("signal",)),
+    *(_Row("radio.raw", names, ("signal",)) for names in (("cu8",), ("cs8",), ("cs16",), ("cf32", "cfile"))),
+    _Row("npz"),
     _Row("csv", ("csv",), ("table",)),
     _Row("audio.decoded"),
 )
@@ -53,10 +58,21 @@ def format_named(name: str) -> "Format":
     return next(row for row in _ROWS if name in row.extensions).load()
 
 
+def sigmf_pair(path: str) -> tuple[str, str] | None:
+    """The metadata and the data of a SigMF recording, from the name of either."""
+    stem, extension = paths.split_extension(path)
+    return (f"{stem}.sigmf-meta", f"{stem}.sigmf-data") if extension.lower() in (".sigmf-meta", ".sigmf-data") else None
+
+
+def written_paths(destination: Destination) -> tuple[str, ...]:
+    """The files that an output may consist of."""
+    return (destination.path, *(sigmf_pair(destination.path) or ()))
+
+
 def _recognise(source: Source) -> "Format":
     found = next(format for format in map(_Row.load, _ROWS) if format.sniff(source))
     if source.member is not None and found.members is None:
-        raise source.error(f"is not HDF5 or NPZ, so it has no member '{source.member}'; drop the part after the colon")
+        raise source.error(f"is {found.name}, which has no member '{source.member}'; drop the part after the colon")
     return found
 
 

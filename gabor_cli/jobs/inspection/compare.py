@@ -20,7 +20,7 @@ from gabor_cli.files.reading import open_array, open_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 
-_BOOKKEEPING = ("recipe", "gabor_version", "signal_axes")
+_BOOKKEEPING = ("recipe", "gabor_version", "signal_axes", "sigmf_metadata")
 
 
 def _main_array(source: Source) -> StoredArray:
@@ -74,12 +74,12 @@ class CompareJob(Job):
     tolerance: float
 
     def run(self, task: Task) -> dict[str, Any]:
-        sides = _align(task.sources)
+        sides = None if self.reading.signal_only else _align(task.sources)
         if sides:
             parameters = [parameters_of(source) for source in task.sources]
         else:
             signals = [open_signal(source, self.reading) for source in task.sources]
-            sides = [Aligned(signal.samples(), signal.stored.shape[::-1]) for signal in signals]
+            sides = [Aligned(signal.samples(), (signal.stored.rows, signal.stored.lanes)) for signal in signals]
             origins = [signal.origin for signal in signals]
             parameters = [{"sample_rate": own.sample_rate, "sample_format": own.sample_format} for own in origins]
         first, second = sides

@@ -9,11 +9,20 @@ from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.contents.stored import number_type
 from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.kinds.origin import origin_attributes
 from gabor_cli.files.kinds.table import kind_of, parameters_of
-from gabor_cli.files.reading import has_clear_time_axis, open_array, open_signal
+from gabor_cli.files.reading import has_clear_time_axis, open_array, open_signal, signal_format
 from gabor_cli.files.windows import read_window
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
+
+
+def _further_facts(attrs: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: attrs[key]
+        for key in ("first_sample", "center_frequency", "channel_mask", "time_reference")
+        if key in attrs
+    }
 
 
 def _of_signal(signal: Signal) -> dict[str, Any]:
@@ -27,7 +36,7 @@ def _of_signal(signal: Signal) -> dict[str, Any]:
         "duration": rate and length / rate,
         "sample_format": signal.origin.sample_format,
         "signal_is_complex": signal.origin.signal_is_complex,
-    }
+    } | _further_facts(origin_attributes(signal.origin))
 
 
 def _of_window(source: Source, origin: str) -> dict[str, Any]:
@@ -46,7 +55,7 @@ def _members(source: Source) -> dict[str, tuple[int, ...]]:
 
 def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
     """As a signal, if the file is clearly one."""
-    if format_of(source).read_signal is None:
+    if format_of(source).read_signal is None and not reading.signal_only:
         array = open_array(source)
         if not has_clear_time_axis(array, reading.time_axis):
             return {"kind": "array", "shape": list(array.logical_shape), "sample_format": str(number_type(array.dtype))}
@@ -63,22 +72,27 @@ class InfoJob(Job):
 
     def _of_foreign(self, source: Source) -> dict[str, Any]:
         if self.window_origin:
+            self.reading.refuse_signal_only(source.name)
             return {"kind": "window"} | _of_window(source, self.window_origin)
-        shapes = _members(source)
+        shapes = {} if self.reading.signal_only else _members(source)
         if format_of(source).read_array and len([shape for shape in shapes.values() if prod(shape) > 1]) > 1:
             return {"kind": "arrays", "datasets": _listing(shapes)}
         return _of_samples(source, self.reading)
 
     def run(self, task: Task) -> dict[str, Any]:
         source = task.source
-        report = {"file": self.name, "format": format_of(source).name, "bytes": source.size}
+        report = {"file": self.name, "format": signal_format(source, self.reading).name, "bytes": source.size}
         kind = kind_of(source)
         if kind is None:
             return report | self._of_foreign(source)
         report["kind"] = kind.name
-        report |= {key: value for key, value in parameters_of(source).items() if key != "recipe"}
+        report |= {
+            key: value for key, value in parameters_of(source).items() if key not in ("recipe", "sigmf_metadata")
+        }
         if kind.described_as == "signal":
             report |= _of_samples(source, self.reading) | {"kind": kind.name}
-        elif kind.described_as == "window":
+        else:
+            self.reading.refuse_signal_only(source.name)
+        if kind.described_as == "window":
             report |= _of_window(source, "first")
         return report | {"datasets": _listing(_members(source))}

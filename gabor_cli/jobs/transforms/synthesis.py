@@ -68,7 +68,7 @@ def write_synthesis(
     else:
         with np.errstate(invalid="ignore"):
             signal = coefficients.transform.synthesize(coefficients.stream, windows[0], algorithm)
-    signal = finite_only(signal, f"the signal from {name}", origin.sample_rate)
+    signal = finite_only(signal, f"the signal from {name}", origin.sampling)
     real_part = RealPart()
     if all(dual) and not origin.signal_is_complex:
         signal = real_part(signal)

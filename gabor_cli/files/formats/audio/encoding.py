@@ -8,7 +8,8 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.raw import interleaved
-from gabor_cli.files.contents.quantize import Quantizer
+from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
+from gabor_cli.files.contents.raw_types import subtype_of
 from gabor_cli.files.contents.signal import Origin
 
 BITS = {"PCM_U8": 8, "PCM_S8": 8, "ULAW": 16, "ALAW": 16} | {f"PCM_{bits}": bits for bits in range(16, 65, 8)}
@@ -20,7 +21,7 @@ _INTEGER_ARRAYS = {"int16": "PCM_16", "int32": "PCM_32", "uint8": "PCM_U8"}
 def audio_rate(signal: Stream, origin: Origin, container: str) -> int:
     """The rate in Hz of a signal that audio can hold. Any other is refused."""
     if signal.is_complex:
-        raise GaborError(f"the signal is complex, and {container} holds real samples; write .npy or .h5")
+        raise GaborError(f"the signal is complex, and {container} holds real samples; write .npy, .h5 or .sigmf")
     if origin.sample_rate is None:
         raise GaborError("audio needs a sample rate, and this signal has none; give --rate, or write .npy or .h5")
     if origin.sample_rate != int(origin.sample_rate) or origin.sample_rate >= 1 << 32:
@@ -31,6 +32,8 @@ def audio_rate(signal: Stream, origin: Origin, container: str) -> int:
 def wanted_subtype(destination: Destination, origin: Origin) -> str:
     """The sample format that was asked for, or the one nearest to the original's."""
     original = _INTEGER_ARRAYS.get(origin.sample_format, origin.sample_format)
+    if raw := origin.raw_type:
+        original = subtype_of(raw)
     if original not in BITS and original not in _FLOATS:
         original = "FLOAT" if origin.is_audio or original in ("float16", "float32") else "DOUBLE"
     return destination.subtype or original
@@ -45,11 +48,7 @@ def _integer_type(subtype: str) -> str:
 @contextmanager
 def audio_frames(signal: Stream, origin: Origin, subtype: str) -> Iterator[Stream]:
     """(channels, samples) as (1, samples, channels) in the subtype's numbers. Clipping is reported at the end."""
-    frames = interleaved(signal)
-    if integers := _INTEGER_ARRAYS.get(origin.sample_format):  # their range becomes full scale
-        full_scale = 2.0 ** (BITS[integers] - 1)
-        middle = 1 if integers == "PCM_U8" else 0
-        frames = frames.map(lambda block, _: block / full_scale - middle)
+    frames = at_full_scale(interleaved(signal), origin.sample_format)
     if subtype in _FLOATS:
         yield frames.astype(_FLOATS[subtype])
         return

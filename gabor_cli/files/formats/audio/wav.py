@@ -6,7 +6,7 @@ from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import by_channel, raw_stream, write_raw
+from gabor_cli.files.access.raw import by_channel, raw_stream, write_with_header
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
@@ -14,7 +14,6 @@ from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio import encoding
 from gabor_cli.files.formats.audio.decoded import read_decoded
 from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header, read_header
-from gabor_cli.system import descriptors
 
 
 def _sniff(source: Source) -> bool:
@@ -62,10 +61,7 @@ def _write_plain(destination: Destination, frames: Stream, form: WavFormat) -> N
     header = make_header(form, frames.rows)
     size = len(header) + frames.nbytes + frames.nbytes % 2
     with destination.open(size, encoding.REMEDY) as output:
-        descriptors.allocate(output.descriptor, size)
-        output.truncate(size)
-        descriptors.write_at(output.descriptor, header, 0)
-        write_raw(frames, output.descriptor, len(header))
+        write_with_header(output, header, frames, size)
 
 
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
@@ -80,4 +76,4 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
         _write_plain(destination, frames, WavFormat(signal.lanes, rate, width, is_float))
 
 
-FORMAT = Format("wav", sniff=_sniff, read_signal=_read, write_signal=_write)
+FORMAT = Format("wav", sniff=_sniff, is_certain=True, read_signal=_read, write_signal=_write)

@@ -38,6 +38,7 @@ def _write(destination: Destination, result: Result) -> None:
 FORMAT = Format(
     "hdf5",
     sniff=_sniff,
+    is_certain=True,
     read_array=lambda source: hdf5_file(source).chosen(),
     members=lambda source: hdf5_file(source).contents(),
     write_result=_write,

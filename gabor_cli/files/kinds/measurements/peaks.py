@@ -19,7 +19,17 @@ from gabor_cli.records import record
 KIND = Kind(
     "peaks",
     main="peaks",
-    attributes=("a", "M", "N", "first_time", "sample_rate", "signal_is_complex", "window_spec"),
+    attributes=(
+        "a",
+        "M",
+        "N",
+        "first_time",
+        "sample_rate",
+        "signal_is_complex",
+        "window_spec",
+        "first_sample",
+        "center_frequency",
+    ),
     has_gaps=True,
 )
 
@@ -30,6 +40,7 @@ class StoredPeaks:
     windows: int
     times: range  # in samples
     sampling: Sampling
+    center_frequency: float | None
     is_complex: bool
 
 
@@ -68,6 +79,8 @@ def peaks_result(peaks: Stream, stored: Coefficients) -> Result:
         "sample_rate": sampling.rate,
         "signal_is_complex": stored.origin.signal_is_complex,
         "window_spec": stored.window_spec,
+        "first_sample": sampling.first_sample or None,
+        "center_frequency": stored.origin.center_frequency,
     }
     return KIND.result(attrs, datasets, remedy="use a smaller --count or a larger hop")
 
@@ -83,6 +96,7 @@ def read_peaks(source: Source) -> StoredPeaks:
             stream=array.stream(row_axis),
             windows=array.shape[1] if row_axis == 2 else 1,
             times=range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"]),
-            sampling=Sampling(attrs.get("sample_rate")),
+            sampling=Sampling(attrs.get("sample_rate"), attrs.get("first_sample", 0)),
+            center_frequency=attrs.get("center_frequency"),
             is_complex=attrs["signal_is_complex"],
         )

@@ -18,7 +18,7 @@ KIND = Kind(
 def signal_result(samples: Stream, origin: Origin, shape: tuple[int, ...], axes: dict[str, Dataset]) -> Result:
     """A stream (1, rows, ...) as an array of `shape`. It is read back like any other array."""
     attrs = origin_attributes(origin) | {"signal_length": samples.rows, "signal_is_complex": samples.is_complex}
-    if not origin.is_audio:
+    if not origin.has_full_scale:
         attrs["sample_format"] = samples.dtype.name
     main = Dataset(samples, tuple(axes), stream_shape=shape, row_axis=0)
     return KIND.result(attrs, {"signal": main} | axes)

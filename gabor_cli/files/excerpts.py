@@ -1,0 +1,55 @@
+"""From the samples in a file to the part of them that the user asked for."""
+
+from dataclasses import replace
+from math import ceil, isfinite
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.contents.signal import Signal
+from gabor_cli.system import feedback
+
+_SLACK = 1e-6  # of a sample, so that the rounding of a time does not move an end
+
+
+def as_iq(signal: Signal) -> Signal:
+    """Two real channels as the parts of one complex channel."""
+    stored = signal.stored
+    if signal.origin.signal_is_complex:
+        raise UsageError(f"{signal.name} is complex already; leave --iq out")
+    if stored.lanes != 2:
+        raise GaborError(f"--iq needs two channels, and {signal.name} has {stored.lanes}; pick the file with I and Q")
+
+    def pair(block: Array, start: int) -> Array:
+        return np.ascontiguousarray(block.T)[None]
+
+    origin = replace(signal.origin, signal_is_complex=True, iq=True, signal_axes="samples")
+    return replace(signal, stored=stored.map(pair, shape=(1, stored.rows, 2)), origin=origin)
+
+
+def one_channel(signal: Signal, channel: int) -> Signal:
+    stored = signal.stored
+    if channel >= stored.lanes:
+        raise GaborError(f"{signal.name} has no channel {channel}; they are numbered from 0 to {stored.lanes - 1}")
+    if stored.lanes == 1:
+        return signal
+    picked = stored.map(lambda block, _: block[channel : channel + 1], shape=(1, *stored.shape[1:]))
+    return replace(signal, stored=picked, origin=replace(signal.origin, signal_axes="samples", channel_mask=None))
+
+
+def excerpt(signal: Signal, span: tuple[float, float]) -> Signal:
+    """The samples from the span's start up to, and without, its end. They keep the recording's clock."""
+    sampling = signal.origin.sampling
+    sampling.check_units(span)
+    length = signal.stored.rows
+    low, high = (sampling.sample_at(end) for end in span)
+    first = ceil(max(low - _SLACK, 0))
+    stop = ceil(min(high - _SLACK, length))
+    extent = f"{signal.name} runs from {sampling.time(0):.9g} to {sampling.time(length):.9g} {sampling.time_unit}"
+    if first >= stop:
+        raise GaborError(f"{extent}, and has no sample from {span[0]:g} to {span[1]:g}; choose a --time within it")
+    if (isfinite(low) and low < -1) or (isfinite(high) and high > length + 1):
+        feedback.warn(f"{extent}, so the excerpt is shorter than --time asks")
+    origin = replace(signal.origin, first_sample=sampling.first_sample + first)
+    return replace(signal, stored=signal.stored.section(first, stop - first), origin=origin)

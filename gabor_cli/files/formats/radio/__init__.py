@@ -1,0 +1,1 @@
+"""Radio captures: headerless samples, and SigMF."""

@@ -1,0 +1,63 @@
+"""Samples with no header. Their type comes from --raw or from the extension."""
+
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.raw import write_with_header
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.contents.raw_types import RawType, raw_type
+from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.formats.radio import samples
+from gabor_cli.system import feedback, paths
+
+_EXTENSIONS = ("cu8", "cs8", "cs16", "cf32", "cfile")
+
+
+def _implied_type(name: str) -> RawType | None:
+    """By an extension, or by the name of a format."""
+    return raw_type(name) if name.lower() in _EXTENSIONS else None
+
+
+def _type_of_path(path: str) -> RawType | None:
+    return _implied_type(paths.split_extension(path)[1][1:])
+
+
+def _read(source: Source, reading: Reading) -> Signal:
+    if source.name.lower().endswith(".sigmf-meta"):
+        raise UsageError(f"{source.name} holds no samples; leave --raw out, or name the .sigmf-data file")
+    raw = reading.raw or _type_of_path(source.name)
+    assert raw
+    channels = reading.raw_channels or 1
+    count = samples.whole_frames(source.name, source.size, raw, channels)
+    frames = samples.stored_frames(source.name, source.file, 0, count, raw, channels)
+    return samples.signal_of(source.name, frames, raw, Origin())
+
+
+def _type_to_write(destination: Destination, signal: Stream, origin: Origin) -> RawType:
+    raw = _implied_type(destination.format) if destination.format else _type_of_path(destination.path)
+    if raw is None:
+        raw = samples.wanted_type(destination, signal, origin)
+        if raw != origin.raw_type or signal.lanes > 1:
+            feedback.note(f"the output is {signal.lanes} × {raw.name}, with no header to say so")
+        return raw
+    if destination.subtype:
+        raise UsageError(f"the output's format sets its type to {raw.name}; leave --subtype out, or write .raw")
+    if not signal.is_complex or signal.lanes > 1:
+        what = f"has {signal.lanes} channels" if signal.is_complex else "is real"
+        raise GaborError(
+            f"{raw.name} is one complex channel, and the signal {what}; write .sigmf or .raw, or give --iq"
+        )
+    return raw
+
+
+def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
+    with (
+        samples.frames_to_store(signal, origin, _type_to_write(destination, signal, origin)) as frames,
+        destination.open(frames.nbytes, samples.REMEDY) as output,
+    ):
+        write_with_header(output, b"", frames, frames.nbytes)
+
+
+FORMAT = Format("raw", sniff=lambda source: bool(_type_of_path(source.name)), read_signal=_read, write_signal=_write)

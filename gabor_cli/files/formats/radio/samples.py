@@ -1,0 +1,86 @@
+"""Interleaved samples of a `RawType`, which raw files and SigMF datasets both hold."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array, real_type
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import UsageError
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.raw import interleaved, raw_stream
+from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
+from gabor_cli.files.contents.raw_types import RawType
+from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.system import feedback
+
+REMEDY = "use a narrower sample type, or an excerpt"
+
+# The kind and the bits that hold each sample format of audio or of an array without loss.
+_PARTS = {
+    **dict.fromkeys(("PCM_U8", "uint8"), ("u", 8)),
+    "PCM_S8": ("i", 8),
+    **dict.fromkeys(("PCM_16", "ULAW", "ALAW", "int16"), ("i", 16)),
+    **dict.fromkeys(("PCM_24", "PCM_32", "int32"), ("i", 32)),
+    **dict.fromkeys(("FLOAT", "float16", "float32", "complex64"), ("f", 32)),
+}
+
+
+def whole_frames(name: str, size: int, raw: RawType, channels: int) -> int:
+    """How many samples of every channel `size` bytes hold. A rest is reported."""
+    frames, rest = divmod(size, raw.sample_bytes * channels)
+    if rest:
+        feedback.warn(
+            f"{name} ends {rest} bytes into a sample of {channels} × {raw.name}, so it is cut short or of another "
+            f"type; using the {frames} whole samples"
+        )
+    return frames
+
+
+def stored_frames(name: str, file: IO[bytes], offset: int, frames: int, raw: RawType, channels: int) -> Stream:
+    """The numbers as they lie in the file: (1, frames, channels), with a last axis of 2 if they are complex."""
+    parts = (2,) if raw.is_complex else ()
+    return raw_stream(name, file, offset, np.dtype(raw.part_type), (1, frames, channels, *parts))
+
+
+def signal_of(name: str, frames: Stream, raw: RawType, origin: Origin) -> Signal:
+    """From `stored_frames`."""
+    shape = (frames.shape[2], frames.rows, *frames.shape[3:])
+    stored = frames.map(lambda block, _: block[0].swapaxes(0, 1), shape=shape)
+    origin = replace(origin, sample_format=raw.name, signal_is_complex=raw.is_complex)
+    return Signal(name, stored, origin, 1 / raw.full_scale, raw.zero)
+
+
+def wanted_type(destination: Destination, signal: Stream, origin: Origin) -> RawType:
+    """The type that --subtype asks for, or the one nearest to the original's."""
+    if destination.subtype in ("PCM_24", "ULAW", "ALAW"):
+        raise UsageError(f"raw samples cannot be {destination.subtype}; use PCM_U8, PCM_16, PCM_32, FLOAT or DOUBLE")
+    if origin.raw_type and not destination.subtype:
+        return replace(origin.raw_type, is_complex=signal.is_complex)
+    wanted = destination.subtype or origin.sample_format
+    decoded = origin.is_audio and wanted != "DOUBLE" and not wanted.startswith("PCM_")
+    return RawType(signal.is_complex, *_PARTS.get(wanted, ("f", 32 if decoded else 64)))
+
+
+def _parts(block: Array, start: int) -> Array:
+    return np.stack([block.real, block.imag], axis=-1)
+
+
+@contextmanager
+def frames_to_store(signal: Stream, origin: Origin, raw: RawType) -> Iterator[Stream]:
+    """The inverse of `signal_of`. Clipping is reported at the end."""
+    frames = interleaved(signal)
+    if raw.is_complex:
+        frames = frames.map(_parts, real_type(frames.dtype), (*frames.shape, 2))
+    frames = at_full_scale(frames, origin.sample_format)
+    if raw.kind == "f":
+        yield frames.astype(raw.part_type)
+        return
+    quantizer = Quantizer(
+        raw.part_type, raw.zero - raw.full_scale, raw.zero + raw.full_scale - 1, raw.full_scale, raw.zero
+    )
+    yield quantizer(frames)
+    quantizer.report("write floats, as .cf32 or with --subtype FLOAT, to keep them")

@@ -50,6 +50,7 @@ ARRAY_FORMATS = _holding("array")
 SIGNAL_FORMATS = _holding("signal")
 WINDOW_FORMATS = _holding("window")
 TABLE_FORMATS = _holding("table", default="csv")
+SERIES_FORMATS: Choices = {"h5": ARRAY_FORMATS["h5"], "npy": ARRAY_FORMATS["npy"], "csv": TABLE_FORMATS["csv"]}
 PICTURE_FORMATS: Choices = {name: (name,) for name in ("png", "svg", "pdf")}
 
 

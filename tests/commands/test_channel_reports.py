@@ -121,3 +121,27 @@ def test_each_equalizer_under_interference(gabor):
         assert row[f"evm_{name}"] == pytest.approx(np.sqrt(np.mean(np.abs(estimates - sent) ** 2)), rel=0.015)
         assert read("e.h5", "bit_error_rate")[index, 0] == row[f"ber_{name}"]
         assert read("e.h5", "evm")[index, 0] == row[f"evm_{name}"]
+
+
+def test_the_line_of_sight_has_the_doppler_and_the_k_factor_of_the_standard(gabor):
+    """TR 38.901, section 7.7.2 and Table 7.7.2-4."""
+    gabor("channel-matrix --profile TDL-D --doppler 200 --carriers 2 --symbols 2 -o h.h5")
+    delays, dopplers, real, imaginary = read("h.h5", "paths").T
+    powers = real**2 + imaginary**2
+    sight = powers.argmax()
+    assert (delays[sight], dopplers[sight]) == pytest.approx((0, 140))
+    scattered = powers[delays == 0].sum() - powers[sight]
+    assert 10 * np.log10(powers[sight] / scattered) == pytest.approx(13.3)
+
+
+def test_a_preset_is_flat_in_its_middle_and_falls_exponentially_to_epsilon(gabor):
+    flags = "--model smooth --doppler 100 --delay-knots 0,1e-6,2e-6,4e-6 --epsilon 1e-3"
+    gabor(f"channel-matrix --preset ofdm {flags} --carriers 2 --symbols 2 -o h.h5")
+    samples = read("h.h5", "spreading")
+    turns = np.add.outer(*(np.arange(1, size + 1) / size for size in samples.shape))
+    envelope = np.abs(samples / (5 + np.exp(2j * np.pi * turns)))
+    in_doppler = np.interp(read("h.h5", "doppler"), [-100, -30, 30, 100], [-3, 0, 0, -3])
+    in_delay = np.interp(read("h.h5", "delay"), [-2e-6, -1e-6, 0, 2e-6], [-3, 0, 0, -3])
+    expected = 10 ** np.add.outer(in_doppler, in_delay)
+    inside = np.abs(read("h.h5", "delay")) < 2e-6
+    assert envelope[:, inside] / envelope.max() == pytest.approx(expected[:, inside])

@@ -132,3 +132,14 @@ def test_a_finite_tight_window(gabor, flags, edge):
     assert_figures(report, spreads(window, 2000), rel=1e-3)  # the report sums over fewer frequencies
     assert reconstruction_error(window, window, 4, 8, 48) < 1e-13
     assert 0 <= report["residual"] < 1e-12
+
+
+def test_the_convergence_holds_the_change_in_each_of_newtons_steps(gabor):
+    gabor("tight gauss:width=12 -a 6 -M 8 -L 48 --method newton -o t.h5")
+    window = gaussian(12, 48)
+    for change in read("t.h5", "convergence")[:, 0]:
+        dual = np.linalg.solve(frame_operator(window, 6, 8, 48), window)
+        following = window + dual / np.linalg.norm(dual)
+        following /= np.linalg.norm(following)
+        assert change == pytest.approx(np.linalg.norm(following - window), abs=1e-12)
+        window = following

@@ -73,3 +73,9 @@ def test_error_curves_are_those_of_the_report(gabor):
     assert [text.get_text() for text in errors.get_legend().get_texts()] == ["one-tap", "mmse", "4-QAM, noise alone"]
     assert errors.get_yscale() == "log"
     assert errors.get_ylim()[0] < min(row["ber_mmse"] for row in rows)
+
+
+def test_the_line_of_the_decay_stays_level_up_to_a_late_echo(gabor):
+    gabor("channel-matrix --path 0,0,1 --path 3,0,0.1 --symbol-period 1 --density 8 --carriers 2 --symbols 5 -o e.h5")
+    distances, levels = drawn(gabor, "e.h5").axes[2].lines[0].get_data()
+    assert levels[(distances > 0) & (distances <= 3)] == pytest.approx(-20, abs=1e-6)

@@ -143,3 +143,11 @@ def test_peaks_are_drawn_at_their_frequencies_and_levels(gabor):
     sizes[(101 - 50) * rows // 350] = 1
     sizes[(333 - 50) * rows // 350] = 0.1
     assert_levels(image, sizes, 80)
+
+
+def test_a_channel_is_shown_under_each_of_its_windows(gabor):
+    np.save("two.npy", np.column_stack([noise(96, seed=1), SIGNAL]))
+    gabor(f"dgt two.npy {DGT} -w gauss:width=9 -o c.h5")
+    planes = np.abs([plane()[:9], (atoms(gaussian(9, 96), 4, 16, 96).conj() @ SIGNAL).T[:9]])
+    for image, sizes in zip(images(drawn(gabor, "c.h5 --channel 1")), planes, strict=True):
+        assert_levels(image, sizes, 80, peak=planes.max())

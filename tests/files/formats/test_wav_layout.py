@@ -1,10 +1,12 @@
-"""Written WAV files obey RIFF to the byte, which lenient readers would not notice."""
+"""WAV files obey RIFF to the byte, which lenient readers would not notice."""
 
 import struct
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header
 
 WIDTHS = {"PCM_U8": 1, "ULAW": 1, "PCM_16": 2, "PCM_24": 3, "FLOAT": 4, "DOUBLE": 8}
 
@@ -37,3 +39,22 @@ def test_sizes_and_padding(gabor, subtype, length, channels):
         8 * WIDTHS[subtype],
     )
     assert len(chunks[b"data"]) == length * frame
+
+
+def test_the_pad_byte_of_an_odd_chunk_before_the_audio_is_skipped(gabor):
+    samples = np.arange(-8, 8, dtype="<i2")
+    form = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, 8000, 16000, 2, 16)
+    body = b"WAVE" + form + b"note\3\0\0\0abc\0" + struct.pack("<4sI", b"data", 32) + samples.tobytes()
+    Path("x.wav").write_bytes(struct.pack("<4sI", b"RIFF", len(body)) + body)
+    np.save("x.npy", samples / 32768)
+    assert gabor.json("compare x.wav x.npy")["max_error"] == 0
+
+
+@pytest.mark.parametrize("frames", [2**31, 2**31 + 1])
+def test_the_sizes_of_rf64(frames):
+    """The header alone, as the file would take 6 GiB. EBU Tech 3306 gives the fields."""
+    header = make_header(WavFormat(1, 8000, 3, False), frames)
+    size = 3 * frames
+    assert struct.unpack_from("<4sI4s4sI", header) == (b"RF64", 2**32 - 1, b"WAVE", b"ds64", 28)
+    assert struct.unpack_from("<QQQI", header, 20) == (len(header) + size + size % 2 - 8, size, frames, 0)
+    assert header.endswith(b"data\xff\xff\xff\xff")

@@ -15,7 +15,7 @@ from gabor_cli.system import process, standard_streams
 _COMMANDS = (
     *("dgt", "idgt", "wilson", "mdct", "zak"),
     *("window", "dual", "tight", "framebounds", "whframe"),
-    *("threshold", "multiply", "peaks"),
+    *("threshold", "multiply", "denoise", "spectrum", "peaks"),
     *("channel-matrix", "ofdm"),
     *("info", "compare", "plot"),
 )

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.declaring import refuse
+from gabor_cli.commands.shared.declaring import chosen, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.transforms import (
     AnalyzerOptions,
     analyzer_options,
 )
-from gabor_cli.commands.shared.values import Real
+from gabor_cli.commands.shared.values import Factor
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
 
@@ -24,23 +25,24 @@ if TYPE_CHECKING:
 
 @command("""
     gabor multiply sound.wav --frequency 380:500 -o notched.wav
-    gabor multiply sound.wav --time 0.5:1.5 --frequency 1000: --invert -o part.wav
-    gabor dgt sound.wav -o c.h5 && gabor multiply c.h5 --time :1 --gain 0.5 -o quiet.h5
+    gabor multiply sound.wav -M 1s --frequency 45:55 --frequency 95:105 --gain -40dB -o dehummed.wav
+    gabor multiply sound.wav --time 500ms:1.5 --frequency 1kHz: --invert -o part.wav
+    gabor dgt sound.wav --boundary zero -o c.h5 && gabor multiply c.h5 --time :1 --gain 0.5 -o quiet.h5
 """)
 @output(SIGNAL_FORMATS, what="The result")
 @click.option(
     "--mask", metavar="FILE", help="An array that broadcasts to the coefficients, or has one value for each frame."
 )
-@options.region
-@click.option("--gain", type=Real(), default=0.0, show_default=True, help="The factor inside the region.")
+@options.region(multiple=True)
+@click.option("--gain", type=Factor(), default=0.0, show_default=True, help="Inside the region: a factor, or as -20dB.")
 @click.option("--invert", is_flag=True, help="Apply the gain outside the region instead.")
-@analyzer_options(without=["time"])
+@analyzer_options(options.boundary("zero", "With --mask the default is periodic."), without=["time"])
 @inputs.batch("FILE")
 def multiply(
     destination: Destination,
     mask: str | None,
-    time: tuple[float, float] | None,
-    frequency: tuple[float, float] | None,
+    time: tuple[tuple[float, float], ...],
+    frequency: tuple[tuple[float, float], ...],
     gain: float,
     invert: bool,
     analysis: AnalyzerOptions,
@@ -51,15 +53,18 @@ def multiply(
     \b
         Σ_n Σ_m mask(m,n) · c(m,n) · γ_{m,n}
 
-    Give --mask, or a region by --time and --frequency, which by default is removed. A signal is
-    analysed as by gabor dgt and comes back as a signal. Coefficients come back as coefficients, or
-    as a signal when OUT is audio.
+    Give --mask, or a region by --time and --frequency, which by default is removed. The region has
+    what lies in any of the times and in any of the frequencies. A signal is analysed as by gabor dgt
+    and comes back as a signal. Coefficients come back as coefficients, or as a signal when OUT is audio.
     """
+    from gabor_cli.engine.editing.masks import Region
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.multiply import Multiply
 
     if mask:
         refuse(["time", "frequency", "gain", "invert"], "beside --mask")
+        if not chosen(["boundary"]):  # so that the mask has the shape of gabor dgt's result
+            analysis = replace(analysis, boundary="periodic")
     elif not (time or frequency):
         raise click.UsageError("Give --mask, or a region by --time or --frequency.")
-    run_batch(Multiply(analysis.analyzer(), mask, time, frequency, gain, invert), batch, destination)
+    run_batch(Multiply(analysis.analyzer(), mask, Region(time, frequency), gain, invert), batch, destination)

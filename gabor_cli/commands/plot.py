@@ -1,35 +1,51 @@
 """gabor plot"""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import click
 
-from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.declaring import choice, chosen
+from gabor_cli.commands.shared.declaring import choice, chosen, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.transforms import (
     AnalyzerOptions,
     analyzer_options,
 )
-from gabor_cli.commands.shared.values import POSITIVE, Count
+from gabor_cli.commands.shared.values import DECIBELS, Count, Real
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.naming import is_template
 from gabor_cli.files.formats.table import PICTURE_FORMATS
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
     gabor plot sound.wav -o sound.png
     gabor plot sound.wav -a 32 -M 512 --time 0.5:1.5 --frequency :3000 -o detail.svg
+    gabor plot *.wav --log-frequency --top 0 -o '{stem}.png'
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @output(PICTURE_FORMATS, what="The picture")
-@options.region
+@options.region()
 @click.option(
     "--range",
     "range_db",
-    type=POSITIVE,
+    type=DECIBELS,
     metavar="DB",
-    help="How far below the peak to show.  [default: 80; 40 for zak; 120 for windows and channels]",
+    help="How far below the top to show.  [default: 80; 40 for zak; 120 for windows and channels]",
 )
+@click.option(
+    "--top",
+    "top_db",
+    type=Real(-3000, 3000, unit="dBFS"),
+    metavar="DBFS",
+    help="The highest level shown, so that pictures compare.  [default: the peak]",
+)
+@click.option("--log-frequency", is_flag=True, help="Give every octave the same room.  [-M is then 4096 by default]")
 @choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
 @click.option("--title", metavar="TEXT", help="[default: the file's name]")
@@ -38,13 +54,16 @@ from gabor_cli.files.formats.table import PICTURE_FORMATS
 )
 @click.option("--height", type=Count(300, 8000), metavar="PIXELS", help="[default: to suit the figure]")
 @options.as_window
-@analyzer_options(boundary="zero", without=["time", "channel"])
+@analyzer_options(options.boundary("zero"), without=["time", "channel"])
+@inputs.batch("FILE")
 def plot(
-    files: tuple[str, ...],
+    batch: Batch,
     destination: Destination,
     time: tuple[float, float] | None,
     frequency: tuple[float, float] | None,
     range_db: float | None,
+    top_db: float | None,
+    log_frequency: bool,
     show: str,
     channel: int | None,
     title: str | None,
@@ -55,10 +74,11 @@ def plot(
 ) -> None:
     """Draw a signal or a result; needs the plot extra.
 
-    A signal is drawn as its spectrogram, and every result as suits its kind. Several windows,
-    channel matrices or error curves are overlaid. Where a pixel covers many coefficients it shows
-    the largest, so that a single click stays visible in a long recording.
+    A signal is drawn as its spectrogram, and every result as suits its kind. Several spectra, windows,
+    channel matrices or error curves are overlaid, unless OUT is a template. Where a pixel covers many
+    coefficients it shows the largest, so that a single click stays visible in a long recording.
     """
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.plot import PlotJob
     from gabor_cli.jobs.job import run_job
     from gabor_cli.plots.chart import View
@@ -70,10 +90,18 @@ def plot(
         time=time,
         frequency=frequency,
         range_db=range_db,
+        top_db=top_db,
+        log_frequency=log_frequency,
         show=show,
         channel=channel,
         rate=analysis.reading.rate,
         window_origin=analysis.windows.window_origin,
-        chosen=chosen(["time", "frequency", "range_db", "show", "channel", "rate"]) + analyzer.chosen,
+        chosen=chosen(["time", "frequency", "range_db", "top_db", "log_frequency", "show", "channel", "rate"])
+        + analyzer.chosen,
     )
-    run_job(PlotJob(analyzer, view, title, as_window), files, destination)
+    job = PlotJob(analyzer, view, title, as_window)
+    if len(batch.inputs) > 1 and not is_template(destination):
+        refuse(["files_from", "jobs", "update", "scheduler"], "to files that are overlaid")
+        run_job(job, batch.inputs, destination)
+    else:
+        run_batch(job, batch, destination)

@@ -1,35 +1,42 @@
 """gabor threshold"""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import click
 
-from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, exactly_one, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, Real
 from gabor_cli.files.access.destination import Destination
 
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
+
 
 @command("""
     gabor dgt sound.wav -o c.h5
     gabor threshold c.h5 --auto -o clean.h5 && gabor idgt clean.h5 -o clean.wav
-    gabor mdct sound.wav -o m.h5 && gabor threshold m.h5 --keep 0.05 -o small.h5 --compress
+    gabor mdct sound.wav -o m.h5 && gabor threshold m.h5 --keep 5% -o small.h5 --compress
 """)
-@click.argument("file", metavar="COEFFICIENTS")
 @output(what="The coefficients")
 @click.option("--level", type=Real(0), help="Drop the magnitudes below this.")
 @click.option("--auto", is_flag=True, help="Set each channel's level from an estimate of its white noise.")
 @click.option(
     "--keep",
-    type=Real(most=1, positive=True),
+    type=Real(most=1, positive=True, unit="%"),
     metavar="FRACTION",
     help="Keep this share of the coefficients: the largest.",
 )
 @click.option("--bands", type=COUNT, help="Keep this many frequency bands: the lowest.")
 @choice("--mode", of=("hard", "soft"), default="hard", help="soft also takes the level off what it keeps.")
 @options.as_json
+@inputs.batch("COEFFICIENTS")
 def threshold(
-    file: str,
+    batch: Batch,
     destination: Destination,
     level: float | None,
     auto: bool,
@@ -38,15 +45,15 @@ def threshold(
     mode: str,
     as_json: bool,
 ) -> None:
-    """Drop small coefficients, to denoise or to compress.
+    """Drop small coefficients, to compress or for white noise.
 
     Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, zak or
     whframe analyze, and the output inverts as it does. The report says what was kept.
     """
     from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.threshold import ThresholdJob
-    from gabor_cli.jobs.job import run_job
 
     if exactly_one("level", "auto", "keep", "bands") == "bands":
         refuse(["mode"], "to --bands")
-    run_job(ThresholdJob(mode, level, auto, keep, bands), [file], destination, printer(as_json, destination))
+    run_batch(ThresholdJob(mode, level, auto, keep, bands), batch, destination, printer(as_json, destination))

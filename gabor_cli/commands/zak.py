@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 """)
 @output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
 @options.inverse
+@options.like
 @click.option("-a", "--hop", type=SAMPLES, metavar="HOP", help="The step a.  [default: near √L]")
 @options.length("The period.  [default: the least multiple of a that holds the signal]")
 @options.precision
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 def zak(
     destination: Destination,
     inverse: bool,
+    like: str | None,
     hop: Size | None,
     length: Size | None,
     precision: str,
@@ -57,7 +59,8 @@ def zak(
 
     if inverse:
         refuse(["hop", "length", "precision", *inputs.SIGNAL_HINTS], "to --inverse, which reads it from the file")
-        run_batch(InverseZak(reading.rate), batch, destination)
+        run_batch(InverseZak(reading.rate, like), batch, destination)
     else:
         refuse_subtype()
+        refuse(["like"], "without --inverse")
         run_batch(Zak(reading, hop, length, precision), batch, destination)

@@ -1,5 +1,8 @@
 """Write results and signals in the format that the destination asks for."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import DType, complex_type, real_type
@@ -10,6 +13,7 @@ from gabor_cli.files.access.raw import interleaved
 from gabor_cli.files.contents.quantize import Quantizer
 from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
 from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.contents.tables import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS, format_named
 from gabor_cli.files.kinds.transforms.signal import signal_result
 
@@ -17,7 +21,7 @@ from gabor_cli.files.kinds.transforms.signal import signal_result
 def write_result(destination: Destination, result: Result) -> None:
     write = format_named(destination.chosen_format(ARRAY_FORMATS)).write_result
     assert write
-    write(destination, result)
+    write(replace(destination, matlab=destination.matlab or result.matlab), result)
 
 
 def _array_type(destination: Destination, signal: Stream, origin: Origin) -> DType:
@@ -84,3 +88,13 @@ def write_image(destination: Destination, image: Stream, origin: Origin) -> None
     _write_array(
         destination, image, origin, shape, {name: index_axis(n) for name, n in zip(names, shape, strict=False)}
     )
+
+
+def write_table_or_result(
+    destination: Destination, container: str, table: Callable[[], Table], result: Callable[[], Result]
+) -> None:
+    """For what can be either: the table if the format `container` holds tables."""
+    if write := format_named(container).write_table:
+        write(destination, table())
+    else:
+        write_result(replace(destination, format=container), result())

@@ -82,11 +82,20 @@ def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> 
     return failed
 
 
-def run_batch(job: Job, batch: Batch, template: Destination, show: Show | None = None) -> None:
+def _run_for_report(job: Job, batch: Batch, names: list[str], show: Show | None) -> None:
+    if len(names) != 1 or batch.update or batch.scheduler:
+        raise UsageError("a batch writes a file for each input; give a template, as in -o 'out/{stem}.h5'")
+    execute(job, names, None, show)
+
+
+def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show | None = None) -> None:
     """Each input to the output that the template names for it. Among many, a report begins with its file."""
     names = [*batch.inputs, *(naming.listed_names(batch.files_from) if batch.files_from else ())]
     if not names and not batch.files_from:
         raise UsageError("there is no input; name a file, or - for standard input")
+    if template is None:
+        _run_for_report(job, batch, names, show)
+        return
     many = len(names) != 1 or bool(batch.scheduler)
     if many and "-" in (*names, template.path):
         raise UsageError("a batch cannot use standard input or output; name the files")

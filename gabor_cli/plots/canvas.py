@@ -1,6 +1,7 @@
 """What all figures share: the page, text that stays text, and the same bytes every time."""
 
 import io
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -22,6 +23,8 @@ _STYLE = {
     "agg.path.chunksize": 10_000,
 }
 _NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+_DRAWING = threading.Lock()  # matplotlib's settings are global, and a batch runs on threads
 
 Drawing = Callable[[Figure], None]
 
@@ -57,7 +60,7 @@ class Page:
 
     def render(self, draw: Drawing, format: str) -> bytes:
         """The picture as a file in png, svg or pdf, free of the user's matplotlib settings."""
-        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        with _DRAWING, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # letters that the font lacks, and crowded layouts
             dpi = pixels_per_inch(self.width)
             figure = Figure(((self.width + 0.01) / dpi, (self.height + 0.01) / dpi), dpi, layout="constrained")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RANGE_FLAGS = ("--time", "--frequency", "--range")
+LEVEL_FLAGS = ("--top", "--log-frequency")
 
 
 @record
@@ -24,6 +25,8 @@ class View:
     time: Span | None = None
     frequency: Span | None = None
     range_db: float | None = None
+    top_db: float | None = None
+    log_frequency: bool = False
     show: str = "magnitude"
     channel: int | None = None
     rate: float | None = None

@@ -6,16 +6,18 @@ from functools import partial
 import numpy as np
 
 from gabor_cli.engine.editing.masks import frames_within, within
-from gabor_cli.engine.estimation.pooling import pooled, pooled_peaks
+from gabor_cli.engine.estimation.levels import amplitude_factors
+from gabor_cli.engine.estimation.pooling import even_starts, logarithmic_starts, pooled, pooled_peaks
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream, from_array
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.kinds.measurements.peaks import read_peaks
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.kinds.transforms.zak import read_zak
-from gabor_cli.plots.chart import RANGE_FLAGS, Chart, Picture, Subject, View
+from gabor_cli.plots.chart import LEVEL_FLAGS, RANGE_FLAGS, Chart, Picture, Subject, View
+from gabor_cli.plots.frequency_axis import FrequencyAxis
 from gabor_cli.plots.planes import Planes, cells_for, draw_planes
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -26,6 +28,7 @@ _MOST_PANELS = 4
 @record
 class _Panels:
     stream: Stream  # a lane for each
+    lanes: range
     names: list[str]
     size: tuple[int, int]  # the cells that each may have
 
@@ -35,7 +38,7 @@ def _page_height(view: View, panels: int) -> int:
 
 
 def _picture(planes: Planes, view: View, default_range_db: float = 80) -> Picture:
-    draw = partial(draw_planes, planes=planes, range_db=view.range_db or default_range_db)
+    draw = partial(draw_planes, planes=planes, range_db=view.range_db or default_range_db, top_db=view.top_db)
     return Picture(draw, _page_height(view, len(planes.cells)) / view.width)
 
 
@@ -43,8 +46,8 @@ def _edges(first: float, last: float, step: float) -> Span:
     return first - step / 2, last + step / 2
 
 
-def _labels(sampling: Sampling) -> tuple[str, str]:
-    return f"time ({sampling.time_unit})", f"frequency ({sampling.frequency_unit})"
+def _time_label(sampling: Sampling) -> str:
+    return f"time ({sampling.time_unit})"
 
 
 def _lane_name(lane: int, channels: int, windows: int) -> str:
@@ -65,6 +68,7 @@ def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
         lanes = lanes[:_MOST_PANELS]
     return _Panels(
         stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
+        lanes,
         [_lane_name(lane, channels, windows) for lane in lanes],
         cells_for(view.width, _page_height(view, len(lanes)), len(lanes)),
     )
@@ -77,15 +81,35 @@ def _rows(stream: Stream, times: range, span: Span | None, sampling: Sampling) -
     return stream.section(rows.start, len(rows)), edges
 
 
-def _plane(panels: _Panels, times: range, cycles_per_sample: Array, sampling: Sampling, view: View) -> Planes:
-    stream, span = _rows(panels.stream, times, view.time, sampling)
-    frequencies = sampling.frequency(cycles_per_sample)
+@record
+class _Axes:
+    """Where the rows and the columns of a plane lie."""
+
+    times: range  # in samples
+    cycles_per_sample: Array
+    sampling: Sampling
+    frequency: FrequencyAxis
+
+
+def _plane(panels: _Panels, axes: _Axes, view: View, factors: Array | None = None) -> Planes:
+    """`factors` (panels, columns) turn the magnitudes into amplitudes."""
+    sampling = axes.sampling
+    stream, span = _rows(panels.stream, axes.times, view.time, sampling)
+    frequencies = sampling.frequency(axes.cycles_per_sample)
     order = np.argsort(frequencies)
-    columns = order[within(frequencies[order], view.frequency, "bin", sampling.frequency_unit)]
     step = np.ptp(frequencies) / (len(order) - 1) if len(order) > 1 else sampling.frequency(1)
+    if axes.frequency.logarithmic:
+        order = order[frequencies[order] > 0.75 * step]
+    columns = order[within(frequencies[order], view.frequency, "bin", sampling.frequency_unit)]
     band = _edges(frequencies[columns[0]], frequencies[columns[-1]], step)
-    cells = pooled(stream, columns, panels.size, view.show == "phase")
-    return Planes(cells, panels.names, (*span, *band), *_labels(sampling))
+    if axes.frequency.logarithmic:
+        starts = logarithmic_starts(frequencies[columns], band, panels.size[1])
+    else:
+        starts = even_starts(len(columns), panels.size[1])
+    cells = pooled(stream, columns, starts, panels.size[0], view.show == "phase", factors)
+    extent = (*span, *axes.frequency.places(band))
+    labels = (_time_label(sampling), axes.frequency.label)
+    return Planes(cells, panels.names, extent, *labels, axes.frequency, in_dbfs=factors is not None)
 
 
 def _mosaic(stored: Coefficients, view: View) -> Planes:
@@ -95,7 +119,8 @@ def _mosaic(stored: Coefficients, view: View) -> Planes:
     down, across = (np.argsort(t.signed_frequencies(), kind="stable") for t in stored.transforms)
     tiles = values[:, :, down][..., across].transpose(0, 4, 3, 2, 1)
     mosaic = tiles.reshape(len(values), len(across) * values.shape[3], -1)
-    cells = pooled(from_array(mosaic), np.arange(mosaic.shape[2])[::-1], panels.size, view.show == "phase")
+    starts = even_starts(mosaic.shape[2], panels.size[1])
+    cells = pooled(from_array(mosaic), np.arange(mosaic.shape[2])[::-1], starts, panels.size[0], view.show == "phase")
     labels = ("horizontal band, from the lowest", "vertical band, from the lowest")
     return Planes(cells, panels.names, (0, len(across), len(down), 0), *labels)
 
@@ -106,11 +131,22 @@ def _of_coefficients(subject: Subject, view: View) -> Picture:
         view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
         return _picture(_mosaic(stored, view), view)
     transform = stored.transform
-    sampling = stored.origin.sampling
+    origin = stored.origin
+    sampling = origin.sampling
+    stored.warn_of_images()
     stream, frequencies = transform.by_frames(stored.stream)
     view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
     panels = _panels(stream, view, len(transform.windows))
-    return _picture(_plane(panels, transform.frame_times(), frequencies, sampling, view), view)
+    factors = amplitude_factors(transform, frequencies, real=not origin.signal_is_complex)
+    has_levels = transform.has_true_frequencies and np.isfinite(factors).all()
+    if view.top_db is not None and not has_levels:
+        raise UsageError("these coefficients have no level in dBFS, so --top does not apply; leave it out")
+    is_signed = origin.signal_is_complex and frequencies.min() < 0
+    axis = FrequencyAxis.of(sampling, origin.center_frequency, is_signed, view)
+    lane_factors = factors[np.array(panels.lanes) % len(factors)] if has_levels else None
+    return _picture(
+        _plane(panels, _Axes(transform.frame_times(), frequencies, sampling, axis), view, lane_factors), view
+    )
 
 
 def _of_zak(subject: Subject, view: View) -> Picture:
@@ -118,23 +154,27 @@ def _of_zak(subject: Subject, view: View) -> Picture:
     stored = read_zak(source)
     sampling = stored.origin.with_rate(view.rate, source.name).sampling
     values = collect(stored.stream, "reading").swapaxes(1, 2)
-    planes = _plane(_panels(from_array(values), view), range(values.shape[1]), stored.frequencies(), sampling, view)
-    return _picture(planes, view, default_range_db=40)
+    axes = _Axes(range(values.shape[1]), stored.frequencies(), sampling, FrequencyAxis.of(sampling, None, False, view))
+    return _picture(_plane(_panels(from_array(values), view), axes, view), view, default_range_db=40)
 
 
 def _of_peaks(subject: Subject, view: View) -> Picture:
     stored = read_peaks(subject.sources[0])
-    whole = stored.sampling.frequency(np.array([-0.5 if stored.is_complex else 0.0, 0.5]))
+    sampling = stored.sampling
+    axis = FrequencyAxis.of(sampling, stored.center_frequency, stored.is_complex, view)
+    lowest = -0.5 if stored.is_complex else 0.0
+    whole = sampling.frequency(np.array([0.5 / stored.bins if axis.logarithmic else lowest, 0.5]))
     panels = _panels(stored.stream, view, stored.windows)
-    stream, span = _rows(panels.stream, stored.times, view.time, stored.sampling)
+    stream, span = _rows(panels.stream, stored.times, view.time, sampling)
     low, high = np.clip(view.frequency or whole, *whole)
     if low == high:
         raise GaborError(f"the peaks lie between {whole[0]:g} and {whole[1]:g}; choose a --frequency range there")
     size = (panels.size[0], max(panels.size[1] // 2, 8))
-    cells = pooled_peaks(replace(stream, block=min(stream.block, 1024)), (low, high), size)
-    return _picture(Planes(cells, panels.names, (*span, low, high), *_labels(stored.sampling)), view)
+    cells = pooled_peaks(replace(stream, block=min(stream.block, 1024)), (low, high), size, axis.logarithmic)
+    extent = (*span, *axis.places((low, high)))
+    return _picture(Planes(cells, panels.names, extent, _time_label(sampling), axis.label, axis, in_dbfs=True), view)
 
 
 COEFFICIENTS = Chart("signal", _of_coefficients, heeds=None)
 ZAK = Chart("zak", _of_zak, heeds=(*RANGE_FLAGS, "--rate", "--channel", "--show"))
-PEAKS = Chart("peaks", _of_peaks, heeds=(*RANGE_FLAGS, "--channel"))
+PEAKS = Chart("peaks", _of_peaks, heeds=(*RANGE_FLAGS, *LEVEL_FLAGS, "--channel"))

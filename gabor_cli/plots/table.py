@@ -8,6 +8,7 @@ from gabor_cli.plots.chart import Chart
 FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIENTS") | {
     "zak": "plane_sources.ZAK",
     "peaks": "plane_sources.PEAKS",
+    "spectrum": "spectra.FIGURE",
     "window": "windows.WINDOWS",
     "framebounds": "windows.WINDOWS",
     "whframe": "windows.REAL_FRAME",

@@ -157,7 +157,7 @@ def test_peaks_agree_in_every_form(gabor):
     assert np.array_equal(np.loadtxt("p.csv", delimiter=",", skiprows=1), listed)
     assert np.allclose(printed, listed, rtol=1e-7, atol=0)
     stored = read("p.h5", "peaks").transpose(2, 0, 1, 3, 4).reshape(-1, 3)
-    assert np.array_equal(stored[~np.isnan(stored[:, 0])], listed[:, 3:])
+    assert np.array_equal(stored[~np.isnan(stored[:, 0])], listed[:, 3:6])
 
 
 def test_silence_has_no_peaks_and_no_noise(gabor):

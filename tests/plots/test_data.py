@@ -22,6 +22,12 @@ def plane(signal=SIGNAL, **settings):
     return (atoms(hann(16), 4, 16, 96, **settings).conj() @ signal).T
 
 
+def as_sines(sizes, between=2):
+    """In proportion to the amplitude of the sine in each bin, which is shared with its mirror except at the ends."""
+    bins = np.arange(len(sizes)) / (len(sizes) - 1)
+    return np.abs(sizes) * np.where(bins % 1 == 0, 1, between)[:, None]
+
+
 def assert_centres(image, x, y):
     """The cells, from the lower left, are centred on these values."""
     assert image.origin == "lower"
@@ -35,11 +41,11 @@ def assert_centres(image, x, y):
 def test_a_spectrogram(gabor, flags, range_db):
     figure = drawn(gabor, f"x.npy {DGT} {flags}")
     (image,) = images(figure)
-    sizes = np.abs(plane(frames=range(25))[:9])
+    sizes = as_sines(plane(frames=range(25))[:9])
     assert_levels(image, sizes, range_db)
     assert_centres(image, np.arange(25) * 0.04, np.arange(9) * 6.25)
     assert (image.axes.get_xlabel(), image.axes.get_ylabel()) == ("time (s)", "frequency (Hz)")
-    assert f"{sizes.max():.3g}" in image.colorbar.ax.get_ylabel()
+    assert image.get_clim()[1] == pytest.approx(20 * np.log10(sizes.max() / hann(16).sum()))
 
 
 def test_half_hops_and_half_bins(gabor):
@@ -66,7 +72,7 @@ def test_negative_frequencies_lie_below(gabor):
 def test_phase_is_shown_where_the_magnitude_is_in_range(gabor):
     (image,) = images(drawn(gabor(f"dgt x.npy {DGT} -o c.h5"), "c.h5 --show phase --range 40"))
     values = plane()[:9]
-    visible = np.abs(values) >= np.abs(values).max() / 100
+    visible = as_sines(values) >= as_sines(values).max() / 100
     shown = np.ma.filled(image.get_array(), np.nan)
     assert np.array_equal(np.isfinite(shown), visible)
     assert np.exp(1j * shown[visible]) == pytest.approx(values[visible] / np.abs(values[visible]))
@@ -78,10 +84,10 @@ def test_channels_share_one_scale(gabor):
     np.save("two.npy", np.column_stack([SIGNAL, quiet]))
     gabor(f"dgt two.npy {DGT} -o c.h5")
     first, second = images(drawn(gabor, "c.h5"))
-    assert_levels(first, np.abs(plane()[:9]), 80)
-    assert_levels(second, np.abs(plane(quiet)[:9]), 80, peak=np.abs(plane()).max())
+    assert_levels(first, as_sines(plane()[:9]), 80)
+    assert_levels(second, as_sines(plane(quiet)[:9]), 80, peak=as_sines(plane()[:9]).max())
     (alone,) = images(drawn(gabor, "c.h5 --channel 1"))
-    assert_levels(alone, np.abs(plane(quiet)[:9]), 80)
+    assert_levels(alone, as_sines(plane(quiet)[:9]), 80)
     assert [image.axes.get_title() for image in (first, second, alone)] == ["channel 0", "channel 1", "channel 1"]
 
 
@@ -89,7 +95,7 @@ def test_a_cell_shows_the_largest_of_the_coefficients_under_it(gabor, blocks):
     np.save("long.npy", noise(8192))
     gabor("dgt long.npy -a 16 -M 512 -w hann:64 -o c.h5")
     (image,) = images(drawn(gabor, "c.h5 --width 400 --height 300"))
-    sizes = np.abs(read("c.h5")[0].T)
+    sizes = as_sines(read("c.h5")[0].T)
     rows, columns = image.get_array().shape
     assert rows < 257
     assert columns < 512
@@ -111,7 +117,7 @@ def test_a_wilson_row_is_drawn_as_its_two_frames(gabor):
     sizes = np.zeros((9, 12))
     sizes[:, ::2] = rows[:, :9].T
     sizes[1:8, 1::2] = rows[:, 9:].T
-    assert_levels(image, sizes, 80)
+    assert_levels(image, as_sines(sizes, between=2**0.5), 80)
     assert_centres(image, np.arange(12) * 8, np.arange(9) / 16)
 
 
@@ -148,6 +154,7 @@ def test_peaks_are_drawn_at_their_frequencies_and_levels(gabor):
 def test_a_channel_is_shown_under_each_of_its_windows(gabor):
     np.save("two.npy", np.column_stack([noise(96, seed=1), SIGNAL]))
     gabor(f"dgt two.npy {DGT} -w gauss:width=9 -o c.h5")
-    planes = np.abs([plane()[:9], (atoms(gaussian(9, 96), 4, 16, 96).conj() @ SIGNAL).T[:9]])
+    windows = (hann(16), gaussian(9, 96))
+    planes = np.array([as_sines((atoms(own, 4, 16, 96).conj() @ SIGNAL).T[:9]) / own.sum() for own in windows])
     for image, sizes in zip(images(drawn(gabor, "c.h5 --channel 1")), planes, strict=True):
         assert_levels(image, sizes, 80, peak=planes.max())

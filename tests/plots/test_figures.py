@@ -12,7 +12,7 @@ CHANNEL = "channel-matrix --carriers 8 --symbols 4"
 @pytest.mark.parametrize(
     ("makers", "flags", "phrases"),
     [
-        ([], "sound.wav", ["time (s)", "frequency (Hz)", "magnitude (dB"]),
+        ([], "sound.wav", ["time (s)", "frequency (Hz)", "level (dBFS)"]),
         ([], "radio.npy -M 64 --show phase", ["time (samples)", "phase (rad)", "−0.4"]),
         ([], "sensor.h5 --time 1:2 --frequency :100", ["1.2", "100"]),
         (["dgt stereo.wav -w hann -w gauss"], "0.h5 --channel 1", ["channel 1, window 1"]),
@@ -42,7 +42,7 @@ CHANNEL = "channel-matrix --carriers 8 --symbols 4"
 def test_each_kind_gets_its_figure(gabor, tmp_path, makers, flags, phrases):
     for index, maker in enumerate(makers):
         gabor(f"{maker} -o {index}.h5")
-    assert gabor(f"plot {flags} -o p.svg").err == ""
+    assert bool(gabor(f"plot {flags} -o p.svg").err) == ("whframe analyze" in " ".join(makers))
     picture = (tmp_path / "p.svg").read_text()
     assert [phrase for phrase in phrases if f"<!-- {phrase}" not in picture and f"{phrase} -->" not in picture] == []
 

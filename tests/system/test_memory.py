@@ -41,6 +41,8 @@ FLAT = [
     "peaks {dgt.h5} -n 1 -o {out.csv}",
     f"plot {{x.wav}} {LATTICE} -w hann --width 400 -o {{out.png}}",
     "plot {mdct.h5} --width 400 -o {out.png}",
+    "spectrum {x.wav} --json -o {out.h5}",
+    "denoise {x.wav} -o {out.wav}",
     "compare {x.wav} {x.npy}",
     "compare {dgt.h5} {dgt.h5}",
 ]

@@ -11,6 +11,42 @@ from gabor_cli.commands.shared.values import Count
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import usable_cores
 
+# What other programs call a job, and the command that does it.
+_OTHER_NAMES = {
+    "stft": "gabor dgt",
+    "istft": "gabor idgt",
+    "spectrogram": "gabor plot for a picture, or gabor dgt for the numbers",
+    **dict.fromkeys(("psd", "welch", "fft"), "gabor spectrum"),
+}
+# Options that select something. A second one could mean "this too", so it must not just replace the first.
+_SELECTING = frozenset(
+    [
+        "--output",
+        "--files-from",
+        "--time",
+        "--frequency",
+        "--channel",
+        "--mask",
+        "--like",
+        "--noise",
+        "--noise-file",
+        "--frame",
+        "--against",
+        "--near",
+        "--mix",
+        "--times",
+        "--paths",
+        "--spreading",
+        "--preset",
+        "--profile",
+        "--band",
+        "--snr",
+        "--esn0",
+        "--equalizer",
+        "--show",
+    ]
+)
+
 
 class _Documented(click.Command):
     def __init__(self, *args: Any, examples: str, **settings: Any) -> None:
@@ -40,6 +76,8 @@ class Group(_Documented, click.Group):
         if args[0] not in names and not ctx.resilient_parsing:
             from difflib import get_close_matches
 
+            if ctx.parent is None and args[0] in _OTHER_NAMES:
+                ctx.fail(f"There is no command '{args[0]}'; use {_OTHER_NAMES[args[0]]}.")
             guess = "".join(f" Did you mean '{name}'?" for name in get_close_matches(args[0], names, n=1))
             ctx.fail(f"There is no command '{args[0]}'.{guess}")
         return super().resolve_command(ctx, args)
@@ -62,6 +100,16 @@ class Command(_Documented):
                 help="Threads to use; the result is the same.  [default: all usable cores]",
             )
         )
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            _, _, typed = self.make_parser(ctx).parse_args(list(args))
+            for option in typed:
+                if option.opts[-1] in _SELECTING and not option.multiple and typed.count(option) > 1:
+                    ctx.fail(
+                        f"{option.opts[-1]} is given twice, and this command takes one; keep one, or run it twice."
+                    )
+        return super().parse_args(ctx, args)
 
 
 def command(examples: str, name: str | None = None) -> Callable[[Callable[..., None]], Command]:

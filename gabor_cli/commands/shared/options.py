@@ -66,17 +66,29 @@ algorithm = choice(
 precision = choice("--precision", of=("double", "single"), default="double", help="Of the arithmetic and the result.")
 
 
-def boundary(default: str = "periodic") -> Decorator:
-    text = "Repeat the signal with period L, or take it as zero outside itself."
+def boundary(default: str = "periodic", exception: str = "") -> Decorator:
+    text = f"Repeat the signal with period L, or take it as zero outside itself. {exception}".strip()
     return choice("--boundary", of=("periodic", "zero"), default=default, help=text)
 
 
+def region(multiple: bool = False) -> Decorator:
+    more = " Repeat it for more." if multiple else ""
+    return together(
+        click.option(
+            "--time", type=Span("s"), multiple=multiple, help=f"A range in seconds; either end may be left out.{more}"
+        ),
+        click.option(
+            "--frequency",
+            type=Span("Hz"),
+            multiple=multiple,
+            help=f"A range in Hz. Without a sample rate: samples, and cycles per sample.{more}",
+        ),
+    )
+
+
 inverse = click.option("--inverse", is_flag=True, help="From coefficients back to the signal.")
-region = together(
-    click.option("--time", type=Span("s"), help="A range in seconds; either end may be left out."),
-    click.option(
-        "--frequency", type=Span("Hz"), help="A range in Hz. Without a sample rate: samples, and cycles per sample."
-    ),
+like = click.option(
+    "--like", metavar="FILE", help="For an input that is a plain array: the HDF5 coefficients that it was edited from."
 )
 as_window = click.option("--as-window", is_flag=True, help="Take a file from another program as a window.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")

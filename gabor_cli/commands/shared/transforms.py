@@ -138,10 +138,11 @@ class AnalyzerOptions:
         return Analyzer(plan, self.reading, chosen=chosen(["hop", "bins", "windows", "boundary", *self.hints]))
 
 
-def analyzer_options(boundary: str = "periodic", without: Sequence[str] = ()) -> Decorator:
+_PERIODIC = options.boundary()
+
+
+def analyzer_options(boundary: Decorator = _PERIODIC, without: Sequence[str] = ()) -> Decorator:
     """They reach the command as `analysis`. `without` names the excerpt flags that have another meaning in it."""
     window = options.windows("The window for a signal, a matched gauss by default.")
     build = partial(AnalyzerOptions, hints=inputs.signal_hints(without))
-    return bundle(
-        "analysis", build, options.lattice, window, options.boundary(boundary), inputs.reading_without(*without)
-    )
+    return bundle("analysis", build, options.lattice, window, boundary, inputs.reading_without(*without))

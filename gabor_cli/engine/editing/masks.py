@@ -1,5 +1,6 @@
 """The symbols of Gabor multipliers, Søndergaard (6.4)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
+from gabor_cli.records import record
 
 
 def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
@@ -38,26 +40,62 @@ def frames_within(times: range, span: Span | None, sampling: Sampling) -> range:
     return range(int(first), int(last) + 1)
 
 
-def region(
-    transform: BlockTransform, sampling: Sampling, real: bool, time: Span | None, frequency: Span | None, gains: Span
-) -> Stream:
-    """A mask (1, rows, columns) with `gains` inside and outside a rectangle, which is in the units of `sampling`.
+def union(spans: Sequence[Span]) -> list[Span]:
+    """The same values in rising spans that do not touch."""
+    joined: list[Span] = []
+    for low, high in sorted(spans):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], high))
+        else:
+            joined.append((low, high))
+    return joined
 
-    A real signal's has both signs of frequency.
-    """
-    sampling.check_units(frequency)
-    frequencies = sampling.frequency(transform.signed_frequencies())
-    columns = within(np.abs(frequencies) if real else frequencies, frequency, "bin", sampling.frequency_unit)
-    frames = frames_within(transform.frame_times(), time, sampling)
-    places = transform.frame_of_columns()
-    rows = len(transform.row_times())
-    frames_per_row = len(transform.frame_times()) // rows
 
-    def read(start: int, stop: int) -> Array:
-        frame = np.arange(start, stop)[:, None] * frames_per_row + places
-        return np.where(columns & (frame >= frames.start) & (frame < frames.stop), *gains)[None]
+def _frames_of(transform: BlockTransform, span: Span, sampling: Sampling) -> range:
+    """With the zero boundary, a span that reaches an end of the signal takes in the frames beyond that end."""
+    times = transform.frame_times()
+    frames = frames_within(times, span, sampling)
+    if transform.grid.period:
+        return frames
+    first = 0 if sampling.sample_at(span[0]) < 0.5 else frames.start
+    stop = len(times) if sampling.sample_at(span[1]) > transform.grid.signal_length - 1.5 else frames.stop
+    return range(first, stop)
 
-    return Stream((1, rows, len(columns)), np.dtype(np.float64), lambda: read, rows)
+
+@record
+class Region:
+    """The coefficients that lie in any of the `times` and in any of the `frequencies`. None of either means all."""
+
+    times: tuple[Span, ...] = ()
+    frequencies: tuple[Span, ...] = ()
+
+    def frames(self, transform: BlockTransform, sampling: Sampling) -> list[range]:
+        """The indices of its frames."""
+        return [_frames_of(transform, span, sampling) for span in union(self.times) or [(-np.inf, np.inf)]]
+
+    def columns(self, transform: BlockTransform, sampling: Sampling, real: bool) -> Array:
+        """Which columns it has. That of a `real` signal has both signs of frequency."""
+        frequencies = sampling.frequency(transform.signed_frequencies())
+        inside = [
+            within(np.abs(frequencies) if real else frequencies, span, "bin", sampling.frequency_unit)
+            for span in union(self.frequencies) or [(-np.inf, np.inf)]
+        ]
+        return np.asarray(np.any(inside, axis=0))
+
+    def mask(self, transform: BlockTransform, sampling: Sampling, real: bool, inside: float, outside: float) -> Stream:
+        """The two gains as a stream (1, rows, columns). The spans are in the units of `sampling`."""
+        columns = self.columns(transform, sampling, real)
+        frames = self.frames(transform, sampling)
+        places = transform.frame_of_columns()
+        rows = len(transform.row_times())
+        frames_per_row = len(transform.frame_times()) // rows
+
+        def read(start: int, stop: int) -> Array:
+            index = np.arange(start * frames_per_row, stop * frames_per_row).reshape(-1, frames_per_row)
+            chosen = np.any([(index >= part.start) & (index < part.stop) for part in frames], axis=0)
+            return np.where(columns & chosen[:, places], inside, outside)[None]
+
+        return Stream((1, rows, len(columns)), np.dtype(np.float64), lambda: read, rows)
 
 
 def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_lanes: tuple[int, ...]) -> Stream:

@@ -1,14 +1,17 @@
 """Order statistics of a stream's magnitudes, in bounded memory."""
 
-from math import gcd, log, prod, sqrt
+from math import gcd, log, log10, prod, sqrt
 
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.records import record
 
 _HELD = 1 << 20  # magnitudes in memory at once
+_BANDS = 16
+_FEWEST_IN_A_BAND = 200
 _DIGIT = 16  # bits
 _NORMAL_MEDIAN = 0.6744897501960817  # of |x|, for x of unit variance
 
@@ -47,8 +50,37 @@ def kth_largest(stream: Stream, k: int) -> float:
     return float(np.int64(prefix).view(np.float64))
 
 
-def noise_levels(stream: Stream) -> Array:
-    """The RMS of white Gaussian noise in each lane, from the median of an even sample of its non-zero magnitudes."""
+@record
+class MagnitudeSample:
+    """Magnitudes at even steps through a stream, shape (lanes, count), and the column of each."""
+
+    values: Array
+    columns: Array
+    is_complex: bool
+
+    def noise_levels(self) -> Array:
+        """The RMS of white Gaussian noise in each lane, from the median of the magnitudes that are not zero."""
+        medians = np.array([np.median(lane[lane > 0]) if lane.any() else 0.0 for lane in self.values])
+        return np.asarray(medians / (sqrt(log(2)) if self.is_complex else _NORMAL_MEDIAN))
+
+    def tilt_db(self, cycles_per_sample: Array) -> float:
+        """How far the floor of some band lies from that of most, in the worst lane. White noise gives about 0.
+
+        A band's floor is its lower quartile, which a signal that comes and goes hardly raises.
+        """
+        bands = np.minimum(np.abs(cycles_per_sample) * 2 * _BANDS, _BANDS - 1).astype(int)[self.columns]
+        worst = 1.0
+        for lane in self.values:
+            groups = (lane[(bands == band) & (lane > 0)] for band in range(_BANDS))
+            floors = [np.quantile(group, 0.25) for group in groups if len(group) >= _FEWEST_IN_A_BAND]
+            if floors:
+                low, middle, high = np.quantile(floors, [0.25, 0.5, 1])
+                worst = max(worst, high / middle, middle / low)
+        return 20 * log10(worst)
+
+
+def sample_magnitudes(stream: Stream) -> MagnitudeSample:
+    """An even sample of bounded size, which visits every column."""
     row = prod(stream.shape[2:])
     stride = -(-prod(stream.shape) // _HELD)
     while gcd(stride, row) > 1:
@@ -58,5 +90,5 @@ def noise_levels(stream: Stream) -> Array:
         return magnitudes(block.reshape(len(block), -1)[:, -start * row % stride :: stride])
 
     lanes = np.concatenate(list(scan(stream, sample, "measuring")), axis=1)
-    medians = np.array([np.median(lane[lane > 0]) if lane.any() else 0.0 for lane in lanes])
-    return np.asarray(medians / (sqrt(log(2)) if stream.is_complex else _NORMAL_MEDIAN))
+    columns = (np.arange(lanes.shape[1]) * stride % row).astype(np.int32)
+    return MagnitudeSample(lanes, columns, stream.is_complex)

@@ -59,6 +59,10 @@ class RealFrameTransform(BlockTransform):
         return (self.grid.signal_length + 1) // 2 if self.paired else self.grid.signal_length
 
     @property
+    def has_true_frequencies(self) -> bool:
+        return not self.paired  # pairing halves the rate, so that f and 1/2 − f share their columns
+
+    @property
     def _complex_grid(self) -> Grid:
         return replace(self.grid, signal_length=self.grid_samples)
 

@@ -42,6 +42,11 @@ class BlockTransform(ABC):
         """How many samples of the grid the signal takes."""
         return self.grid.signal_length
 
+    @property
+    def has_true_frequencies(self) -> bool:
+        """Whether a tone shows at its own frequency only."""
+        return True
+
     def signed_frequencies(self) -> Array:
         """The same, from −1/2 up to 1/2."""
         frequencies = self.frequencies()

@@ -38,6 +38,7 @@ class Result:
     datasets: dict[str, Dataset]
     groups: dict[str, dict[str, Any]] = field(default_factory=dict)
     remedy: str = "use a larger hop, fewer bins or --precision single"  # if the file does not fit
+    matlab: bool = False  # as --matlab, for an edit of a file that was written so
 
 
 def axis(values: Array, units: str) -> Dataset:

@@ -19,10 +19,16 @@ class Editable(Protocol):
     @property
     def stream(self) -> Stream: ...
 
+    @property
+    def file_shape(self) -> tuple[int, ...]: ...
+
     def with_stream(self, stream: Stream) -> Self: ...
 
     def energy_weights(self) -> Array:
         """How many coefficients each stored column stands for."""
+
+    def column_frequencies(self) -> Array | None:
+        """In cycles per sample, if the stream's last axis is frequency."""
 
     def lowest_bands(self, count: int) -> Array | None:
         """Which columns lie in so many bands from frequency zero; None if the columns are no bands."""

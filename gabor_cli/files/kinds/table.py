@@ -28,6 +28,7 @@ KINDS = COEFFICIENT_KINDS | {
     "channel-matrix": "channels.channel_matrix",
     "ofdm": "channels.ofdm",
     "peaks": "measurements.peaks",
+    "spectrum": "measurements.spectrum",
 }
 
 

@@ -6,12 +6,29 @@ from typing import Any
 import numpy as np
 
 from gabor_cli.engine.editing.threshold import Threshold, automatic_levels, level_keeping
-from gabor_cli.engine.estimation.statistics import noise_levels
+from gabor_cli.engine.estimation.statistics import sample_magnitudes
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
+from gabor_cli.files.kinds.kind import Editable
 from gabor_cli.files.kinds.table import open_editable
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+_WHITE_DB = 7  # how far the floor of a band may lie from that of most
+
+
+def _white_noise(stored: Editable, name: str) -> Array:
+    """The RMS of each lane's noise, with a warning if one level cannot suit all frequencies."""
+    sample = sample_magnitudes(stored.stream)
+    frequencies = stored.column_frequencies()
+    if frequencies is not None and (tilt := sample.tilt_db(frequencies)) > _WHITE_DB:
+        feedback.warn(
+            f"the noise in {name} is not white (its floor varies by {tilt:.0f} dB between bands), and --auto sets one "
+            "level for all; gabor denoise follows noise of any colour"
+        )
+    return sample.noise_levels()
 
 
 @record
@@ -31,7 +48,7 @@ class ThresholdJob(Job):
             raise UsageError(f"{task.source.name} has no bands of frequency; use --level, --auto or --keep")
         stream = stored.stream
         soft = self.mode == "soft"
-        noise = noise_levels(stream) if self.auto else None
+        noise = _white_noise(stored, task.source.name) if self.auto else None
         if noise is not None:
             levels = automatic_levels(noise, soft, stream.is_complex)
         elif self.keep is not None:

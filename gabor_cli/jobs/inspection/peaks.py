@@ -1,16 +1,18 @@
 """List the spectral peaks of a signal or its DGT."""
 
+from functools import partial
 from typing import ClassVar
 
-from gabor_cli.engine.estimation.peaks import find_peaks
+from gabor_cli.engine.estimation.peaks import PeakFinder, find_peaks
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.contents.tables import Table
-from gabor_cli.files.formats.table import TABLE_FORMATS, format_named
+from gabor_cli.files.formats.table import TABLE_FORMATS
 from gabor_cli.files.kinds.measurements.peaks import peaks_result, peaks_table
-from gabor_cli.files.writing import write_result
+from gabor_cli.files.writing import write_table_or_result
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
+from gabor_cli.jobs.transforms.suiting import for_tones, warn_of_short_signal, warn_unless_measurable
 from gabor_cli.records import record
 
 
@@ -27,17 +29,19 @@ class PeaksJob(Job):
 
     def run(self, task: Task) -> Table | None:
         """Without an output, the peaks are the report."""
-        stored = self.analyzer.coefficients_in(task.source, "dgt")
+        stored = self.analyzer.coefficients_in(task.source, "dgt", suit=for_tones)
         transform = stored.transform
         if stored.is_image or not isinstance(transform, GaborTransform):
             raise task.source.error("is the transform of an image, which has no spectrum for each frame; use a signal")
         real = not (stored.origin.signal_is_complex or any(window.is_complex for window in transform.windows))
-        floor = 10 ** (-self.range_db / 20)
-        peaks = find_peaks(stored.stream, transform, real, self.count, floor, stored.origin.sampling)
+        finder = PeakFinder(transform, real)
+        warn_unless_measurable(finder, transform)
+        warn_of_short_signal(transform)
+        peaks = find_peaks(stored.stream, finder, self.count, 10 ** (-self.range_db / 20), stored.origin.sampling)
         if task.output is None:
             return peaks_table(peaks, stored)
-        if write_table := format_named(task.output.chosen_format(self.formats)).write_table:
-            write_table(task.output, peaks_table(peaks, stored))
-        else:
-            write_result(task.output, peaks_result(peaks, stored))
+        container = task.output.chosen_format(self.formats)
+        write_table_or_result(
+            task.output, container, partial(peaks_table, peaks, stored), partial(peaks_result, peaks, stored)
+        )
         return None

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 from importlib.util import find_spec
 from typing import ClassVar
 
@@ -10,11 +11,16 @@ from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.table import PICTURE_FORMATS
 from gabor_cli.files.kinds.table import kind_of
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
+from gabor_cli.jobs.transforms.suiting import for_pictures, warn_of_gaps
+from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.chart import Chart, Subject, View
 from gabor_cli.plots.table import chart_for
 from gabor_cli.records import record
+
+_BINS_FOR_OCTAVES = 4096
 
 
 @record
@@ -40,12 +46,20 @@ class PlotJob(Job):
         chart, *others = map(chart_for, kinds)
         if others and not (chart.overlays and all(other is chart for other in others)):
             raise UsageError(
-                f"only windows, channel matrices or error curves of one kind are overlaid, not {' and '.join(kinds)}; "
-                "plot each file by itself"
+                f"only spectra, windows, channel matrices or error curves of one kind are overlaid, "
+                f"not {' and '.join(kinds)}; "
+                "plot each file by itself, as -o '{stem}.png' does"
             )
         if chart.heeds is not None:
             self.view.require_only(chart.heeds, chart.name, sources[0])
         return chart
+
+    def _coefficients_in(self, source: Source) -> Coefficients:
+        default_bins = _BINS_FOR_OCTAVES if self.view.log_frequency else DEFAULT_BINS
+        stored = self.analyzer.coefficients_in(source, suit=partial(for_pictures, default_bins=default_bins))
+        if not stored.is_image:
+            warn_of_gaps(stored.transform)
+        return stored
 
     def _title(self, sources: Sequence[Source]) -> str:
         if self.title is not None:
@@ -59,7 +73,7 @@ class PlotJob(Job):
         from gabor_cli.plots.canvas import Page
 
         view = self.view
-        picture = self._chart(task.sources).prepare(Subject(task.sources, self.analyzer.coefficients_in), view)
+        picture = self._chart(task.sources).prepare(Subject(task.sources, self._coefficients_in), view)
         page = Page(view.width, view.height or round(picture.aspect * view.width), self._title(task.sources))
         data = page.render(picture.draw, task.destination.chosen_format(self.formats))
         with task.destination.open(len(data), "use a smaller --width") as output:

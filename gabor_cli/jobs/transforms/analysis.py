@@ -1,5 +1,6 @@
 """Signal files to coefficient files."""
 
+from collections.abc import Callable
 from dataclasses import field
 
 from gabor_cli.engine.streams.stream import from_array
@@ -16,6 +17,8 @@ from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
+Suit = Callable[[Plan], Plan]  # fills in the defaults that suit a purpose
+
 
 @record
 class Analyzer:
@@ -27,10 +30,12 @@ class Analyzer:
     precision: str = "double"
     chosen: tuple[str, ...] = field(default=(), repr=False)
 
-    def analyze(self, source: Source) -> Coefficients:
+    def analyze(self, source: Source, suit: Suit | None = None) -> Coefficients:
         """The coefficients of a signal, computed as they are read."""
         signal = open_signal(source, self.reading)
         plan = self.plan.at_rate(signal.origin.sample_rate)
+        if suit:
+            plan = suit(plan)
         samples = signal.samples(self.precision)
         transform = plan.transform(samples.rows, samples.is_complex)
         grid = transform.grid
@@ -40,10 +45,10 @@ class Analyzer:
         )
         return Coefficients((transform,), transform.analyze(samples, self.algorithm), signal.origin, plan.window_spec)
 
-    def coefficients_in(self, source: Source, *kinds: str) -> Coefficients:
+    def coefficients_in(self, source: Source, *kinds: str, suit: Suit | None = None) -> Coefficients:
         """Those of a signal, or those that a file of one of these kinds holds: any kind, if none is named."""
         if holds_signal(source):
-            return self.analyze(source)
+            return self.analyze(source, suit)
         stored = read_coefficients(source, *kinds, wanted="a signal or a 'dgt' file").checked(source.name)
         if self.chosen:
             raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")

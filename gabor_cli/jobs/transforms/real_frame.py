@@ -20,6 +20,7 @@ from gabor_cli.files.kinds.frames.whframe import read_lattice
 from gabor_cli.files.kinds.frames.window import WindowFile, read_stored_window
 from gabor_cli.files.kinds.table import holds_signal
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
+from gabor_cli.files.like import read_like
 from gabor_cli.files.reading import open_array, open_signal
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
@@ -84,14 +85,15 @@ class FrameSynthesis(Job):
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     frame: StoredFrame | None = None
     rate: float | None = None
+    like: str | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [self.frame.reference.path] if self.frame else []
+        return [self.frame.reference.path if self.frame else None, self.like]
 
     def _from_symbols(self, source: Source) -> Coefficients:
         if self.frame is None:
-            raise UsageError(f"{source.name} is a plain array, which names no frame; give --frame")
+            raise UsageError(f"{source.name} is a plain array, which names no frame; give --frame or --like")
         symbols = open_array(source, "an array of symbols").load_numbers()
         lattice = self.frame.lattice
         if (
@@ -111,10 +113,13 @@ class FrameSynthesis(Job):
 
     def run(self, task: Task) -> None:
         source = task.source
-        if holds_signal(source):
+        if holds_signal(source) and self.like is None:
             stored = self._from_symbols(source)
         else:
-            stored = read_coefficients(source, "whframe-coefficients", wanted="the result of gabor whframe analyze")
+            wanted = "the result of gabor whframe analyze"
+            stored = read_like(
+                source, self.like, lambda own: read_coefficients(own, "whframe-coefficients", wanted=wanted)
+            )
             if self.frame:
-                feedback.warn(f"{source.name} holds its own frame, so --frame is ignored")
+                feedback.warn(f"{self.like or source.name} holds its own frame, so --frame is ignored")
         write_synthesis(stored.with_rate(self.rate, source.name), source.name, task.destination)

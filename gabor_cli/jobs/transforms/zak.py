@@ -14,6 +14,7 @@ from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.kinds.frames import window
 from gabor_cli.files.kinds.table import kind_of
 from gabor_cli.files.kinds.transforms.zak import ZakPlanes, read_zak
+from gabor_cli.files.like import read_like
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.windows import read_window
 from gabor_cli.files.writing import write_result, write_signal
@@ -62,9 +63,14 @@ class Zak(Job):
 class InverseZak(Job):
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     rate: float | None = None
+    like: str | None = None
+
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return [self.like]
 
     def run(self, task: Task) -> None:
-        planes = read_zak(task.source)
+        planes = read_like(task.source, self.like, read_zak)
         values = inverse_zak(collect(planes.stream, "reading"))[:, : planes.signal_length]
         signal = finite_only(from_array(values), f"the signal from {task.source.name}")
         origin = planes.origin.with_rate(self.rate, task.source.name)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gabor_cli.engine.estimation import statistics
-from gabor_cli.engine.estimation.pooling import pooled
+from gabor_cli.engine.estimation.pooling import even_starts, pooled
 from gabor_cli.engine.streams.stream import from_array
 from tests.driver import noise
 
@@ -21,7 +21,7 @@ def test_noise_is_estimated_for_each_lane_despite_signal_and_silence(monkeypatch
     monkeypatch.setattr(statistics, "_HELD", 50_000)
     values = noise(2, 2000, 64, complex=is_complex) / np.sqrt(1 + is_complex) * np.array([1, 5])[:, None, None]
     values[:, :, 0], values[:, :500] = 1000, 0
-    assert statistics.noise_levels(from_array(values)) == pytest.approx([1, 5], rel=0.04)
+    assert statistics.sample_magnitudes(from_array(values)).noise_levels() == pytest.approx([1, 5], rel=0.04)
 
 
 @given(st.integers(1, 300), st.integers(1, 20), st.integers(1, 40), st.integers(1, 10))
@@ -31,5 +31,5 @@ def test_each_cell_holds_its_largest_value(blocks, rows, columns, width, height)
     for lane, row, column in np.ndindex(values.shape):
         cell = lane, row * expected.shape[1] // rows, column * expected.shape[2] // columns
         expected[cell] = max(expected[cell], values[lane, row, column], key=abs)
-    found = pooled(from_array(values), np.arange(columns), (width, height), with_phase=True)
+    found = pooled(from_array(values), np.arange(columns), even_starts(columns, height), width, with_phase=True)
     assert np.allclose(found.real * np.exp(1j * found.imag), expected, rtol=1e-14, atol=0)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gabor_cli.engine.estimation.levels import amplitude_dbfs
 from gabor_cli.engine.estimation.peaks import COLUMNS
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.streams.pipeline import in_order
@@ -38,6 +39,7 @@ KIND = Kind(
 class StoredPeaks:
     stream: Stream  # (channels·windows, frames, count, 3)
     windows: int
+    bins: int
     times: range  # in samples
     sampling: Sampling
     center_frequency: float | None
@@ -55,11 +57,12 @@ def peaks_table(peaks: Stream, stored: Coefficients) -> Table:
         for block, start in in_order(peaks, "searching"):
             frame, lane, peak = np.nonzero(~np.isnan(block[..., 0].swapaxes(0, 1)))
             places = [sampling.time(times.start + (start + frame) * times.step), lane // windows, lane % windows]
-            columns = [*places[: len(labels)], *block[lane, frame, peak].T]
+            found = block[lane, frame, peak]
+            columns = [*places[: len(labels)], *found.T, amplitude_dbfs(found[:, 2])]
             yield list(zip(*(column.tolist() for column in columns), strict=True))
 
     units = {"time": sampling.time_unit, "frequency": sampling.frequency_unit}
-    return Table("peaks", (*labels, *COLUMNS), units, rows())
+    return Table("peaks", (*labels, *COLUMNS, "level_dbfs"), units, rows())
 
 
 def peaks_result(peaks: Stream, stored: Coefficients) -> Result:
@@ -95,6 +98,7 @@ def read_peaks(source: Source) -> StoredPeaks:
         return StoredPeaks(
             stream=array.stream(row_axis),
             windows=array.shape[1] if row_axis == 2 else 1,
+            bins=attrs["M"],
             times=range(attrs["first_time"], attrs["first_time"] + attrs["N"] * attrs["a"], attrs["a"]),
             sampling=Sampling(attrs.get("sample_rate"), attrs.get("first_sample", 0)),
             center_frequency=attrs.get("center_frequency"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from gabor_cli.engine.editing.threshold import energy_weights, lowest_bands
 from gabor_cli.engine.lattices.grid import Grid
-from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.windows.window import Window, longest, sample_times
@@ -20,6 +20,7 @@ from gabor_cli.files.kinds.kind import Kind
 from gabor_cli.files.kinds.origin import ORIGIN_ATTRIBUTES, origin_attributes, read_origin
 from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_named, open_result
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 if TYPE_CHECKING:
     from gabor_cli.files.formats.hdf5.reader import Hdf5File
@@ -46,6 +47,7 @@ class Coefficients:
     stream: Stream
     origin: Origin
     window_spec: str
+    matlab: bool = False  # whether the file that they are from names its complex parts for Octave
 
     @property
     def transform(self) -> BlockTransform:
@@ -87,7 +89,19 @@ class Coefficients:
     def energy_weights(self) -> Array:
         return energy_weights(self.transforms)
 
+    def column_frequencies(self) -> Array | None:
+        return None if self.is_image or not self.transform.has_true_frequencies else self.transform.signed_frequencies()
+
+    def warn_of_images(self) -> None:
+        """For a use that relies on the frequency of each column."""
+        if not self.transform.has_true_frequencies:
+            feedback.warn(
+                "a real frame pairs the samples of a real signal, so a tone at f shows at half the rate less f too; "
+                "gabor dgt and gabor mdct keep frequencies apart"
+            )
+
     def lowest_bands(self, count: int) -> Array:
+        self.warn_of_images()
         return lowest_bands(self.transforms, count)
 
     def result(self) -> Result:
@@ -108,7 +122,9 @@ class Coefficients:
         attrs = _transform_attributes(self.transform) | origin_attributes(self.origin)
         attrs |= {"window_spec": self.window_spec, "dims": len(self.transforms)}
         groups = {_SECOND_AXIS: _transform_attributes(self.transforms[1])} if self.is_image else {}
-        return kind_named(self.transform.kind).result(attrs, {"coefficients": main} | datasets, groups=groups)
+        return kind_named(self.transform.kind).result(
+            attrs, {"coefficients": main} | datasets, groups=groups, matlab=self.matlab
+        )
 
 
 @record
@@ -158,6 +174,10 @@ def one_of(attrs: dict[str, Any], name: str, choices: Container[Any]) -> Any:
     return attrs[name]
 
 
+def has_matlab_parts(dtype: DType) -> bool:
+    return dtype.names == ("real", "imag")
+
+
 def require_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
     """For use within `Hdf5File.reading`, which reports the error as damage to the file."""
     if found != expected or not prod(found):
@@ -203,6 +223,12 @@ def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
         array = file.array("coefficients")
         stream = array.stream(2 if len(transforms[0].windows) > 1 else 1)
         dtype = np.result_type(stream.dtype, np.complex64 if schema.is_complex else np.float32)
-        result = Coefficients(transforms, stream.astype(dtype), read_origin(file.attrs), file.attrs["window_spec"])
+        result = Coefficients(
+            transforms,
+            stream.astype(dtype),
+            read_origin(file.attrs),
+            file.attrs["window_spec"],
+            has_matlab_parts(array.dtype),
+        )
         require_shape(array.shape, result.file_shape)
         return result

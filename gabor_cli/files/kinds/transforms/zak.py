@@ -13,7 +13,7 @@ from gabor_cli.files.contents.signal import Origin, finite_only
 from gabor_cli.files.kinds.kind import Kind
 from gabor_cli.files.kinds.origin import ORIGIN_ATTRIBUTES, origin_attributes, read_origin
 from gabor_cli.files.kinds.table import open_result
-from gabor_cli.files.kinds.transforms.coefficients import require_shape
+from gabor_cli.files.kinds.transforms.coefficients import has_matlab_parts, require_shape
 from gabor_cli.records import record
 
 
@@ -24,16 +24,24 @@ class ZakPlanes:
     stream: Stream
     signal_length: int
     origin: Origin
+    matlab: bool = False
 
     def frequencies(self) -> Array:
         """Those of the rows, in cycles per sample."""
         return zak_frequencies(*self.stream.shape[1:])
+
+    @property
+    def file_shape(self) -> tuple[int, ...]:
+        return self.stream.shape
 
     def with_stream(self, stream: Stream) -> "ZakPlanes":
         return replace(self, stream=stream)
 
     def energy_weights(self) -> Array:
         return np.ones(1)
+
+    def column_frequencies(self) -> None:
+        return None
 
     def lowest_bands(self, count: int) -> None:
         return None
@@ -48,7 +56,7 @@ class ZakPlanes:
             "time": time_axis(range(step), self.origin.sampling),
         }
         attrs = {"a": step, "N": rows, "L": rows * step, "signal_length": self.signal_length}
-        return KIND.result(attrs | origin_attributes(self.origin), datasets)
+        return KIND.result(attrs | origin_attributes(self.origin), datasets, matlab=self.matlab)
 
 
 def read_zak(source: Source) -> ZakPlanes:
@@ -59,7 +67,7 @@ def read_zak(source: Source) -> ZakPlanes:
         require_shape(array.shape, (*array.shape[:1], file.attrs["N"], file.attrs["a"]))
         stream = array.stream(1)
         stream = stream.astype(np.result_type(stream.dtype, np.complex64))
-        return ZakPlanes(stream, file.attrs["signal_length"], read_origin(file.attrs))
+        return ZakPlanes(stream, file.attrs["signal_length"], read_origin(file.attrs), has_matlab_parts(array.dtype))
 
 
 def _read_checked(source: Source) -> ZakPlanes:

@@ -1,0 +1,82 @@
+"""gabor spectrum"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gabor_cli.commands.shared import inputs, options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, refuse
+from gabor_cli.commands.shared.options import WindowNames
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.values import COUNT, SAMPLES
+from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.table import SERIES_FORMATS
+from gabor_cli.units import Size
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
+
+
+@command("""
+    gabor spectrum sound.wav
+    gabor spectrum sound.wav -M 1s -w flattop --time 0.5:2 --channel 0 --json
+    gabor spectrum sensor.h5 --scale power --average max -o s.csv
+    gabor spectrum *.wav -o '{stem}.psd.h5' && gabor plot *.psd.h5 --log-frequency -o all.png
+""")
+@output(SERIES_FORMATS, required=False, what="Write the spectrum instead")
+@choice(
+    "--scale", of=("density", "power"), default="density", help="Of the output: for each Hz, or of a sine on the bin."
+)
+@choice("--average", of=("mean", "max"), default="mean", help="Over the frames.")
+@click.option(
+    "-a", "--hop", type=SAMPLES, metavar="HOP", help="Samples between frames, or a time.  [default: half the window]"
+)
+@click.option(
+    "-M",
+    "--bins",
+    type=SAMPLES,
+    metavar="BINS",
+    help="Frequency bins; 1s gives one for each Hz.  [default: the window's length, or 1024]",
+)
+@options.windows("The window, hann by default.")
+@click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most lines in the summary.")
+@options.as_json
+@inputs.reading
+@inputs.batch("SIGNAL")
+def spectrum(
+    destination: Destination | None,
+    scale: str,
+    average: str,
+    hop: Size | None,
+    bins: Size | None,
+    windows: WindowNames,
+    count: int,
+    as_json: bool,
+    reading: Reading,
+    batch: Batch,
+) -> None:
+    """The spectrum of a whole signal, by Welch's method.
+
+    The numbers are those of scipy.signal.welch with detrend=False: linear, over the whole frames from
+    the first sample on, and one-sided for a real signal.
+
+    Without -o, or with --json, a summary is printed: each channel's level, its noise floor in a bin
+    and for each Hz, and its strongest lines. A sine of amplitude 1 has 0 dBFS.
+    """
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.batch import run_batch
+    from gabor_cli.jobs.inspection.spectrum import SpectrumJob
+    from gabor_cli.jobs.window_choice import choose_window
+
+    if len(windows.windows) > 1:
+        raise click.UsageError("A spectrum has one window; keep one -w.")
+    has_summary = destination is None or as_json
+    if not has_summary:
+        refuse(["count"], "beside -o, unless --json asks for the summary")
+    (window,) = windows.choices() or [choose_window("hann")]
+    job = SpectrumJob(window, hop, bins, scale, average, reading, lines=count if has_summary else None)
+    run_batch(job, batch, destination, printer(as_json, destination))

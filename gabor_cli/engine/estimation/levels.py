@@ -1,0 +1,44 @@
+"""Levels in dBFS, which is that of a sine: an amplitude of 1 is 0 dBFS, for a real sine and a complex one alike."""
+
+from math import fsum, sqrt
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.transforms.transform import BlockTransform
+from gabor_cli.engine.transforms.wilson.transform import CosineBasis
+from gabor_cli.engine.windows.window import Window
+
+
+def amplitude_dbfs(amplitude: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(20 * np.log10(amplitude))
+
+
+def power_dbfs(mean_square: Array, is_complex: bool) -> Array:
+    """The level of the sine that has this mean square."""
+    return amplitude_dbfs(np.sqrt(mean_square if is_complex else 2 * mean_square))
+
+
+def mean_squares(signal: Stream) -> Array:
+    """Of each lane of (lanes, samples)."""
+    sums = list(scan(signal, lambda block, _: squared_magnitude(block).sum(axis=1), "measuring"))
+    return np.array([fsum(lane) / signal.rows for lane in np.transpose(sums)])
+
+
+def tone_gain(window: Window) -> float:
+    """|Σ g|, the coefficient of a complex tone of amplitude 1 on a bin; NaN for a window that does not pass it."""
+    gain = float(abs(window.samples.sum()))
+    return gain if gain > 1e-3 * np.abs(window.samples).sum() else np.nan
+
+
+def amplitude_factors(transform: BlockTransform, cycles_per_sample: Array, real: bool) -> Array:
+    """What turns a magnitude into the amplitude of a steady sine, shape (windows, columns) for these frequencies.
+
+    A `real` sine is shared between two frequencies, except at 0 and at half the rate.
+    """
+    between = sqrt(2) if isinstance(transform, CosineBasis) else 2 if real else 1
+    sides = np.where(cycles_per_sample % 0.5 == 0, 1, between)
+    return np.array([sides / tone_gain(window) for window in transform.windows])

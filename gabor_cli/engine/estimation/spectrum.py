@@ -1,0 +1,78 @@
+"""Welch's estimate of a spectrum: the squared FFTs of whole frames, averaged or held at their maximum."""
+
+import numpy as np
+
+from gabor_cli.engine.estimation.levels import tone_gain
+from gabor_cli.engine.estimation.peaks import PeakFinder
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.transforms.dgt import core
+from gabor_cli.engine.transforms.dgt.modulation import Modulation
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
+
+_NEIGHBOURHOOD = 33  # bins, whose median is the floor beside a line
+_LEAST_PROMINENCE = 2  # times that floor, in magnitude, after many frames
+
+
+@record
+class Periodogram:
+    """`squares` is |c(m, n)|² over the frames, shape (channels, bins), with the columns of the `transform`."""
+
+    transform: GaborTransform
+    squares: Array
+
+    @property
+    def window(self) -> Window:
+        return self.transform.windows[0]
+
+    def _over(self, gain: float) -> Array:
+        return np.asarray(self.squares * self.transform.multiplicities() / gain)
+
+    def power(self) -> Array:
+        """The mean square of a sine that lies on the bin."""
+        return self._over(tone_gain(self.window) ** 2)
+
+    def density(self) -> Array:
+        """The mean square for each cycle per sample."""
+        return self._over(float(squared_magnitude(self.window.samples).sum()))
+
+    def lines(self, finder: PeakFinder, count: int) -> Array:
+        """The strongest peaks that stand out of the noise beside them: (channels, count, 3), as `PeakFinder.find`."""
+        sizes = np.sqrt(self.squares)
+        around = np.pad(sizes, ((0, 0), (_NEIGHBOURHOOD // 2,) * 2), "reflect" if self.transform.onesided else "wrap")
+        floor = np.median(np.lib.stride_tricks.sliding_window_view(around, _NEIGHBOURHOOD, axis=1), axis=-1)
+        # After few frames, noise has peaks of its own. One frame's reach 4.5 times its median once in a million.
+        prominence = _LEAST_PROMINENCE + 2.5 / self.transform.grid.frames**0.5
+        least = np.maximum(prominence * floor, 1e-12 * sizes.max(axis=1, keepdims=True))
+        return finder.find(sizes[:, None], min(count, finder.columns), least[:, None, : finder.columns])[:, 0]
+
+
+def whole_frames(samples: int, taps: int, hop: int) -> int:
+    return max((samples - taps) // hop + 1, 0)
+
+
+def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: bool = False) -> Periodogram:
+    """Of a signal (channels, samples) that is at least as long as the window. Frame n begins at sample n·hop."""
+    grid = Grid(hop, bins, signal.rows, None, 0, whole_frames(signal.rows, len(window), hop))
+    onesided = not (signal.is_complex or window.is_complex)
+    from_first_sample = Modulation(onesided, step=hop)
+    spectra = core.analysis(signal, window, grid, from_first_sample, "filterbank", shift=-window.start)
+
+    def reduce(block: Array, start: int) -> Array:
+        if hold_maximum:
+            return np.asarray(squared_magnitude(block).max(axis=1))
+        parts = block.view(block.real.dtype)
+        sums: Array = np.einsum("cnb,cnb->cb", parts, parts)
+        return sums[:, ::2] + sums[:, 1::2]
+
+    merge = np.maximum if hold_maximum else np.add
+    total = np.zeros((signal.lanes, spectra.shape[2]))
+    for part in scan(spectra, reduce, "averaging"):
+        merge(total, part, out=total)
+    return Periodogram(
+        GaborTransform(grid, (window,), onesided=onesided), total if hold_maximum else total / grid.frames
+    )

@@ -1,0 +1,51 @@
+"""Coefficients that were edited elsewhere: a plain array, and a file of ours that says what it means."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import complex_type
+from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.signal import finite_only
+from gabor_cli.files.kinds.kind import Editable
+from gabor_cli.files.kinds.table import holds_signal
+from gabor_cli.files.reading import open_array
+from gabor_cli.system import feedback
+
+Stored = TypeVar("Stored", bound=Editable)
+
+
+def _without_ones(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(size for size in shape if size != 1)
+
+
+def array_shaped_like(source: Source, file_shape: tuple[int, ...], stream_shape: tuple[int, ...], like: str) -> Stream:
+    """A plain array of `file_shape`, as a stream. Axes of size 1 may be left out."""
+    if not holds_signal(source):
+        raise UsageError(f"{source.name} holds its own parameters, so --like does not apply; leave it out")
+    array = open_array(source, "an array of coefficients")
+    shape = array.logical_shape
+    if _without_ones(shape) != _without_ones(file_shape):
+        is_reversed = _without_ones(shape) == _without_ones(file_shape)[::-1]
+        remedy = "transpose it" if is_reversed else "keep that shape, or name the file that it came from"
+        raise GaborError(f"{array.name} has shape {shape}, and the coefficients of {like} have {file_shape}; {remedy}")
+    row_axis = len(shape) - len(stream_shape) + 1
+    if array.reversed_axes or row_axis < 0 or shape[row_axis:] != stream_shape[1:]:
+        return from_array(array.load_numbers().reshape(stream_shape))
+    stream = array.stream(row_axis)
+    return finite_only(stream.astype(np.result_type(stream.dtype, np.float32)), array.name, row="frame")
+
+
+def read_like(source: Source, like: str | None, read: Callable[[Source], Stored]) -> Stored:
+    """`read(source)`; or, with the name of a file `like`, that file with the source's array as its coefficients."""
+    if like is None:
+        return read(source)
+    stored = read(source.resources.enter_context(open_source(like)))
+    stream = array_shaped_like(source, stored.file_shape, stored.stream.shape, like)
+    if stored.stream.is_complex and not stream.is_complex:
+        feedback.warn(f"{source.name} is real, and the coefficients of {like} are complex; their phases are lost")
+        stream = stream.astype(complex_type(stream.dtype))
+    return stored.with_stream(stream)

@@ -1,0 +1,91 @@
+"""Take steady noise out of a recording."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+from gabor_cli.engine.editing.denoise import FEWEST_BINS, denoise, frame_size, noise_profile
+from gabor_cli.engine.lattices.lattice import round_up
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.contents.signal import Signal
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.files.reading import open_signal
+from gabor_cli.files.writing import write_signal
+from gabor_cli.jobs.job import Job, Task
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.units import Size, samples_of
+
+
+def _is_in_counts(signal: Signal) -> bool:
+    return signal.stored.dtype.kind in "iu" and not signal.origin.has_full_scale
+
+
+@record
+class DenoiseJob(Job):
+    """`noise` is a span of the input, or of the `noise_file` if there is one."""
+
+    formats: ClassVar[Choices] = SIGNAL_FORMATS
+    reading: Reading
+    reduction_db: float
+    bins: Size | None = None
+    noise: Span | None = None
+    noise_file: str | None = None
+
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return [self.noise_file]
+
+    def _frame_size(self, rate: float | None) -> int:
+        asked = samples_of(self.bins, rate)
+        if asked is not None and asked < FEWEST_BINS:
+            raise UsageError(f"{asked} bins are too few to tell noise from sound; use -M {FEWEST_BINS} or more")
+        return round_up(asked, 4) if asked else frame_size(rate)
+
+    def _open_noise(self, source: Source) -> Signal:
+        reading = replace(self.reading, time=self.noise)
+        if self.noise_file is None:
+            return open_signal(source, reading)
+        other = source.resources.enter_context(open_source(self.noise_file))
+        whole = open_signal(other, replace(reading, channel=None))
+        return open_signal(other, reading) if reading.channel is not None and whole.stored.lanes > 1 else whole
+
+    def _profile(self, source: Source, signal: Signal, bins: int) -> Array:
+        noise = self._open_noise(source)
+        rates = (noise.origin.sample_rate, signal.origin.sample_rate)
+        if all(rates) and rates[0] != rates[1]:
+            raise GaborError(f"{noise.name} has {rates[0]:g} Hz, and {signal.name} {rates[1]:g} Hz; resample the noise")
+        if noise.stored.lanes not in (1, signal.stored.lanes):
+            raise GaborError(
+                f"{noise.name} has {noise.stored.lanes} channels, and {signal.name} has {signal.stored.lanes}; "
+                "give the noise one channel, or as many"
+            )
+        if noise.origin.signal_is_complex != signal.origin.signal_is_complex:
+            raise GaborError(f"only one of {noise.name} and {signal.name} is complex; record the noise in the same way")
+        if _is_in_counts(noise) != _is_in_counts(signal):
+            feedback.warn(f"{noise.name} and {signal.name} may differ in scale, as only one is an array of integers")
+        if noise.stored.rows < 2 * bins:
+            raise GaborError(
+                f"the noise has {noise.stored.rows} samples, and a profile needs {2 * bins}; give a longer stretch"
+            )
+        profile = noise_profile(noise.samples(), bins)
+        if not profile.any():
+            feedback.warn("the noise is digital silence, so nothing is removed; give a stretch in which it is heard")
+        return profile
+
+    def run(self, task: Task) -> None:
+        signal = open_signal(task.source, self.reading)
+        rate = signal.origin.sample_rate
+        bins = self._frame_size(rate)
+        profile = self._profile(task.source, signal, bins) if self.noise or self.noise_file else None
+        if profile is None and signal.stored.rows < 4 * bins:
+            feedback.warn(
+                f"{signal.name} is too short for its noise to be recognised; give --noise-file, or a smaller -M"
+            )
+        feedback.detail(f"{signal.name}: Hann frames of {bins} samples, at a hop of {bins // 4}")
+        cleaned = denoise(signal.samples(), rate, bins, 10 ** (-self.reduction_db / 20), profile)
+        write_signal(task.destination, cleaned, signal.origin)

@@ -130,8 +130,17 @@ def test_designs_beat_the_tightened_sine_by_far(gabor, a, M, taps, flag):
     assert share_db(read("w.h5", "window"), 1 / M) < share_db(read("sine.h5", "window"), 1 / M) - 10
 
 
+def test_a_design_below_redundancy_2_may_lie_outside_the_cascades(gabor):
+    report = gabor.json("whframe fir -a 16 -M 20 --taps 80 --symmetric --restarts 4 -o w.h5")
+    assert report["stopband_share_db"] == pytest.approx(share_db(read("w.h5", "window"), 1 / 20), abs=0.01)
+    assert report["stopband_share_db"] < -19.6
+    assert report["residual"] < 1e-13
+    assert read("w.h5", "parameters").size == 0
+
+
 def test_a_design_is_repeatable(gabor, tmp_path):
-    gabor("whframe fir -a 2 -M 3 --taps 9 -o 1.h5")("whframe fir -a 2 -M 3 --taps 9 -o 2.h5 --threads 1")
+    gabor("whframe fir -a 2 -M 3 --taps 9 --restarts 8 -o 1.h5")
+    gabor("whframe fir -a 2 -M 3 --taps 9 --restarts 8 -o 2.h5 --threads 1")
     assert (tmp_path / "1.h5").read_bytes() == (tmp_path / "2.h5").read_bytes()
 
 

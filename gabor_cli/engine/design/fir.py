@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from itertools import count, product
-from math import gcd, log10, sqrt
+from math import ceil, gcd, log10, sqrt
 
 import numpy as np
 
+from gabor_cli.engine.design.constrained import TapSearch
 from gabor_cli.engine.design.paraunitary import Cascade, cascades, is_attainable
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array
@@ -21,6 +22,7 @@ _SMOOTH_TERMS = 4
 _SEARCH_STEPS = 150
 _POLISH_STEPS = 3000
 _FINALISTS = 3
+_MOST_UNKNOWNS = 768  # of the search among taps, whose steps cost their cube
 
 
 class Stopband:
@@ -134,7 +136,7 @@ def families(hop: int, bins: int, taps: int, symmetric: bool) -> list[Family]:
 @record
 class Design:
     taps: Array  # in order of time
-    angles: Array
+    angles: Array  # of its cascade; empty for a window that was found among the taps
     share_db: float
 
 
@@ -178,28 +180,54 @@ class _Search:
         return Design(window, angles, self._stopband.decibels(window))
 
 
+def _among_angles(
+    searches: list[_Search], restarts: int, generator: np.random.Generator, advance: feedback.Advance
+) -> list[Design]:
+    """Every family gets a few starts and the most promising get the rest. The best are then polished."""
+    found: list[tuple[float, Array, _Search]] = []
+
+    def best_after(round_: list[_Search]) -> list[tuple[float, Array, _Search]]:
+        for search in round_:
+            found.append((*search.explore(generator), search))
+            advance(1)
+        return sorted(found, key=lambda entry: entry[0])
+
+    first_round = searches * -(-restarts // 8)
+    promising = list(dict.fromkeys(search for _, _, search in best_after(first_round)))[:3]
+    designs = []
+    for _, weights, search in best_after((promising * restarts)[:restarts])[:_FINALISTS]:
+        designs.append(search.polish(weights))
+        advance(10)
+    return designs
+
+
+def _attempts_among_taps(hop: int, bins: int, unknowns: int, restarts: int) -> int:
+    """None from a redundancy of 2 up, where the cascades reach the best windows, and fewer for long ones."""
+    if bins >= 2 * hop or unknowns > _MOST_UNKNOWNS:
+        return 0
+    return ceil(restarts * min(2, (200 / unknowns) ** 3))
+
+
 def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restarts: int, seed: int) -> Design:
     """The tight window of `taps` samples with the least energy found beyond `edge` cycles per sample.
 
-    This is the design of Cvetković and Vetterli's Example 4. Every family gets a few starts and the most
-    promising get the rest. A start is searched among smooth angles, which are few; the best are then
-    polished freely.
+    This is the design of Cvetković and Vetterli's Example 4. It searches the angles of their cascades,
+    and below a redundancy of 2 also the taps themselves.
     """
-    searches = [_Search(family, Stopband(taps, edge)) for family in families(hop, bins, taps, symmetric)]
+    stopband = Stopband(taps, edge)
+    searches = [_Search(family, stopband) for family in families(hop, bins, taps, symmetric)]
     generator = np.random.default_rng(seed)
-    designs = []
-    found: list[tuple[float, Array, _Search]] = []
-    first_round = searches * -(-restarts // 8)
-    with feedback.progress("designing", len(first_round) + restarts + 10 * _FINALISTS) as advance:
-
-        def best_after(round_: list[_Search]) -> list[tuple[float, Array, _Search]]:
-            for search in round_:
-                found.append((*search.explore(generator), search))
-                advance(1)
-            return sorted(found, key=lambda entry: entry[0])
-
-        promising = list(dict.fromkeys(search for _, _, search in best_after(first_round)))[:3]
-        for _, weights, search in best_after((promising * restarts)[:restarts])[:_FINALISTS]:
-            designs.append(search.polish(weights))
-            advance(10)
-    return min(designs, key=lambda candidate: candidate.share_db)
+    attempts = _attempts_among_taps(hop, bins, (taps + 1) // 2 if symmetric else taps, restarts)
+    work = len(searches) * -(-restarts // 8) + restarts + 10 * _FINALISTS + attempts
+    with feedback.progress("designing", work) as advance:
+        designs = _among_angles(searches, restarts, generator, advance)
+        best = min(designs, key=lambda candidate: candidate.share_db)
+        if not attempts:
+            return best
+        search = TapSearch(hop, bins, taps, edge, symmetric)
+        for number in range(attempts):
+            window = search.attempt(number, generator)
+            if window is not None and stopband.decibels(window) < best.share_db - 1e-3:
+                best = Design(window, np.empty(0), stopband.decibels(window))
+            advance(1)
+    return best

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gabor_cli.engine.design.constrained import TapSearch
 from gabor_cli.engine.design.fir import Stopband, families
 from gabor_cli.engine.design.paraunitary import polyphase_matrices
 from tests.driver import error, noise
@@ -57,3 +58,18 @@ def test_the_polyphase_matrices_are_paraunitary(a, M):
     matrices = entries @ z ** -(M // gcd(a, M) * np.arange(entries.shape[-1])) * z**-delays
     for matrix in matrices:
         assert error(M * matrix.conj().T @ matrix, np.eye(a // gcd(a, M))) < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("a", "M", "taps", "symmetric", "share_db"),
+    [(16, 20, 80, True, -19.6), (16, 20, 80, False, -22.7), (8, 9, 72, False, -24.6), (6, 8, 48, False, -35.1)],
+)
+def test_the_search_among_taps_finds_good_tight_windows(a, M, taps, symmetric, share_db):
+    search = TapSearch(a, M, taps, 1 / M, symmetric)
+    generator = np.random.default_rng(0)
+    windows = [window for number in range(8) if (window := search.attempt(number, generator)) is not None]
+    best = min(windows, key=Stopband(taps, 1 / M).decibels)
+    assert Stopband(taps, 1 / M).decibels(best) < share_db
+    length = 2 * taps
+    assert error(reference.frame_operator(np.fft.ifftshift(best), a, M, length), np.eye(length)) < 1e-13
+    assert not symmetric or np.array_equal(best[::-1], best)

@@ -6,6 +6,7 @@ import click
 
 from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import refuse
 from gabor_cli.commands.shared.frames import (
     SystemOptions,
     system_options,
@@ -18,15 +19,26 @@ from gabor_cli.files.access.destination import Destination
 @command("""
     gabor framebounds gauss -a 18 -M 24 -L 432
     gabor framebounds hann -a 256 -M 1024 --max-ratio 1.01 --json
+    gabor framebounds hann:25ms hann:5ms -a 10ms -M 32ms --rate 16k
+    gabor framebounds bspline:order=2 --time-step 0.75 --frequency-step 1
     gabor dual gauss -a 64 -M 256 -o d.h5 && gabor framebounds gauss -a 64 -M 256 --against d.h5
 """)
 @system_options
-@click.option("--against", metavar="WINDOW", help="Also bound the error of synthesis with this window.")
-@click.option("--max-ratio", type=Real(1), metavar="R", help="Exit with status 3 unless B/A is at most R.")
+@click.option(
+    "--against",
+    metavar="WINDOW",
+    multiple=True,
+    help="Also bound the error of synthesis with this window; one for each.",
+)
+@click.option("--max-ratio", type=Real(1), metavar="R", help="Exit with status 3 unless B/A is certainly at most R.")
 @options.as_json
 @output(required=False, what="Also write the report")
 def framebounds(
-    system: SystemOptions, against: str | None, max_ratio: float | None, as_json: bool, destination: Destination | None
+    system: SystemOptions,
+    against: tuple[str, ...],
+    max_ratio: float | None,
+    as_json: bool,
+    destination: Destination | None,
 ) -> None:
     """The frame bounds of a window on a lattice, and a verdict.
 
@@ -34,12 +46,23 @@ def framebounds(
         A·‖f‖² ≤ Σ |c(m,n)|² ≤ B·‖f‖²
 
     A system that is not a frame is an answer here, with status 0. Without -L the bounds are those
-    on ℓ²(Z), and accuracy estimates their relative error.
+    on ℓ²(Z): they are certain to hold for every signal, and the best ones are within the relative
+    accuracy of them. If A cannot be told from 0 or from more, the verdict is undecided.
+
+    Several windows form one system. With --time-step and --frequency-step, WINDOW is a name, and
+    the bounds are those on the real line.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.bounds import BoundsJob, require_ratio
-    from gabor_cli.jobs.job import run_job
+    from gabor_cli.jobs.job import Job, run_job
 
-    job = BoundsJob(system.problem(), None if against is None else system.choose(against))
+    job: Job
+    if system.is_on_the_line:
+        from gabor_cli.jobs.frames.real_line import LineBoundsJob
+
+        refuse(["against"], "on the real line")
+        job = LineBoundsJob(system.line_problem())
+    else:
+        job = BoundsJob(system.problem(), system.choose(against))
     check = None if max_ratio is None else partial(require_ratio, most=max_ratio)
     run_job(job, output=destination, show=printer(as_json, destination, check))

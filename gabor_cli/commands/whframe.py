@@ -9,7 +9,7 @@ import click
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import Group, command
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import COUNT, Real
+from gabor_cli.commands.shared.values import COUNT, SAMPLES, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS, WINDOW_FORMATS
@@ -78,7 +78,7 @@ def real(
 """)
 @output(WINDOW_FORMATS, what="The window")
 @options.lattice
-@click.option("--taps", type=COUNT, required=True, help="The window's length. Multiples of M always work.")
+@click.option("--taps", type=SAMPLES, required=True, help="The window's length, or a time. Multiples of M always work.")
 @click.option(
     "--stopband",
     type=Real(most=0.499, positive=True),
@@ -94,7 +94,7 @@ def fir(
     destination: Destination,
     hop: Size | None,
     bins: Size | None,
-    taps: int,
+    taps: Size,
     stopband: float | None,
     symmetric: bool,
     restarts: int,
@@ -105,13 +105,16 @@ def fir(
     """Design a finite window that is tight by construction.
 
     Its polyphase matrices are cascades of plane reflections and delays, so A = B = 1 whatever their
-    angles. The angles are chosen to leave the least share of the energy in the stopband.
+    angles. The angles are chosen to leave the least share of the energy in the stopband. Below a
+    redundancy of 2 the taps are also optimised directly, and then made exactly tight.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.fir import FirJob
     from gabor_cli.jobs.job import run_job
 
-    job = FirJob(samples_of(hop, rate), samples_of(bins, rate), taps, stopband, symmetric, restarts, seed, rate)
+    length = samples_of(taps, rate)
+    assert length
+    job = FirJob(samples_of(hop, rate), samples_of(bins, rate), length, stopband, symmetric, restarts, seed, rate)
     run_job(job, output=destination, show=printer(as_json, destination))
 
 

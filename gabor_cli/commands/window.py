@@ -17,23 +17,29 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
     if not wanted:
         return
     from gabor_cli.commands.shared.report import print_table
-    from gabor_cli.engine.windows.spec import CATALOGUE, options_of
+    from gabor_cli.engine.windows.spec import CATALOGUE, MOVABLE, options_of
     from gabor_cli.system.standard_streams import write_output
 
-    def own_options(name: str) -> str:
-        choices = options_of(name)
-        return " ".join(f"{key}={'|'.join(choices[key]) or 'N'}" for key in CATALOGUE[name][1])
+    def choices(name: str, key: str) -> str:
+        return f"{key}={'|'.join(options_of(name)[key])}"
 
-    print_table(
-        [(name, own_options(name), entry[0]) for name, entry in CATALOGUE.items()], ("name", "options", "shape")
-    )
-    write_output("\nEvery window also takes norm=energy|peak|area and center=whole|half. NAME:N means length=N.\n")
+    print_table([(name, " ".join(keys), shape) for name, (shape, keys) in CATALOGUE.items()], ("name", "keys", "shape"))
+    notes = [
+        "",
+        f"Every window also takes {choices('hann', 'norm')} and {choices('hann', 'center')}.",
+        f"{', '.join(MOVABLE)}: center may be any number.",
+        f"hermite: {choices('hermite', 'build')}.",
+        f"bspline: {choices('bspline', 'kind')} and {choices('bspline', 'build')}.",
+        "NAME:N means length=N. A length or width is in samples, or a time such as 25ms.",
+    ]
+    write_output("".join(f"{line}\n" for line in notes))
     ctx.exit()
 
 
 @command("""
     gabor window --list
     gabor window hann:2048,norm=peak -o w.h5
+    gabor window flattop:25ms --rate 48k -o w.h5
     gabor window gauss -a 128 -M 512 -o w.npy
     gabor window bspline:order=0.4,width=6,kind=signed -L 432 -o w.h5
 """)
@@ -66,8 +72,9 @@ def window(
     """
     from gabor_cli.jobs.frames.window import WindowJob
     from gabor_cli.jobs.job import run_job
-    from gabor_cli.jobs.window_choice import choose_window
+    from gabor_cli.jobs.window_choice import choose_window, common_rate
 
     chosen = choose_window(window, window_origin)
-    hop, bins, length = (samples_of(size, chosen.rate or rate) for size in (hop, bins, length))
+    rate = common_rate([chosen], rate)
+    hop, bins, length = (samples_of(size, rate) for size in (hop, bins, length))
     run_job(WindowJob(chosen, hop, bins, length, symmetrize, rate), output=destination)

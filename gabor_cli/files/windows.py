@@ -1,22 +1,39 @@
-"""Windows in files: ours, with time zero first, and foreign ones, where it must be found."""
+"""Windows in files: ours, with time zero first, and foreign ones, where it must be found.
+
+NPY and WAV have no attributes. Where the samples alone would be read wrongly, or as several channels of
+one signal, a stamp follows them. It is a comment chunk of WAV, and NumPy reads no further than its array.
+"""
+
+import io
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 
 import numpy as np
 
+from gabor_cli.engine.numerics.arrays import Array, complex_type
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.windows.measures import find_origin
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.errors import UsageError
+from gabor_cli.files.access.atomic import Output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.formats.table import WINDOW_FORMATS, format_named
+from gabor_cli.files.formats.table import WINDOW_FORMATS, format_of
 from gabor_cli.files.kinds.frames.window import WindowFile, read_stored_window, window_result
 from gabor_cli.files.kinds.table import kind_of_file, open_result
-from gabor_cli.files.reading import open_signal
+from gabor_cli.files.reading import open_array, open_signal
 from gabor_cli.files.writing import write_result, write_signal
-from gabor_cli.system import feedback
+from gabor_cli.records import record
+from gabor_cli.system import descriptors, feedback
 from gabor_cli.system.limits import require_memory
+
+_COMMENT = b"gabor window, time zero first\0"
+_STAMP = struct.pack("<4sI4s4sI", b"LIST", 12 + len(_COMMENT), b"INFO", b"ICMT", len(_COMMENT)) + _COMMENT
 
 
 def _ours(source: Source) -> WindowFile | None:
@@ -29,13 +46,33 @@ def _ours(source: Source) -> WindowFile | None:
     return read_stored_window(source, member)
 
 
+def _real_if_possible(samples: Array) -> Array:
+    return samples.real.copy() if samples.dtype.kind == "c" and not samples.imag.any() else samples
+
+
+def _placed(samples: Array, origin: str) -> Window:
+    return Window.from_centred(samples) if origin == "middle" else Window(samples)
+
+
+def _stamped(source: Source, origin: str) -> WindowFile | None:
+    if source.size < len(_STAMP) or source.read(source.size - len(_STAMP), len(_STAMP)) != _STAMP:
+        return None
+    rate = None
+    if format_of(source).read_array:
+        rows = np.atleast_2d(open_array(source).load_numbers())
+    else:
+        signal = open_signal(source)
+        rows = collect(signal.samples(), "reading")
+        rate = signal.origin.sample_rate
+    return WindowFile(tuple(_placed(_real_if_possible(row), origin) for row in rows), rate, name=source.name)
+
+
 def _foreign(source: Source, origin: str) -> WindowFile:
     signal = open_signal(source)
     if signal.stored.lanes > 1:
         raise source.error(f"has {signal.stored.lanes} channels, and a window has one; save a single column")
-    samples = collect(signal.samples(), "reading")[0]
-    if samples.dtype.kind == "c" and not samples.imag.any():
-        samples = samples.real.copy()
+    samples = _real_if_possible(collect(signal.samples(), "reading")[0])
+    other_reading = None
     if origin == "auto" and samples.any():
         if (found := find_origin(samples)) is None:
             raise source.error(
@@ -44,15 +81,15 @@ def _foreign(source: Source, origin: str) -> WindowFile:
             )
         feedback.note(f"{source.name}: time zero taken at the {found} sample; --window-origin overrides this")
         origin = found
-    return WindowFile(
-        Window.from_centred(samples) if origin == "middle" else Window(samples), signal.origin.sample_rate
-    )
+        other_reading = _placed(samples, "first" if found == "middle" else "middle")
+    windows = (_placed(samples, origin),)
+    return WindowFile(windows, signal.origin.sample_rate, name=source.name, other_reading=other_reading)
 
 
 def read_window(source: Source, origin: str) -> WindowFile:
     """`origin` is first, middle or auto: where time zero is in a file from another program."""
-    stored = _ours(source) or _foreign(source, origin)
-    peak = float(np.abs(stored.window.samples).max())
+    stored = _ours(source) or _stamped(source, origin) or _foreign(source, origin)
+    peak = max(float(np.abs(window.samples).max()) for window in stored.windows)
     if peak == 0:
         raise source.error("is zero everywhere, so it is no window; check the step that made it")
     if not 1e-60 < peak < 1e60:
@@ -60,13 +97,75 @@ def read_window(source: Source, origin: str) -> WindowFile:
     return stored
 
 
+@record
+class _Stamping(Destination):
+    """Appends the stamp to what a format writes."""
+
+    @contextmanager
+    def open(self, size: int = 0, remedy: str = "use a shorter window") -> Iterator[Output]:
+        with super().open(size, remedy) as output:
+            yield output
+            end = descriptors.size(output.descriptor)
+            descriptors.write_at(output.descriptor, _STAMP, end)
+            if self.chosen_format(WINDOW_FORMATS) == "wav" and end < 1 << 31:
+                descriptors.write_at(output.descriptor, struct.pack("<I", end + len(_STAMP) - 8), 4)
+
+
+def _companded(integers: Array, subtype: str) -> Array:
+    import soundfile
+
+    buffer = io.BytesIO()
+    soundfile.write(buffer, integers.astype(np.int16), 8000, subtype, format="WAV")
+    buffer.seek(0)
+    return np.asarray(soundfile.read(buffer)[0])
+
+
+def _rounded(samples: Array, subtype: str) -> Array:
+    """The numbers that a file of this subtype gives back for the samples."""
+    from gabor_cli.files.formats.audio.encoding import BITS
+
+    if subtype == "FLOAT":
+        return samples.astype(_single(samples)).astype(samples.dtype)
+    full_scale = 2.0 ** (BITS[subtype] - 1)
+    integers = np.clip(np.rint(samples.real * full_scale), -full_scale, full_scale - 1)
+    return _companded(integers, subtype) if subtype in ("ULAW", "ALAW") else np.asarray(integers / full_scale)
+
+
+def _single(samples: Array) -> np.dtype[np.generic]:
+    return complex_type(np.float32) if samples.dtype.kind == "c" else np.dtype(np.float32)
+
+
+def as_written(destination: Destination, windows: list[Window], period: int | None) -> list[Window]:
+    """The windows as they will read back from the destination, after the rounding of its sample format."""
+    subtype = destination.subtype
+    if subtype in (None, "DOUBLE"):
+        return windows
+    if subtype != "FLOAT" and destination.chosen_format(WINDOW_FORMATS) != "wav":
+        raise UsageError(f"--subtype {subtype} is for audio; an array takes FLOAT or DOUBLE")
+    assert subtype
+    return [Window(_rounded(window.within(period).samples, subtype), window.finite) for window in windows]
+
+
+def _speaks_for_itself(samples: Array) -> bool:
+    """Whether the samples, shape (n,) or (windows, n), are read rightly without the stamp."""
+    if samples.ndim > 1:
+        return False
+    return bool((samples == samples[0]).all()) or find_origin(samples) == "first"
+
+
 def write_window(
     destination: Destination, stored: WindowFile, period: int | None, extras: dict[str, Dataset] | None = None
 ) -> None:
-    """With a period the window has that many samples. Only HDF5 keeps the attributes and `extras`."""
-    require_memory(40 * (period or 0), f"a window of {period} samples", "use a smaller -L")
-    if format_named(destination.chosen_format(WINDOW_FORMATS)).write_signal:
-        samples = stored.window.periodized(period or len(stored.window))
-        write_signal(destination, from_array(samples[None]), Origin(stored.rate))
-    else:
-        write_result(destination, window_result(stored, period, extras or {}))
+    """With a period each window has that many samples. Only HDF5 keeps the attributes and `extras`."""
+    require_memory(40 * (period or 0) * len(stored.windows), f"a window of {period} samples", "use a smaller -L")
+    container = destination.chosen_format(WINDOW_FORMATS)
+    written = replace(stored, windows=tuple(as_written(destination, list(stored.windows), period)))
+    samples = written.samples(period)
+    if container != "h5" and not _speaks_for_itself(samples):
+        destination = _Stamping(**asdict(destination))
+    if container == "wav":
+        write_signal(destination, from_array(np.atleast_2d(stored.samples(period))), Origin(stored.rate))
+        return
+    if destination.subtype == "FLOAT":
+        samples = samples.astype(_single(samples))
+    write_result(destination, window_result(stored, samples, period, extras or {}))

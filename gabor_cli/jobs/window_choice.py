@@ -1,5 +1,6 @@
 """A window as the user gives it, by name or in a file, and the one place where it becomes samples."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from math import sqrt
 from zlib import crc32
@@ -9,6 +10,7 @@ from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_
 from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
 from gabor_cli.errors import GaborError, UnknownWindowError
 from gabor_cli.files.access.source import open_source, split_member
+from gabor_cli.files.contents.hints import settled_rate
 from gabor_cli.files.kinds.frames.window import WindowFile
 from gabor_cli.files.windows import read_window
 from gabor_cli.records import record
@@ -31,14 +33,26 @@ def wilson_setting(bands: int, period: int | None, symmetry: Symmetry) -> Settin
     return Setting(sqrt(2) * bands, 2 * bands, 2 * bands, period, symmetry)
 
 
+def _in_samples(spec: WindowSpec, rate: float | None) -> WindowSpec:
+    options = dict(spec.options)
+    for key, value in options.items():
+        if isinstance(value, Duration):
+            is_whole = key == "length" or spec.name == "bspline"
+            options[key] = samples_of(value, rate) if is_whole else value.seconds * rate_for_units(rate)
+    return replace(spec, options=options)
+
+
 @record
 class WindowChoice:
+    """`row` is the window's place in a file of several, once `each_window` has taken them apart."""
+
     text: str
     source: WindowSpec | WindowFile
+    row: int = 0
 
     def __repr__(self) -> str:
         """Names the content too, since the recipe of an output is made of it."""
-        content = crc32(self.source.window.samples.tobytes()) if isinstance(self.source, WindowFile) else ""
+        content = crc32(self.source.samples(None).tobytes()) if isinstance(self.source, WindowFile) else ""
         return f"{self.text!r}{content}"
 
     @property
@@ -53,22 +67,28 @@ class WindowChoice:
         """With every option that is a `Duration` turned into samples at this rate, in Hz."""
         if isinstance(self.source, WindowFile):
             return self
-        options = dict(self.source.options)
-        for key, value in options.items():
-            if isinstance(value, Duration):
-                is_whole = key == "length" or self.source.name == "bspline"
-                options[key] = samples_of(value, rate) if is_whole else value.seconds * rate_for_units(rate)
-        return replace(self, source=replace(self.source, options=options))
+        return replace(self, source=_in_samples(self.source, rate))
+
+    @property
+    def other_reading(self) -> "WindowChoice | None":
+        """For a file whose time zero was guessed, the same file with it at the other place."""
+        if isinstance(self.source, WindowSpec) or self.source.other_reading is None:
+            return None
+        return replace(self, source=replace(self.source, windows=(self.source.other_reading,), other_reading=None))
 
     def finite_length(self, setting: Setting) -> int:
         """The samples that a period must hold: none for a window that is periodised by definition."""
         if isinstance(self.source, WindowFile):
             return len(self.source.window)
-        return self.source.whole_number("length", setting.length) if self.source.is_finite else 0
+        spec = _in_samples(self.source, None)
+        return spec.whole_number("length", setting.length) if spec.is_finite else 0
 
     def build(self, setting: Setting, warn_if_long: bool = True) -> Window:
         """The samples, periodised if they are longer than the setting's period."""
-        window = self.source.window if isinstance(self.source, WindowFile) else build_window(self.source, setting)
+        if isinstance(self.source, WindowFile):
+            window = self.source.window
+        else:
+            window = build_window(_in_samples(self.source, None), setting)
         if warn_if_long and setting.period and len(window) > setting.period:
             first, last = window.support(1e-15)
             if last - first >= setting.period:
@@ -89,6 +109,8 @@ class WindowChoice:
             return
         attrs = self.source.attrs
         if self.designed_lattice != (hop, bins):
+            if self.row:  # the file's first window has said so
+                return
             wilson = attrs.get("system") == "wilson"
             own = f"a Wilson or MDCT basis with -M {attrs['M']}" if wilson else f"-a {attrs['a']} -M {attrs['M']}"
             feedback.warn(f"{self.text} is a {attrs['role']} window for {own}, which is not the lattice in use")
@@ -100,7 +122,7 @@ class WindowChoice:
     def own_symmetry(self, default: Symmetry, period: int | None) -> Symmetry:
         """The symmetry that a file is nearest to, or that a name asks for."""
         if isinstance(self.source, WindowSpec):
-            return "half" if self.source.options.get("center", default) == "half" else "whole"
+            return "half" if self.source.centre(default) == "half" else "whole"
         window = self.source.window.within(period)
         kinds: tuple[Symmetry, Symmetry] = ("whole", "half") if default == "whole" else ("half", "whole")
         return min(kinds, key=lambda kind: max(window.asymmetry(kind, period), SYMMETRY_TOLERANCE))
@@ -117,6 +139,8 @@ class WindowChoice:
             remedy = f"it is {other}-point even, so use --symmetry {other}"
         elif self.path:
             remedy = f"make it so with gabor window {self.text} --symmetrize {symmetry} -o even.h5"
+        elif isinstance(self.source, WindowSpec) and isinstance(self.source.centre("whole"), float):
+            remedy = "use center=whole or center=half"
         else:
             remedy = "use an odd length for whole-point symmetry, or an even length and center=half"
         raise GaborError(
@@ -136,3 +160,32 @@ def choose_window(text: str, origin: str = "auto") -> WindowChoice:
             raise UnknownWindowError(f"{error} See gabor window --list") from None
     with open_source(text) as source:
         return WindowChoice(text, read_window(source, origin))
+
+
+def each_window(choices: Sequence[WindowChoice]) -> tuple[WindowChoice, ...]:
+    """The choices, with a file of several windows replaced by a choice for each."""
+    singles: list[WindowChoice] = []
+    for choice in choices:
+        file = choice.source
+        if isinstance(file, WindowFile) and len(file.windows) > 1:
+            for row, window in enumerate(file.windows):
+                singles.append(WindowChoice(choice.text, replace(file, windows=(window,)), row))
+        else:
+            singles.append(choice)
+    return tuple(singles)
+
+
+def joined_names(choices: Sequence[WindowChoice]) -> str:
+    return "; ".join(choice.text for choice in choices if choice.row == 0)
+
+
+def common_rate(choices: Sequence[WindowChoice], given: float | None) -> float | None:
+    """The one sample rate of the files among the choices, or else the one given."""
+    rated = [choice for choice in choices if choice.rate]
+    for other in rated[1:]:
+        if other.rate != rated[0].rate:
+            raise GaborError(
+                f"{rated[0].text} has a rate of {rated[0].rate:g} Hz and {other.text} one of {other.rate:g} Hz; "
+                "the windows of one system need one rate"
+            )
+    return settled_rate(rated[0].rate, given, rated[0].text) if rated else given

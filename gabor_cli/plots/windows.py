@@ -18,7 +18,7 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import settled_rate
 from gabor_cli.files.kinds.frames.continuous_window import read_functions
 from gabor_cli.files.kinds.frames.whframe import read_factors
-from gabor_cli.files.kinds.frames.window import WindowFile, read_convergence, read_stored_window
+from gabor_cli.files.kinds.frames.window import HISTORY_COLUMNS, WindowFile, read_convergence, read_stored_window
 from gabor_cli.files.windows import read_window
 from gabor_cli.plots.canvas import legend, level_db
 from gabor_cli.plots.chart import RANGE_FLAGS, Chart, Picture, Subject, View
@@ -32,6 +32,7 @@ class Shown:
     label: str
     window: Window
     history: Array | None = None
+    trace: Array | None = None
 
 
 @record
@@ -111,6 +112,10 @@ def _convergence(axes: Axes, shown: Sequence[Shown]) -> None:
                 steps = np.arange(1, len(entry.history) + 1)
                 axes.semilogy(steps, np.maximum(entry.history[:, column], 1e-17), line, color=f"C{index}", markersize=4)
                 labels.append(f"{entry.label}: {name}" if len(shown) > 1 else name)
+        if entry.trace is not None:
+            errors = np.maximum(entry.trace[:, HISTORY_COLUMNS.index("error")], 1e-17)
+            axes.semilogy(entry.trace[:, 0], errors, "^:", color=f"C{index}", markersize=4)
+            labels.append(f"{entry.label}: error of the window" if len(shown) > 1 else "error of the window")
     axes.set(xlabel="step", ylabel="relative size")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid()
@@ -155,10 +160,17 @@ def _window_view(sources: Sequence[Source], stored: Sequence[WindowFile], view: 
     return WindowView(sampling, view.time, view.frequency, view.range_db or 120)
 
 
+def _shown(source: Source, stored: WindowFile) -> list[Shown]:
+    """The windows of one file. They share a history, which goes with the first."""
+    first, *others = stored.windows
+    label = f"{source.name}, window 0" if others else source.name
+    shown = [Shown(label, first, read_convergence(source), read_convergence(source, "history"))]
+    return shown + [Shown(f"{source.name}, window {index}", window) for index, window in enumerate(others, 1)]
+
+
 def _of_windows(subject: Subject, view: View) -> Picture:
     stored = [read_window(source, view.window_origin) for source in subject.sources]
-    pairs = zip(subject.sources, stored, strict=True)
-    shown = [Shown(source.name, own.window, read_convergence(source)) for source, own in pairs]
+    shown = [entry for source, own in zip(subject.sources, stored, strict=True) for entry in _shown(source, own)]
     return Picture(partial(_draw_windows, shown=shown, view=_window_view(subject.sources, stored, view)), 0.4)
 
 
@@ -176,7 +188,7 @@ def _of_real_frame(subject: Subject, view: View) -> Picture:
 
 def _of_functions(subject: Subject, view: View) -> Picture:
     functions = read_functions(subject.sources[0])
-    curves = {"canonical dual": functions.window, "window": functions.reference}
+    curves = {f"canonical {functions.role}": functions.window, "window": functions.reference}
     return Picture(partial(_draw_functions, times=functions.times, curves=curves), 0.4)
 
 

@@ -150,7 +150,6 @@ def test_a_designed_window_on_another_lattice_is_noticed(gabor):
         ("dgt sound.wav -L 1024", ["cut", "-L 48128"], 1),
         ("dgt sound.wav -L 48128 --boundary zero", ["-L"], 2),
         ("dgt sound.wav --phase frame", ["finite window"], 2),
-        ("dgt sound.wav -a 5 --type 5", ["even hop"], 2),
         ("dgt sound.wav -a 2048 --tight", ["not a frame"], 1),
         ("dgt sound.wav -a 1 -M 1000000", ["TB", "larger hop"], 1),
         ("dgt sound.wav -M 1000000000000", ["memory"], 1),

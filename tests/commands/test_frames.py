@@ -73,15 +73,13 @@ def test_norm_scaling_gives_the_canonical_window_or_an_error(gabor, command, ord
         assert error(read("w.h5", "window"), read("direct.h5", "window")) < 1e-8
 
 
-def test_an_iteration_that_diverges_or_reaches_the_wrong_window_is_an_error(gabor, monkeypatch):
+def test_an_iteration_that_diverges_or_reaches_the_wrong_window_is_an_error(gabor):
     line = f"gauss:tfr=0.07 {THESIS} --method iterative -o w.h5"
     gabor.fails(f"dual {line} --order 6 --scaling norm", "did not converge", "--scaling initial")
     gabor(f"dual {line} --order 6 --scaling initial")
     # At a quarter of the upper bound, the first step turns the largest singular values negative.
-    monkeypatch.setattr(
-        "gabor_cli.engine.frames.iterations.Iteration.optimal_scale", lambda _, bounds: bounds.upper / 4
-    )
-    gabor.fails(f"tight {line} --scaling optimal", "not the canonical one")
+    upper = gabor.json(f"framebounds gauss:tfr=0.07 {THESIS}")["upper"]
+    gabor.fails(f"tight {line} --scale {upper / 4}", "not the canonical one")
 
 
 def test_a_badly_conditioned_frame_is_tightened_to_rounding(gabor):
@@ -158,8 +156,11 @@ def test_bad_requests(gabor, line, phrases, status):
     gabor.fails(f"{line} -o w.h5", *phrases, status=status)
 
 
-def test_the_list_names_every_window(gabor):
-    assert [line.split()[0] for line in gabor("window --list").out.splitlines()[1:-2]] == list(CATALOGUE)
+def test_the_list_names_every_window_within_80_columns(gabor):
+    table, notes = gabor("window --list").out.split("\n\n")
+    assert [line.split()[0] for line in table.splitlines()[1:]] == list(CATALOGUE)
+    assert "kind=even|signed|unsigned|plus" in notes
+    assert max(map(len, f"{table}\n{notes}".splitlines())) <= 80
 
 
 def test_info_measures_a_window(gabor):

@@ -73,3 +73,31 @@ def zak(signal, step):
     length, k = len(signal), np.arange(len(signal) // step)
     values = [[signal[r - k * step] @ np.exp(2j * np.pi * s * k * step / length) for r in range(step)] for s in k]
     return np.sqrt(step / length) * np.array(values)
+
+
+def line_bounds(window, a, M):
+    """A and B on ℓ²(Z): the singular values of Zak matrices on a grid, with every dip and peak refined."""
+    c, cycle = np.gcd(a, M), np.lcm(a, M)
+    times = times_of(window)
+    turns = np.arange(times.min() // cycle - 1, times.max() // cycle + 3)
+    rows, columns = np.arange(a // c)[:, None, None] * M, np.arange(M // c)[:, None] * a
+    taps = dict(zip(times, window, strict=True))
+    best = np.full(2, np.inf)
+    for r in range(c):
+        terms = np.vectorize(lambda time: taps.get(time, 0), [complex])(r + rows - columns + turns * cycle)
+        for side, sign in enumerate((1, -1)):
+
+            def values(angles, terms=terms, side=side, sign=sign):
+                matrices = np.einsum("kut,...t->...ku", terms, np.exp(-2j * np.pi * angles[..., None] * turns))
+                return sign * M * np.linalg.svd(matrices, compute_uv=False)[..., side - 1] ** 2
+
+            step = 1 / (40 * len(turns))
+            angles = np.arange(0, 1, step)
+            grid = values(angles)
+            angles = angles[(grid <= np.roll(grid, 1)) & (grid <= np.roll(grid, -1))]
+            for _ in range(14):
+                probes = angles[:, None] + step * np.linspace(-1, 1, 9)
+                angles = probes[np.arange(len(probes)), values(probes).argmin(axis=1)]
+                step /= 4
+            best[side] = min(best[side], values(angles).min())
+    return best[0], -best[1]

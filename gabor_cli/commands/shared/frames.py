@@ -2,62 +2,99 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
 
 from gabor_cli.commands.shared import options
-from gabor_cli.commands.shared.declaring import bundle, choice, refuse
-from gabor_cli.commands.shared.values import Count
+from gabor_cli.commands.shared.declaring import bundle, choice, chosen, refuse
+from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Count, Series
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.records import record
 from gabor_cli.units import Size, samples_of
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.frames.problem import Problem
+    from gabor_cli.jobs.frames.real_line import LineProblem
     from gabor_cli.jobs.window_choice import WindowChoice
+
+_LINE_STEPS = ("time_step", "frequency_step")
+_DISCRETE = ("hop", "bins", "length", "system", "riesz", "rate")
+_ITERATION = ("order", "scaling", "scale", "steps", "history")
 
 
 @record
 class SystemOptions:
-    window: str
+    windows: tuple[str, ...]
     hop: Size | None
     bins: Size | None
     length: Size | None
     system: str
     riesz: bool
+    time_step: float | None
+    frequency_step: float | None
     window_origin: str
+    rate: float | None
 
-    def choose(self, text: str) -> WindowChoice:
+    def choose(self, texts: Sequence[str]) -> tuple[WindowChoice, ...]:
         from gabor_cli.jobs.window_choice import choose_window
 
-        return choose_window(text, self.window_origin)
+        return tuple(choose_window(text, self.window_origin) for text in texts)
+
+    @property
+    def is_on_the_line(self) -> bool:
+        return bool(chosen(_LINE_STEPS))
 
     def problem(self) -> Problem:
         from gabor_cli.jobs.frames.problem import Problem
+        from gabor_cli.jobs.window_choice import common_rate
 
         if self.system == "wilson":
             refuse(["hop", "riesz"], "to --system wilson, whose hop is its number of bands")
-        choice = self.choose(self.window)
-        hop, bins, length = (samples_of(size, choice.rate) for size in (self.hop, self.bins, self.length))
-        return Problem(choice, hop, bins, length, self.system, self.riesz)
+        choices = self.choose(self.windows)
+        rate = common_rate(choices, self.rate)
+        hop, bins, length = (samples_of(size, rate) for size in (self.hop, self.bins, self.length))
+        return Problem(choices, hop, bins, length, self.system, self.riesz, rate)
+
+    def line_problem(self) -> LineProblem:
+        from gabor_cli.jobs.frames.real_line import LineProblem
+
+        refuse(_DISCRETE, "on the real line")
+        if self.time_step is None or self.frequency_step is None:
+            raise click.UsageError("The real line needs both --time-step and --frequency-step.")
+        if len(self.windows) > 1:
+            raise click.UsageError(f"The real line takes one window, and {len(self.windows)} were given.")
+        return LineProblem(self.choose(self.windows)[0], self.time_step, self.frequency_step)
 
 
 @record
 class IterationOptions:
     order: int
     scaling: str | None
+    scale: float | None
+    steps: int | None
+    history: str | None
+
+    def scaling_for(self, method: str) -> str:
+        if self.scale:
+            refuse(["scaling"], "when --scale gives the scale")
+            return "given"
+        return self.scaling or ("norm" if method == "newton" else "initial")
 
 
 system_options = bundle(
     "system",
     SystemOptions,
-    click.argument("window"),
+    click.argument("windows", metavar="WINDOW...", nargs=-1, required=True),
     options.lattice,
     options.length("Answer for C^L.  [default: for signals of any length]"),
     choice("--system", of=("gabor", "wilson"), default="gabor", help="wilson serves mdct too; -M then counts bands."),
     click.option("--riesz", is_flag=True, help="Treat an undersampled system (a > M) as a Riesz sequence."),
+    click.option("--time-step", type=SECONDS, metavar="α", help="On the real line: the lattice's step in time."),
+    click.option("--frequency-step", type=HERTZ, metavar="β", help="On the real line: its step in frequency."),
     options.window_origin,
+    click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for sizes given as times and for WAV."),
 )
 iteration_options = bundle(
     "iteration",
@@ -67,29 +104,58 @@ iteration_options = bundle(
     ),
     choice(
         "--scaling",
-        of=("initial", "norm", "optimal"),
-        help="An iteration's scaling: once by the dual-lattice bound, in every step by norms, or once by the "
-        "frame bounds.  [default: initial, and norm for newton; these always converge]",
+        of=("initial", "norm", "optimal", "stepwise"),
+        help="An iteration's scaling: once by the dual-lattice bound, in every step by norms, once by the frame "
+        "bounds, or so in every step.  [default: initial, and norm for newton; these always converge]",
+    ),
+    click.option("--scale", type=POSITIVE, metavar="B", help="Start by dividing the frame operator by this number."),
+    click.option("--steps", type=Count(1, 10_000), help="Take exactly so many steps, converged or not. Needs -L."),
+    click.option(
+        "--history",
+        metavar="CSV",
+        help="Write each step's frame bounds and error, even if the iteration fails. Needs -L.",
     ),
 )
+times_option = click.option(
+    "--times", type=Series("s"), help="On the real line: where to sample, as T1,T2,... or FIRST:LAST:STEP."
+)
+
+
+def run_on_the_line(
+    target: str, system: SystemOptions, times: tuple[float, ...] | None, destination: Destination
+) -> None:
+    """Write samples of the dual or tight window on the real line."""
+    from gabor_cli.jobs.frames.real_line import LineWindowJob
+    from gabor_cli.jobs.job import run_job
+
+    refuse(["method", "subtype", *_ITERATION], "on the real line")
+    if times is None or len(chosen(_LINE_STEPS)) < 2:
+        raise click.UsageError("The real line needs all of --time-step, --frequency-step and --times.")
+    run_job(LineWindowJob(system.line_problem(), target, times), output=destination)
 
 
 def run_canonical(
     target: str,
     system: SystemOptions,
-    method: str,
+    name: str,
     iteration: IterationOptions,
     destination: Destination,
-    partner: str | None = None,
+    partners: Sequence[str] = (),
 ) -> None:
-    """Write the dual or tight window. `partner` is the second window of the methods near and mix."""
+    """Write the dual or tight window by the method of this name. `partners` serve the methods near and mix."""
+    from gabor_cli.engine.frames.canonical import Method
     from gabor_cli.jobs.frames.canonical import CanonicalJob
     from gabor_cli.jobs.job import run_job
 
-    if method not in ("iterative", "newton"):
-        refuse(["order", "scaling"], "without an iteration (--method iterative)")
-    if method == "newton" and iteration.order != 2:
+    if name not in ("iterative", "newton"):
+        refuse(_ITERATION, "without an iteration (--method iterative)")
+    if name == "newton" and iteration.order != 2:
         raise click.UsageError("Newton's iteration has order 2; use --method iterative for other orders.")
-    problem = system.problem()
-    second = None if partner is None else system.choose(partner)
-    run_job(CanonicalJob(problem, target, method, iteration.order, iteration.scaling, second), output=destination)
+    experiments = chosen(["steps", "history"])
+    if experiments and system.length is None:
+        raise click.UsageError(f"{experiments[0]} follows one iteration on C^L; give -L.")
+    scaling = iteration.scaling_for(name)
+    method = Method(
+        target, name, iteration.order, scaling, scale=iteration.scale, steps=iteration.steps, traced=bool(experiments)
+    )
+    run_job(CanonicalJob(system.problem(), method, system.choose(partners), iteration.history), output=destination)

@@ -1,7 +1,7 @@
 """Frame bounds on C^L and on ℓ²(Z)."""
 
-from collections.abc import Callable, Sequence
-from math import lcm
+from collections.abc import Sequence
+from math import gcd, lcm, sqrt
 
 import numpy as np
 
@@ -10,28 +10,47 @@ from gabor_cli.engine.lattices.factorization import Factorization
 from gabor_cli.engine.lattices.lattice import Lattice
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import matrices
-from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.windows.window import Window, longest, sample_times
+from gabor_cli.engine.numerics.arrays import EPS, Array
+from gabor_cli.engine.windows.window import Window, longest
 from gabor_cli.errors import NotAFrameError, parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
 
 LARGEST_RATIO = 1e24  # singular values this far apart, squared, cannot be told from zero
 _TIGHT = 1e-10
-_GRID_ELEMENTS = 1 << 23
+_TOLERANCE = 2e-14
+_ROUND_TRIP_ROUNDING = 6 * EPS  # of a DGT and its inverse; FFTs of prime sizes come to half of this
 
 
 @record
 class Bounds:
-    """The frame bounds A and B: the least and the greatest eigenvalue of the frame operator."""
+    """The frame bounds A and B: the least and the greatest eigenvalue of the frame operator.
+
+    `accuracy` bounds the error of either, relative to itself; for a system that is no frame, that of B.
+    `lower_limit` is a value that A is known not to exceed, where the search has left a gap.
+    """
 
     lower: float
     upper: float
-    accuracy: float = 0.0  # an estimate of the error of either bound beyond rounding, relative to that bound
+    accuracy: float = 0.0
+    lower_limit: float = 0.0
+
+    @classmethod
+    def between(cls, lower: float, lower_limit: float, upper_limit: float, upper: float) -> "Bounds":
+        """The outer ends of lower ≤ A ≤ lower_limit and upper_limit ≤ B ≤ upper."""
+        accuracy = 1 - upper_limit / upper
+        if cls(lower, upper).is_frame:
+            accuracy = max(accuracy, lower_limit / lower - 1)
+        return cls(float(lower), float(upper), float(accuracy), float(lower_limit))
 
     @property
     def is_frame(self) -> bool:
         return self.lower * LARGEST_RATIO > self.upper
+
+    @property
+    def is_settled(self) -> bool:
+        """False when the system could be shown neither to be a frame nor to be none."""
+        return self.is_frame or self.lower_limit * LARGEST_RATIO <= self.upper
 
     @property
     def ratio(self) -> float | None:
@@ -41,19 +60,31 @@ class Bounds:
     def is_tight(self) -> bool:
         return self.is_frame and self.upper <= self.lower * (1 + _TIGHT)
 
+    @property
+    def may_be_tight(self) -> bool:
+        return self.is_frame and self.upper * (1 - self.accuracy) <= self.lower * (1 + self.accuracy) * (1 + _TIGHT)
+
 
 def why_not_a_frame(windows: Sequence[Window], system: System) -> str:
     """The cause and the remedy, for a system known not to be a frame."""
     hop = system.hop
     bins = system.bins
     if hop > bins * len(windows):
-        return f"the hop {hop} exceeds the {bins} bins, so there are fewer coefficients than samples; lower the hop"
+        each = "" if len(windows) == 1 else f" of {len(windows)} windows together"
+        return (
+            f"the hop {hop} exceeds the {bins * len(windows)} bins{each}, "
+            "so there are fewer coefficients than samples; lower the hop"
+        )
     covered = np.sum([Window(np.abs(window.samples)).periodized(hop) for window in windows], axis=0)
     if covered.min() <= 1e-12 * covered.max():
         return f"at a hop of {hop} the window leaves samples uncovered; use a longer window or a smaller hop"
-    if hop == bins:
+    if hop == bins and len(windows) == 1:
         return "at critical sampling (a = M) the window's Zak transform has a zero; use a hop below M"
     return "the window loses some frequencies on this lattice; use a shorter window, more bins or a smaller hop"
+
+
+def why_unsettled(bounds: Bounds) -> str:
+    return f"A lies between 0 and {bounds.lower_limit:.3g}, with B = {bounds.upper:.3g}, and could not be told from 0"
 
 
 def not_a_frame(windows: Sequence[Window], system: System) -> NotAFrameError:
@@ -87,90 +118,38 @@ def _extremes(blocks: Array) -> Array:
     return np.stack([least, values.max(axis=-1)])
 
 
-def _surveyed(windows: Sequence[Window], system: System, period: int) -> Array:
+def _periodic_bounds(windows: Sequence[Window], system: System, period: int) -> Bounds:
     factorization, (arrays,) = factorize(windows, system, period)
-    return np.concatenate(list(factorization.survey(_extremes, arrays)), axis=-1)
+    least, greatest = np.concatenate(list(factorization.survey(_extremes, arrays)), axis=-1)
+    bounds = Bounds(float(least.min()), float(greatest.max()))
+    rounding = 8 * EPS * (2 + sqrt(system.hop // gcd(system.hop, system.bins)))  # of B; A's grows with √(B/A)
+    return Bounds(bounds.lower, bounds.upper, rounding * sqrt(bounds.ratio or 1))
 
 
-def _golden_minimum(function: Callable[[Array], Array], low: Array, high: Array, steps: int) -> tuple[float, float]:
-    """The least value found in any of the intervals, and how far the last probes there differed."""
-    shrink = (5**0.5 - 1) / 2
-    inner = low + shrink * (high - low)
-    best = function(inner)
-    gap = np.full(len(low), np.inf)
-    for _ in range(steps):
-        probe = low + shrink * (inner - low)
-        value = function(probe)
-        better = value < best
-        gap = np.abs(value - best)
-        low = np.where(better, low, high)
-        high = np.where(better, inner, probe)
-        inner = np.where(better, probe, inner)
-        best = np.minimum(value, best)
-    return float(best.min()), float(gap[best.argmin()])
+def _enclosed_bounds(windows: Sequence[Window], system: System, tolerance: float) -> Bounds:
+    from gabor_cli.engine.frames.enclosure import survey_of
+
+    survey = survey_of(windows, system, LARGEST_RATIO)
+    lower = survey.lower(tolerance)
+    upper = survey.upper(tolerance)
+    return Bounds.between(lower.outer[0], lower.inner[0], upper.inner[0], upper.outer[0])
 
 
-def _blocks_between(windows: Sequence[Window], system: System, residues: Array) -> Callable[[Array], Array]:
-    """The block of each residue as a function of s/d, which on the line is any real number."""
-    lattice = Lattice.holding(system.hop, system.bins, 1)
-    cycle = lattice.L
-    k, u = np.ogrid[: lattice.p, : lattice.q]
-    offsets = residues[:, None, None] + k * lattice.M - u * lattice.a
-    turns = np.arange(-(longest(windows) // 2 // cycle) - 1, longest(windows) // 2 // cycle + 1)
-    times = offsets[..., None] % cycle + turns * cycle
-    parts = []
-    for window in windows:
-        index = times % len(window)
-        parts.append(np.where(sample_times(len(window))[index] == times, window.samples[index], 0))
-
-    def blocks(angles: Array) -> Array:
-        phases = np.exp(-2j * np.pi * np.multiply.outer(angles, turns))
-        wraps = np.exp(2j * np.pi * angles[:, None, None] * (offsets // cycle)) * (system.scale * lattice.M) ** 0.5
-        return np.concatenate([np.einsum("bkut,bt->bku", part, phases) * wraps for part in parts], axis=-1)
-
-    return blocks
-
-
-def _on_the_line(windows: Sequence[Window], system: System) -> Bounds:
-    """Sample the blocks finely, as for a long period, and then search around the most extreme samples."""
-    cycle = lcm(system.hop, system.bins)
-    degree = -(-longest(windows) // cycle)
-    d = 2 * max(degree, min(16 * degree, _GRID_ELEMENTS // (2 * cycle)))
-    block_cost = cycle * system.hop // np.gcd(system.hop, system.bins) ** 2 + 20 * degree
-    candidates, steps = (16, 70) if block_cost < 1e6 else (1, 12)
-    found = []
-    for side, sign, grid in zip((0, 1), (1, -1), _surveyed(windows, system, d * cycle), strict=True):
-        values = sign * grid
-        if np.ptp(values, axis=0).max() <= 1e-13 * abs(values.min()):
-            found.append((abs(values.min()), 0.0))
-            continue
-        padded = np.pad(values, ((1, 1), (0, 0)), constant_values=np.inf)
-        dips = np.where((values <= padded[:-2]) & (values <= padded[2:]), values, np.inf)
-        s, residues = np.unravel_index(np.argsort(dips, axis=None)[:candidates], dips.shape)
-        blocks = _blocks_between(windows, system, residues)
-
-        def objective(angles: Array, blocks: Callable[[Array], Array] = blocks, side: int = side) -> Array:
-            return np.asarray((1 - 2 * side) * _extremes(blocks(angles))[side])
-
-        best, gap = _golden_minimum(objective, (s - 1) / d, (s + 1) / d, steps)
-        found.append((abs(min(best, values.min())), gap))
-    (lower, lower_gap), (upper, upper_gap) = found
-    accuracy = max(upper_gap / upper, lower_gap / lower if Bounds(lower, upper).is_frame else 0)
-    return Bounds(float(lower), float(upper), max(accuracy, 1e-12))
-
-
-def frame_bounds(windows: Sequence[Window], system: System, period: int | None) -> Bounds:
+def frame_bounds(
+    windows: Sequence[Window], system: System, period: int | None, tolerance: float = _TOLERANCE
+) -> Bounds:
     """The best A and B with A‖f‖² ≤ Σ|⟨f, atom⟩|² ≤ B‖f‖², on C^period or, without one, on ℓ²(Z).
 
     They are the extreme squared singular values of the factorisation's blocks (Søndergaard, chapter 4).
+    On ℓ²(Z) they are enclosed to the relative `tolerance`, and the outer ends are returned.
     """
     windows = [window.within(period) for window in windows]
     if (diagonal := painless.diagonal(windows, system)) is not None:
-        return Bounds(float(diagonal.min()), float(diagonal.max()))
-    if period is None:
-        return _on_the_line([window.trimmed() for window in windows], system)
-    lower, upper = _surveyed(windows, system, period)
-    return Bounds(float(lower.min()), float(upper.max()))
+        terms = len(windows) * -(-longest(windows) // system.hop)
+        return Bounds(float(diagonal.min()), float(diagonal.max()), EPS * (4 + sqrt(terms)))
+    if period is not None:
+        return _periodic_bounds(windows, system, period)
+    return _enclosed_bounds([window.trimmed() for window in windows], system, tolerance)
 
 
 def rough_bounds(windows: Sequence[Window], system: System, period: int | None) -> Bounds:
@@ -180,7 +159,29 @@ def rough_bounds(windows: Sequence[Window], system: System, period: int | None) 
         if lower > 1e-4 * upper:
             return Bounds(lower, upper)
         if period is not None and period > 256 * max(longest(windows), lcm(system.hop, system.bins)):
-            on_the_line = frame_bounds(windows, system, None)
+            on_the_line = frame_bounds(windows, system, None, 1e-4)
             if on_the_line.is_frame:
                 return on_the_line
-    return frame_bounds(windows, system, period)
+    return frame_bounds(windows, system, period, 1e-4)
+
+
+def _norm_bound(windows: Sequence[Window], system: System, period: int | None) -> float:
+    """A bound on √B that is cheap, and within a small factor of it."""
+    if (diagonal := painless.diagonal(windows, system)) is not None:
+        return sqrt(diagonal.max())
+    if period is None or 2 * longest(windows) < period:
+        return sqrt(wexler_raz.enclosing_bounds(windows, system, period)[1])
+    factorization, (arrays,) = factorize(windows, system, period)
+    return max(factorization.survey(lambda blocks: float(matrices.frobenius(blocks).max()), arrays))
+
+
+def rounding_bound(
+    analysis: Sequence[Window], synthesis: Sequence[Window], system: System, period: int | None
+) -> float:
+    """The relative error that double precision may add to analysis followed by synthesis.
+
+    It is a few eps times the norms of the two, whose product is √(B/A) for the canonical dual.
+    """
+    first = _norm_bound(analysis, system, period)
+    second = first if synthesis is analysis else _norm_bound(synthesis, system, period)
+    return _ROUND_TRIP_ROUNDING * first * second

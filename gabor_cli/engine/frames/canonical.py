@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import lcm
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,33 +19,42 @@ from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.errors import GIVE_PERIOD, NoDecayError, NotAFrameError
 from gabor_cli.records import record
 
+if TYPE_CHECKING:
+    from gabor_cli.engine.frames.iterations import History
+
 _LONGEST_TRIAL = 1 << 22
 _HUGE_CYCLE = 1 << 18
 
 
 @record
 class Method:
-    """How to reach the `target`, dual or tight. `partner` is the second window of the methods near and mix."""
+    """How to reach the `target`, dual or tight. `partners` are the second windows of the methods near and mix.
+
+    The other fields are those of `iterations.Iteration`.
+    """
 
     target: str
     name: str = "auto"
     order: int = 2
     scaling: str = "initial"
-    partner: Window | None = None
+    partners: tuple[Window, ...] = ()
+    scale: float | None = None
+    steps: int | None = None
+    traced: bool = False
 
 
 @record
 class Solution:
-    """One result for each window of the system, and an iteration's history, shape (steps, 2)."""
+    """One result for each window of the system, and the history of an iteration."""
 
     windows: list[Window]
-    history: Array | None = None
+    history: "History | None" = None
 
 
 Solver = Callable[[int], Solution]
 
 
-def _solution(arrays: Array, history: Array | None = None) -> Solution:
+def _solution(arrays: Array, history: "History | None" = None) -> Solution:
     return Solution([Window(samples, finite=False) for samples in arrays], history)
 
 
@@ -52,11 +62,19 @@ def _periodic_solver(method: Method, windows: Sequence[Window], system: System) 
     if method.name in ("iterative", "newton"):
         from gabor_cli.engine.frames import iterations
 
-        iteration = iterations.Iteration(method.target, method.order, method.scaling, method.name == "newton")
+        iteration = iterations.Iteration(
+            method.target,
+            method.order,
+            method.scaling,
+            method.name == "newton",
+            method.scale,
+            method.steps,
+            method.traced,
+        )
         return lambda period: _solution(*iterations.solve(iteration, windows, system, period))
     rules: dict[str, direct.Rule] = {"eig": direct.eig, "near": direct.nearest_dual, "mix": direct.mixed_dual}
     rule = rules.get(method.name, direct.inverse if method.target == "dual" else direct.svd)
-    others = [] if method.partner is None else [[method.partner]]
+    others = [method.partners] if method.partners else []
     return lambda period: _solution(direct.solve(rule, windows, system, period, *others))
 
 
@@ -85,7 +103,7 @@ def _decayed(method: Method, windows: Sequence[Window], system: System, below: i
     are at rounding level, or have stopped falling at the noise of an ill-conditioned frame.
     """
     solver, step = _trial_solver(method, windows, system)
-    length = round_up(4 * max(longest(windows), len(method.partner or ()), system.bins), step)
+    length = round_up(4 * max(longest([*windows, *method.partners]), system.bins), step)
     limit = min(max(_LONGEST_TRIAL, length), (below or np.inf) - 1)
     previous = np.inf
     while length <= limit:
@@ -122,7 +140,8 @@ def solve(method: Method, windows: Sequence[Window], system: System, period: int
     if period is None:
         if solution := _decayed(method, windows, system, None):
             return solution
-        if not frame_bounds(windows, system, None).is_frame:
+        bounds = frame_bounds(windows, system, None, 1e-4)
+        if bounds.is_settled and not bounds.is_frame:
             raise not_a_frame(windows, system)
         raise NoDecayError(f"the {method.target} window does not decay, so it depends on the period; {GIVE_PERIOD}")
     try:

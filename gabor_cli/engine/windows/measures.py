@@ -42,6 +42,65 @@ def spreads(window: Window, period: int | None = None) -> tuple[float, float]:
     return _deviation(sample_times(len(window)), window.samples), _deviation(*spectrum(window, points))
 
 
+def _response(window: Window, frequencies: Array) -> Array:
+    """|ĝ| at a few frequencies in cycles per sample."""
+    times = sample_times(len(window))
+    return np.abs([np.exp(-2j * np.pi * frequency * times) @ window.samples for frequency in frequencies])
+
+
+def _highest_sidelobe(window: Window) -> float | None:
+    """The largest |ĝ| outside the main lobe around frequency 0; None if there is nothing above rounding.
+
+    The main lobe ends at the first minimum below half its height, so the ripple of a flat top belongs to it.
+    """
+    points = fft.smooth_size(max(min(128 * len(window), 1 << 21), 4 * len(window), 4096))
+    sizes = np.abs(fft.fft(window.periodized(points).astype(complex)))
+    edges = []
+    for side in (sizes, np.roll(sizes[::-1], 1)):
+        dips = np.flatnonzero((side[:-1] < sizes[0] / 2) & (side[1:] >= side[:-1]))
+        if not len(dips):
+            return None
+        edges.append(int(dips[0]))
+    outside = np.arange(edges[0] + 1, points - edges[1])
+    if not len(outside) or sizes[outside].max() < 1e-14 * sizes[0]:
+        return None
+    # A parabola through each local maximum and its neighbours places the peak between the grid's points.
+    before = sizes[outside - 1]
+    at = sizes[outside]
+    after = sizes[(outside + 1) % points]
+    is_peak = (at >= before) & (at > after)
+    lifts = (before - after)[is_peak] ** 2 / (8 * (2 * at - before - after)[is_peak])
+    return float((at[is_peak] + lifts).max(initial=at.max()))
+
+
+def _decibels(amplitude_ratio: float) -> float | None:
+    return float(20 * np.log10(amplitude_ratio)) if amplitude_ratio > 1e-14 else None
+
+
+def figures_of_merit(window: Window) -> dict[str, float | None]:
+    """The figures of Harris (1978) for a DFT as long as the window. `noise_bandwidth` is in cycles per sample.
+
+    They are relative to the response at frequency 0, so a window whose peak lies elsewhere has none.
+    """
+    bins = len(window)
+    gain, between = _response(window, np.array([0, 0.5 / bins]))
+    peak = np.abs(spectrum(window, fft.smooth_size(2 * len(window)))[1]).max()
+    bandwidth = None
+    sidelobe = None
+    loss = None
+    if gain > peak / 2:
+        bandwidth = float(squared_magnitude(window.samples / gain).sum())
+        sidelobe = _decibels((_highest_sidelobe(window) or 0) / gain)
+        drop = _decibels(between / gain)
+        loss = None if drop is None else 0.0 - drop
+    return {
+        "noise_bandwidth": bandwidth,
+        "noise_bandwidth_bins": None if bandwidth is None else bandwidth * bins,
+        "highest_sidelobe_db": sidelobe,
+        "scalloping_loss_db": loss,
+    }
+
+
 def describe(window: Window, period: int | None = None) -> dict[str, Any]:
     """The figures that reports give of a window. Times are in samples and frequencies in cycles per sample."""
     duration, bandwidth = spreads(window, period)
@@ -53,4 +112,4 @@ def describe(window: Window, period: int | None = None) -> dict[str, Any]:
         "time_spread": duration,
         "frequency_spread": bandwidth,
         "spread_product_over_gaussian": 4 * np.pi * duration * bandwidth,
-    }
+    } | figures_of_merit(window)

@@ -27,6 +27,15 @@ def blackman(x: Array) -> Array:
     return hann(x) * (0.36 + 0.64 * hann(x))
 
 
+def cosine_sum(x: Array, weights: tuple[float, ...]) -> Array:
+    """Σ_k weights[k]·cos(2πkx)."""
+    return np.asarray(np.cos(2 * np.pi * np.multiply.outer(x, np.arange(len(weights)))) @ np.array(weights))
+
+
+def triangle(x: Array) -> Array:
+    return np.asarray(1 - 2 * np.abs(x))
+
+
 def sqrt_hamming(x: Array) -> Array:
     return np.asarray(np.sqrt(hamming(x)))
 
@@ -60,6 +69,27 @@ def kaiser_bessel_derived_samples(times: Array, length: int, beta: float) -> Arr
     weights = kaiser(np.linspace(-0.5, 0.5, steps), beta)
     sums = np.concatenate([[0], np.cumsum(weights)])
     return np.asarray(np.sqrt(sums[steps - np.ceil(np.abs(times)).astype(int)] / sums[-1]))
+
+
+def triangle_samples(times: Array, length: int) -> Array:
+    """SciPy's `triang`, whose feet lie just outside its samples, at times in samples."""
+    if times[0] != 0:
+        return triangle(times / length)
+    return triangle(times / (2 * (length // 2) + 2))
+
+
+def slepian_samples(length: int, bandwidth: float) -> Array:
+    """The first discrete prolate spheroidal sequence in order of time, for the half-bandwidth `bandwidth`/length.
+
+    It is the top eigenvector of the tridiagonal matrix that commutes with the band-limiting one (Slepian, 1978).
+    """
+    from scipy.linalg import eigh_tridiagonal
+
+    n = np.arange(length)
+    diagonal = ((length - 1) / 2 - n) ** 2 * np.cos(2 * np.pi * bandwidth / length)
+    beside = n[1:] * (length - n[1:]) / 2
+    _, vectors = eigh_tridiagonal(diagonal, beside, select="i", select_range=(length - 1, length - 1))
+    return np.asarray(np.abs(vectors[:, 0] + vectors[::-1, 0]))
 
 
 # Decaying shapes of unit width, on the whole line.

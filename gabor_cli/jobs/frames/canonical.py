@@ -1,70 +1,138 @@
 """Write a dual or tight window, once it has passed its check."""
 
-from typing import ClassVar
+from __future__ import annotations
 
-from gabor_cli.engine.frames import wexler_raz
-from gabor_cli.engine.frames.canonical import Method, solve
-from gabor_cli.errors import GaborError, NotAFrameError
-from gabor_cli.files.access.destination import Choices
-from gabor_cli.files.formats.table import WINDOW_FORMATS
-from gabor_cli.files.kinds.frames.window import WindowFile, convergence_datasets
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from gabor_cli.engine.frames.bounds import not_a_frame, rough_bounds, why_unsettled
+from gabor_cli.engine.frames.canonical import Method, Solution, solve
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.errors import GaborError, NotAFrameError, UsageError
+from gabor_cli.files.access.destination import Choices, Destination
+from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.formats.table import TABLE_FORMATS, WINDOW_FORMATS, format_named
+from gabor_cli.files.kinds.frames.window import HISTORY_COLUMNS, WindowFile, convergence_datasets
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.frames.problem import Problem
-from gabor_cli.jobs.job import Job, Task
-from gabor_cli.jobs.window_choice import WindowChoice
+from gabor_cli.jobs.frames.residual import Residual, residual_of
+from gabor_cli.jobs.job import Job, Task, protect_all_inputs, side_inputs
+from gabor_cli.jobs.window_choice import WindowChoice, joined_names
 from gabor_cli.records import record
-from gabor_cli.system import feedback
+from gabor_cli.system import paths
+
+if TYPE_CHECKING:
+    from gabor_cli.engine.frames.iterations import History
+
+_LARGEST_RESIDUAL = 1e-6
+
+
+def _history_rows(history: History) -> list[tuple[float, ...]]:
+    """With the `HISTORY_COLUMNS`; none unless the iteration was traced."""
+    return [(step, *row) for step, row in enumerate(history.trace)]
 
 
 @record
 class CanonicalJob(Job):
+    """`partners` are the second windows of the methods near and mix. `history` names a CSV file."""
+
     formats: ClassVar[Choices] = WINDOW_FORMATS
     problem: Problem
-    target: str
-    method: str = "auto"
-    order: int = 2
-    scaling: str | None = None
-    partner: WindowChoice | None = None
+    method: Method
+    partners: tuple[WindowChoice, ...] = ()
+    history: str | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [self.problem.choice.path, self.partner.path if self.partner else None]
+        return [choice.path for choice in (*self.problem.choices, *self.partners)]
 
-    def _check(self, residual: float) -> None:
-        feedback.detail(f"the Wexler-Raz residual is {residual:.3g}")
-        remedy = "use a better conditioned frame" if self.method in ("auto", "near", "mix") else "use --method auto"
-        if not residual <= 1e-6:
-            raise GaborError(f"the {self.target} window fails its check, with a residual of {residual:.3g}; {remedy}")
-        if residual > 1e-9:
-            feedback.warn(f"the {self.target} window is accurate to {residual:.3g} only; {remedy}")
+    def _check_history(self, output: Destination) -> None:
+        if self.history is None:
+            return
+        destination = Destination(self.history)
+        destination.check_form({"csv": TABLE_FORMATS["csv"]})
+        destination.check_folder()
+        protect_all_inputs([destination], side_inputs(self))
+        if paths.resolved(self.history) == paths.resolved(output.path):
+            raise UsageError(f"the window and its history would both go to {self.history}; name two files")
 
-    def run(self, task: Task) -> None:
+    def _write_history(self, history: History | None) -> None:
+        if self.history is not None and history is not None:
+            write = format_named("csv").write_table
+            assert write
+            write(Destination(self.history), Table("steps", HISTORY_COLUMNS, {}, iter([_history_rows(history)])))
+
+    def _require_frame(self, windows: list[Window]) -> None:
+        """On ℓ²(Z), where the short lengths that the solvers work on can miss a zero."""
         problem = self.problem
-        if problem.is_undersampled and not problem.riesz:
-            raise NotAFrameError(
-                "with a = {} above M = {} the system is undersampled, and not a frame; ".format(*problem.lattice)
-                + "lower the hop, or give --riesz to treat it as a Riesz sequence"
-            )
-        window = problem.window()
-        system = problem.operator
-        scaling = self.scaling or ("norm" if self.method == "newton" else "initial")
-        partner = problem.window(self.partner) if self.partner else None
-        method = Method(self.target, self.method, self.order, scaling, partner)
+        if problem.length:
+            return
+        bounds = rough_bounds(windows, problem.operator, None)
+        if not bounds.is_settled:
+            raise GaborError(f"the system may be no frame: {why_unsettled(bounds)}; use a smaller hop, or give -L")
+        if not bounds.is_frame:
+            raise not_a_frame(windows, problem.operator)
+
+    def _solve(self, windows: list[Window]) -> Solution:
+        from gabor_cli.engine.frames.iterations import DivergenceError
+
+        problem = self.problem
+        partners = tuple(problem.windows(self.partners)) if self.partners else ()
         try:
-            solution = solve(method, [window], system, problem.length)
+            self._require_frame(windows)
+            solution = solve(replace(self.method, partners=partners), windows, problem.operator, problem.length)
+        except DivergenceError as error:
+            self._write_history(error.history)
+            raise
         except NotAFrameError:
             if problem.riesz:
                 raise NotAFrameError("the atoms are not independent; use a larger hop or another window") from None
             raise
-        analysis = [window] if self.target == "dual" else solution.windows
-        residual = wexler_raz.error_bound(analysis, solution.windows, system, problem.length)
+        self._write_history(solution.history)
+        return solution
+
+    def _check(self, residual: Residual) -> None:
+        method = self.method
+        name = f"{method.target} window"
+        if method.steps:
+            residual.warn_if_large(f"{name} after {method.steps} step(s)", "leave --steps out to iterate to the end")
+            return
+        remedy = "use a better conditioned frame" if method.name in ("auto", "near", "mix") else "use --method auto"
+        if not residual.method <= _LARGEST_RESIDUAL:
+            raise GaborError(f"the {name} fails its check, with a residual of {residual.method:.3g}; {remedy}")
+        if residual.file >= 1:
+            raise GaborError(f"the file's sample format would ruin the {name}; use --subtype FLOAT or DOUBLE")
+        residual.warn_if_large(name, remedy)
+
+    def _attributes(self, residual: Residual, history: History | None) -> dict[str, Any]:
+        method = self.method
+        role = method.target if residual.method <= _LARGEST_RESIDUAL else "iterand"
+        attrs = self.problem.attributes() | {"role": role, "method": method.name, "residual": residual.total}
+        attrs["partner_spec"] = joined_names(self.partners) or None
+        if history is not None:
+            attrs |= {"order": method.order, "scaling": method.scaling, "scale": method.scale}
+            attrs["steps"] = len(history.changes)
+        return attrs
+
+    def run(self, task: Task) -> None:
+        problem = self.problem
+        self._check_history(task.destination)
+        if problem.is_undersampled and not problem.riesz:
+            hop, bins = problem.lattice
+            if problem.count > 1:
+                raise not_a_frame(problem.windows(), problem.operator)
+            raise NotAFrameError(
+                f"with a = {hop} above M = {bins} the system is undersampled, and not a frame; "
+                "lower the hop, or give --riesz to treat it as a Riesz sequence"
+            )
+        windows = problem.windows()
+        solution = self._solve(windows)
+        analysis = windows if self.method.target == "dual" else None
+        residual = residual_of(solution.windows, analysis, problem.operator, problem.length, task.destination)
         self._check(residual)
-        attrs = problem.attributes() | {"role": self.target, "method": self.method, "residual": residual}
-        attrs["partner_spec"] = self.partner and self.partner.text
-        extras = {}
-        if solution.history is not None:
-            attrs |= {"order": self.order, "scaling": scaling, "steps": len(solution.history)}
-            extras = convergence_datasets(solution.history)
-        write_window(
-            task.destination, WindowFile(solution.windows[0], problem.choice.rate, attrs), problem.length, extras
-        )
+        history = solution.history
+        extras = convergence_datasets(np.array(history.changes), np.array(_history_rows(history))) if history else {}
+        stored = WindowFile(tuple(solution.windows), problem.rate, self._attributes(residual, history))
+        write_window(task.destination, stored, problem.length, extras)

@@ -6,12 +6,11 @@ from typing import ClassVar
 from gabor_cli.engine.windows.catalogue import Setting
 from gabor_cli.engine.windows.window import Symmetry
 from gabor_cli.files.access.destination import Choices
-from gabor_cli.files.contents.hints import settled_rate
 from gabor_cli.files.formats.table import WINDOW_FORMATS
 from gabor_cli.files.kinds.frames.window import WindowFile
 from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.job import Job, Task
-from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, gabor_setting
+from gabor_cli.jobs.window_choice import WindowChoice, default_lattice, each_window, gabor_setting
 from gabor_cli.records import record
 
 
@@ -37,8 +36,8 @@ class WindowJob(Job):
             attrs = {}
             if self.length:
                 setting = Setting(sqrt(self.length), self.length, round(sqrt(self.length)), self.length)
-        window = self.choice.build(setting)
+        windows = [choice.at_rate(self.rate).build(setting) for choice in each_window([self.choice])]
         if self.symmetrize:
-            window = window.symmetrized(self.symmetrize, self.length)
-        rate = settled_rate(self.choice.rate, self.rate, self.choice.text)
-        write_window(task.destination, WindowFile(window, rate, attrs | {"window_spec": self.choice.text}), self.length)
+            windows = [window.symmetrized(self.symmetrize, self.length) for window in windows]
+        stored = WindowFile(tuple(windows), self.rate, attrs | {"window_spec": self.choice.text})
+        write_window(task.destination, stored, self.length)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import lcm
 
-from gabor_cli.engine.frames.bounds import rough_bounds, why_not_a_frame
+from gabor_cli.engine.frames.bounds import rough_bounds, why_not_a_frame, why_unsettled
 from gabor_cli.engine.frames.canonical import tight_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import period_holding
@@ -13,7 +13,15 @@ from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.transforms.wilson.transform import MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Symmetry, Window, longest
 from gabor_cli.errors import GaborError, UsageError
-from gabor_cli.jobs.window_choice import WindowChoice, choose_window, default_lattice, gabor_setting, wilson_setting
+from gabor_cli.jobs.window_choice import (
+    WindowChoice,
+    choose_window,
+    default_lattice,
+    each_window,
+    gabor_setting,
+    joined_names,
+    wilson_setting,
+)
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.units import Size, samples_of
@@ -37,6 +45,7 @@ class Plan:
     rate: float | None = None  # in Hz, for the sizes that are given as times
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "windows", each_window(self.windows))  # a file may hold several
         if self.length and self.boundary == "zero":
             raise UsageError("-L is the period, and --boundary zero has none; leave one of them out")
         if self.kind != "dgt" and len(self.windows) > 1:
@@ -62,7 +71,7 @@ class Plan:
 
     @property
     def window_spec(self) -> str:
-        names = "; ".join(choice.text for choice in self.choices)
+        names = joined_names(self.choices)
         return f"tight({names})" if self.is_tightened else names
 
     @property
@@ -106,8 +115,6 @@ class Plan:
     def transform(self, samples: int, is_complex: bool) -> BlockTransform:
         """The transform of a signal of so many samples, with its period, windows and frames settled."""
         system = self._system
-        if self.dgt_type > 4 and system.hop % 2:
-            raise UsageError(f"--type {self.dgt_type} shifts by half a hop, and {system.hop} is odd; use an even hop")
         period = self._period(samples)
         if self.kind != "dgt":
             choice = self.choices[0]
@@ -133,7 +140,9 @@ def warn_unless_invertible(transform: BlockTransform, precision: str) -> None:
     except GaborError as error:
         feedback.warn(f"whether the result can be inverted was not checked: {error}")
         return
-    if bounds.ratio is None:
+    if not bounds.is_settled:
+        feedback.warn(f"the result may have no inverse: {why_unsettled(bounds)}; use a smaller hop")
+    elif bounds.ratio is None:
         cause = why_not_a_frame(transform.windows, transform.system)
         feedback.warn(f"the result cannot be inverted, as the system is not a frame: {cause}")
     elif bounds.ratio > (1e10 if precision == "double" else 1e4):

@@ -1,6 +1,8 @@
 """Coefficient files back to signal files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, product
 from typing import ClassVar
 
 import numpy as np
@@ -21,31 +23,60 @@ from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
 from gabor_cli.files.writing import write_image, write_signal
 from gabor_cli.jobs.job import Job, Task
-from gabor_cli.jobs.window_choice import WindowChoice, gabor_setting, wilson_setting
+from gabor_cli.jobs.window_choice import WindowChoice, each_window, gabor_setting, joined_names, wilson_setting
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _DUAL_TOLERANCE = 1e-9
+_NEARLY_DUAL = 0.1  # as a dual is that was rounded to 16 bits
+_MOST_READINGS = 64
 
 
-def _windows_for(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[list[Window], bool]:
-    """The synthesis windows, and whether they are dual."""
+def _built(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[list[Window], float]:
+    """The chosen windows, and a bound on the relative error of synthesis with them."""
     grid = transform.grid
-    if not choices:
-        return synthesis_windows(transform.windows, transform.system, grid), True
-    if len(choices) != len(transform.windows):
-        raise GaborError(
-            f"the analysis used {len(transform.windows)} window(s), not {len(choices)}; give one -w for each"
-        )
     if isinstance(transform, CosineBasis):
         windows = [choices[0].build_symmetric(wilson_setting(grid.hop, grid.period, transform.symmetry))]
     else:
         setting = gabor_setting(grid.hop, grid.bins, grid.period)
         windows = [choice.build(setting, warn_if_long=False) for choice in choices]
-    bound = wexler_raz.error_bound(transform.windows, windows, transform.system, grid.period)
+    return windows, wexler_raz.error_bound(transform.windows, windows, transform.system, grid.period)
+
+
+def _other_readings(choices: Sequence[WindowChoice]) -> Iterator[tuple[WindowChoice, ...]]:
+    """The choices with time zero at the other place in one or more of the files where it was guessed."""
+    readings = [[choice, other] if (other := choice.other_reading) else [choice] for choice in choices]
+    return islice(product(*readings), 1, _MOST_READINGS)
+
+
+def _best_reading(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[list[Window], float]:
+    """`_built`, but a guess at time zero gives way to the reading under which the windows are clearly dual."""
+    windows, bound = _built(transform, choices)
+    if bound <= _NEARLY_DUAL:
+        return windows, bound
+    for others in _other_readings(choices):
+        with suppress(GaborError):  # this reading lacks the symmetry of a basis
+            other_windows, other_bound = _built(transform, others)
+            if other_bound <= min(_NEARLY_DUAL, bound / 10):
+                moved = [other for other, choice in zip(others, choices, strict=True) if other is not choice]
+                feedback.note(f"{joined_names(moved)}: time zero taken at the other place, which makes it dual")
+                return other_windows, other_bound
+    return windows, bound
+
+
+def _windows_for(transform: BlockTransform, named: Sequence[WindowChoice]) -> tuple[list[Window], bool]:
+    """The synthesis windows, and whether they are dual."""
+    if not named:
+        return synthesis_windows(transform.windows, transform.system, transform.grid), True
+    choices = each_window(named)
+    if len(choices) != len(transform.windows):
+        raise GaborError(
+            f"the analysis used {len(transform.windows)} window(s), not {len(choices)}; give one -w for each"
+        )
+    windows, bound = _best_reading(transform, choices)
     if bound > _DUAL_TOLERANCE:
         feedback.warn(
-            f"{choices[0].text} is not dual to the analysis window, so the relative error may reach {bound:.3g}; "
+            f"{joined_names(named)} is not dual to the analysis window, so the relative error may reach {bound:.3g}; "
             "without -w the canonical dual is used"
         )
     return windows, bound <= _DUAL_TOLERANCE
@@ -61,6 +92,7 @@ def write_synthesis(
     """Invert with the `choices`, or with the canonical duals, and write the signal. `name` is for messages."""
     origin = coefficients.origin
     transforms = coefficients.transforms
+    choices = [choice.at_rate(origin.sample_rate) for choice in choices]
     windows, dual = zip(*(_windows_for(transform, choices) for transform in transforms), strict=True)
     if coefficients.is_image:
         image = separable.synthesize(transforms, windows, collect(coefficients.stream, "reading"), algorithm)

@@ -81,13 +81,16 @@ def test_other_duals_and_the_error_bound(system):
     bound = wexler_raz.error_bound([Window(window)], [Window(partner)], System(a, M), length)
     assert np.linalg.norm(mixed - np.eye(length), 2) <= bound * (1 + 1e-12)
     assume(np.linalg.cond(mixed) < 1e4 and np.linalg.cond(atoms) < 100)
-    found = solved(Method("dual", "mix", partner=Window(partner)), window, System(a, M), length)
+    found = solved(Method("dual", "mix", partners=(Window(partner),)), window, System(a, M), length)
     assert error(found, np.linalg.solve(mixed, partner)) < 1e-10
     # Duals are the solutions of the Wexler-Raz equations, and the nearest is a least-norm correction.
     equations = reference.synthesis_matrix(window, M, a, length).conj().T
     wanted = a / M * np.eye(len(equations))[0]
     nearest = partner + np.linalg.pinv(equations) @ (wanted - equations @ partner)
-    assert error(solved(Method("dual", "near", partner=Window(partner)), window, System(a, M), length), nearest) < 1e-10
+    assert (
+        error(solved(Method("dual", "near", partners=(Window(partner),)), window, System(a, M), length), nearest)
+        < 1e-10
+    )
 
 
 @given(st.integers(1, 5), st.integers(2, 5), st.integers(8, 20))

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal, special
 
-from gabor_cli.engine.windows.catalogue import Setting, build_window
+from gabor_cli.engine.windows.catalogue import Setting, build_window, shape_of
 from gabor_cli.engine.windows.spec import CATALOGUE, parse_spec
+from gabor_cli.errors import UsageError
 from tests.driver import error
 from tests.reference.gabor import times_of
 
@@ -104,3 +105,73 @@ def test_sampled_splines_are_samples_of_the_continuous_ones(half):
 def test_discrete_splines_are_convolutions_of_the_box():
     box = np.ones(5)
     assert error(built("bspline:order=2,width=5").centred(), unit(np.convolve(np.convolve(box, box), box))) < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("name", "theirs"),
+    [
+        *((f"{name}:", name) for name in ("flattop", "blackmanharris", "nuttall")),
+        ("triangular:", "triang"),
+        ("dpss:nw=2.5,", ("dpss", 2.5)),
+    ],
+)
+@pytest.mark.parametrize("length", [16, 110])
+def test_the_measuring_windows_are_scipys(name, theirs, length):
+    assert error(built(f"{name}length={length}").centred(), unit(signal.get_window(theirs, length))) < 1e-13
+    if name.startswith(("triangular", "dpss")):
+        for size, centre in ((length, "half"), (length + 1, "whole")):
+            expected = unit(signal.get_window(theirs, size, fftbins=False))
+            assert error(built(f"{name}length={size},center={centre}").centred(), expected) < 1e-13
+
+
+@pytest.mark.parametrize("centre", [0.5, 0.3, -7.25, 1000.6])
+def test_the_gaussian_takes_any_centre(centre):
+    times = np.arange(60) + centre + 60 * np.arange(-40, 41)[:, None]
+    expected = unit(np.exp(-np.pi * times**2 / (0.7 * 60)).sum(axis=0))
+    assert error(built(f"gauss:tfr=0.7,center={centre}", 60), expected) < 1e-12
+    assert error(built(f"gauss:width={42**0.5},center={centre}").periodized(60), expected) < 1e-12
+
+
+@pytest.mark.parametrize("order", [-0.9, -0.3, 0.6])
+@pytest.mark.parametrize("kind", ["even", "signed", "unsigned", "plus"])
+def test_discrete_splines_are_powers_of_the_spectrum_of_the_box(order, kind):
+    box = 1 + 2 * np.cos(2 * np.pi * np.outer(np.arange(31), [1, 2]) / 60).sum(axis=1).round(13)
+    size = np.abs(np.where(np.abs(box) < 1e-11, 0, box)) ** (order + 1)
+    principal = size * np.exp(1j * np.angle(box) * (order + 1))
+    power = {"even": principal.real, "signed": size * np.sign(box), "unsigned": size, "plus": principal}[kind]
+    assert error(built(f"bspline:order={order},width=5,kind={kind}", 60), unit(np.fft.irfft(power))) < 1e-12
+
+
+@pytest.mark.parametrize("build", ["discrete", "sampled"])
+@pytest.mark.parametrize("centre", ["whole", "half"])
+def test_the_even_spline_is_the_even_part_of_the_lopsided_one(build, centre):
+    options = f"bspline:order=1.4,width=6,build={build},center={centre}"
+    plus = built(f"{options},kind=plus", 120)
+    mirror = np.roll(plus[::-1], 1 if centre == "whole" else 0)
+    assert error(unit(plus + mirror), built(options, 120)) < 1e-13
+    assert error(plus, mirror) > 1e-3
+
+
+@pytest.mark.parametrize(("order", "kind"), [(3.5, "plus"), (4, "unsigned"), (3, "signed")])
+def test_fractional_splines_are_their_fourier_integrals(order, kind):
+    frequencies = np.arange(1, 200_000) / 700
+    sinc = np.sinc(frequencies)
+    sign = {"plus": np.exp(1j * np.pi * (order + 1)), "unsigned": 1, "signed": -1}[kind]
+    spectrum = np.abs(sinc) ** (order + 1) * np.where(sinc < 0, sign, 1)
+    times = np.arange(-9, 10)
+    expected = (1 + 2 * (np.exp(2j * np.pi * np.outer(times / 7, frequencies)) @ spectrum).real) / 700
+    assert error(shape_of(parse_spec(f"bspline:order={order},kind={kind}"))(times / 7), expected) < 1e-9
+    sampled = built(f"bspline:order={order},kind={kind},width=7,build=sampled", 4900)
+    assert error(unit(sampled[times]), unit(expected)) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("bspline:order=-1", "bspline:order=-0.5,build=sampled", "bspline:order=-0.5,center=half"),
+        *("hann:center=0.3", "gauss:center=nan", "hermite:build=eigen,center=0.3", "dpss:6", "hann:3Hz"),
+    ],
+)
+def test_windows_that_are_not_defined_are_refused(text):
+    with pytest.raises(UsageError):
+        built(text, 60)

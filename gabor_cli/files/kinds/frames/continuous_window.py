@@ -1,4 +1,4 @@
-"""A dual window on the real line: /window and the /reference that it is dual to, at /time."""
+"""A dual or tight window on the real line: /window and the /reference that it is made from, at /time."""
 
 from typing import Any
 
@@ -12,7 +12,17 @@ from gabor_cli.records import record
 KIND = Kind(
     "continuous-window",
     main="window",
-    attributes=("time_step", "frequency_step", "window_spec", "width", "accuracy", "residual"),
+    attributes=(
+        "time_step",
+        "frequency_step",
+        "window_spec",
+        "width",
+        "role",
+        "lower",
+        "upper",
+        "accuracy",
+        "residual",
+    ),
 )
 
 
@@ -23,6 +33,7 @@ class Functions:
     times: Array
     window: Array
     reference: Array
+    role: str = "dual"
 
 
 def continuous_result(functions: Functions, attrs: dict[str, Any]) -> Result:
@@ -36,4 +47,4 @@ def continuous_result(functions: Functions, attrs: dict[str, Any]) -> Result:
 
 def read_functions(source: Source) -> Functions:
     file = open_result(source, KIND.name, wanted="a window on the real line")
-    return Functions(file.load("time"), file.load("window"), file.load("reference"))
+    return Functions(file.load("time"), file.load("window"), file.load("reference"), file.attrs.get("role", "dual"))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gabor_cli.engine.lattices.sampling import Sampling
-from gabor_cli.engine.windows.window import Window
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.contents.result import Dataset, Result, window_datasets
 from gabor_cli.files.kinds.frames.window import SYSTEM_ATTRIBUTES
 from gabor_cli.files.kinds.kind import Kind
@@ -16,12 +16,15 @@ KIND = Kind(
     attributes=(
         *("verdict", "reason", "lower", "upper", "ratio", "accuracy", "is_frame", "is_tight", "redundancy"),
         *SYSTEM_ATTRIBUTES,
-        *("against", "error_bound"),
+        *("against", "error_bound", "time_step", "frequency_step", "width"),
     ),
     windows=("window",),
 )
 
 
-def bounds_result(report: dict[str, Any], window: Window) -> Result:
-    bounds = Dataset(np.array([report["lower"], report["upper"]]))
-    return KIND.result(report, {"bounds": bounds} | window_datasets("window", window.samples, Sampling()))
+def bounds_result(report: dict[str, Any], windows: Array | None) -> Result:
+    """`windows` has the shape (samples,) or (windows, samples). On the real line there are none."""
+    datasets = {"bounds": Dataset(np.array([report["lower"], report["upper"]]))}
+    if windows is not None:
+        datasets |= window_datasets("window", windows, Sampling())
+    return KIND.result(report, datasets)

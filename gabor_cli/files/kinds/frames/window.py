@@ -1,12 +1,18 @@
-"""A window: /window, with time zero at index 0 and its last floor(len/2) samples at negative times."""
+"""A window: /window, with time zero at index 0 and its last floor(len/2) samples at negative times.
+
+The windows of one system are its rows, shape (windows, samples).
+"""
 
 from collections.abc import Sequence
 from dataclasses import field
 from typing import Any
 
+import numpy as np
+
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window, longest
+from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, window_datasets
 from gabor_cli.files.formats.hdf5.container import hdf5_file
@@ -15,7 +21,8 @@ from gabor_cli.files.kinds.table import kind_of
 from gabor_cli.records import record
 
 SYSTEM_ATTRIBUTES = ("a", "M", "b", "N", "L", "system", "riesz", "window_spec")
-_CANONICAL = ("role", "method", "residual", "partner_spec", "order", "scaling", "steps")
+HISTORY_COLUMNS = ("step", "lower", "upper", "error", "operator_lower", "operator_upper")
+_CANONICAL = ("role", "method", "residual", "partner_spec", "order", "scaling", "scale", "steps")
 _DESIGNED = (
     *("taps", "symmetric", "stopband", "stopband_share_db", "rectangle_share_db"),
     *("time_spread", "frequency_spread", "restarts", "seed"),
@@ -24,25 +31,45 @@ _DESIGNED = (
 
 @record
 class WindowFile:
-    window: Window
+    """One window, or those of one system. `other_reading` has time zero at the place that was not guessed."""
+
+    windows: tuple[Window, ...]
     rate: float | None = None
     attrs: dict[str, Any] = field(default_factory=dict)
+    name: str = ""
+    other_reading: Window | None = None
+
+    @property
+    def window(self) -> Window:
+        """The only one."""
+        if len(self.windows) > 1:
+            raise GaborError(f"{self.name} holds {len(self.windows)} windows, and one is needed; name each by itself")
+        return self.windows[0]
+
+    def samples(self, period: int | None) -> Array:
+        """Shape (length,) for one window and (windows, length) for more; the length is the period, or the longest."""
+        rows = [window.periodized(period or longest(self.windows)) for window in self.windows]
+        return rows[0] if len(rows) == 1 else np.stack(rows)
 
 
-def convergence_datasets(history: Array) -> dict[str, Dataset]:
-    """From an iteration's history, shape (steps, 2)."""
-    return {"convergence": Dataset(history, attrs={"columns": "change, distance"})}
+def convergence_datasets(changes: Array, history: Array) -> dict[str, Dataset]:
+    """Of an iteration: `changes` has the shape (steps, 2), and `history` is empty or has the `HISTORY_COLUMNS`."""
+    datasets = {"convergence": Dataset(changes, attrs={"columns": "change, distance"})}
+    if len(history):
+        datasets["history"] = Dataset(history, attrs={"columns": ", ".join(HISTORY_COLUMNS)})
+    return datasets
 
 
 def design_datasets(angles: Array, polyphase: Array, delays: Array) -> dict[str, Dataset]:
     return {"parameters": Dataset(angles), "polyphase": Dataset(polyphase), "delays": Dataset(delays)}
 
 
-def window_result(stored: WindowFile, period: int | None, extras: dict[str, Dataset]) -> Result:
-    """With a period the window has that many samples."""
-    window = stored.window
-    attrs = stored.attrs | {"L": period, "sample_rate": stored.rate, "symmetry": window.symmetry(period) or "none"}
-    datasets = window_datasets("window", window.periodized(period or len(window)), Sampling(stored.rate))
+def window_result(stored: WindowFile, samples: Array, period: int | None, extras: dict[str, Dataset]) -> Result:
+    """`samples` are those of `stored`, in the type that they are to be written in."""
+    symmetries = {window.symmetry(period) for window in stored.windows}
+    symmetry = symmetries.pop() if len(symmetries) == 1 else None
+    attrs = stored.attrs | {"L": period, "sample_rate": stored.rate, "symmetry": symmetry or "none"}
+    datasets = window_datasets("window", samples, Sampling(stored.rate))
     return KIND.result(attrs, datasets | extras, remedy="use a shorter window")
 
 
@@ -51,15 +78,16 @@ def read_stored_window(source: Source, name: str = "window") -> WindowFile:
     file = hdf5_file(source)
     with file.reading():
         array = file.array(name)
-        if len(array.shape) != 1:
-            raise source.error(f"holds {array.shape[0]} windows, and one is needed; name each by itself")
-        return WindowFile(Window(array.load_numbers()), array.rate, file.attrs)
+        if len(array.shape) not in (1, 2):
+            raise source.error(f"has a /{name} of shape {array.shape}, which is no window; make it again")
+        windows = tuple(Window(row) for row in np.atleast_2d(array.load_numbers()))
+        return WindowFile(windows, array.rate, file.attrs, source.name)
 
 
-def read_convergence(source: Source) -> Array | None:
-    """The history of the iteration that made a window, if one did."""
-    if kind_of(source) and "convergence" in hdf5_file(source).root:
-        return hdf5_file(source).load("convergence")
+def read_convergence(source: Source, name: str = "convergence") -> Array | None:
+    """One of the `convergence_datasets`, if an iteration made the window and left it."""
+    if kind_of(source) and name in hdf5_file(source).root:
+        return hdf5_file(source).load(name)
     return None
 
 
@@ -67,9 +95,10 @@ def _align(operands: Sequence[Operand]) -> list[Aligned] | None:
     """Windows are zero beyond their samples, so their lengths may differ."""
     if any(operand.kind is not KIND for operand in operands):
         return None
-    windows = [read_stored_window(operand.source).window for operand in operands]
-    length = longest(windows)
-    return [Aligned.of(window.periodized(length), (length,)) for window in windows]
+    files = [read_stored_window(operand.source) for operand in operands]
+    length = max(longest(file.windows) for file in files)
+    arrays = [file.samples(length) for file in files]
+    return [Aligned.of(array, array.shape) for array in arrays]
 
 
 KIND = Kind(

@@ -1,0 +1,1 @@
+"""Gabor frames for L²(R) on a lattice of rational density."""

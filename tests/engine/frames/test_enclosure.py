@@ -1,0 +1,89 @@
+"""Bounds on ℓ²(Z) against dense eigenvalues, and against Zak matrices that are searched by brute force."""
+
+from math import lcm
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gabor_cli.engine.frames import enclosure
+from gabor_cli.engine.frames.bounds import frame_bounds
+from gabor_cli.engine.frames.symbol import BandedSymbol, ZakSymbol
+from gabor_cli.engine.lattices.system import System
+from gabor_cli.engine.windows.window import Window
+from tests.driver import error, noise
+from tests.reference import gabor as reference
+
+
+def smooth(taps, shape):
+    return np.fft.ifftshift(shape(taps + 1)[:-1])
+
+
+@given(st.integers(1, 6), st.integers(1, 6), st.lists(st.integers(7, 40), min_size=1, max_size=2), st.booleans())
+def test_no_eigenvalue_at_any_length_lies_outside(a, M, lengths, is_complex):
+    windows = [noise(taps, seed=taps + index, complex=is_complex) for index, taps in enumerate(lengths)]
+    bounds = frame_bounds([Window(window) for window in windows], System(a, M), None)
+    for length in range(lcm(a, M), 61, lcm(a, M)):
+        values = np.linalg.eigvalsh(sum(reference.frame_operator(window, a, M, length) for window in windows))
+        rounding = 1e-14 * values[-1]
+        assert bounds.lower - rounding <= values[0] <= values[-1] <= bounds.upper + rounding
+
+
+@pytest.mark.parametrize(
+    ("window", "a", "M"),
+    [
+        (noise(90, seed=1), 2, 4),
+        (noise(70, seed=2, complex=True), 4, 6),
+        (noise(50, seed=3, complex=True), 3, 3),
+        (noise(60, seed=4), 5, 7),
+        (smooth(247, np.hanning), 4, 8),
+        (smooth(115, np.hamming), 6, 12),
+        (np.exp(-np.pi * (reference.times_of(range(201)) / 28) ** 2), 6, 8),
+    ],
+)
+def test_the_best_bounds_are_within_the_accuracy(window, a, M):
+    bounds = frame_bounds([Window(window)], System(a, M), None)
+    lower, upper = reference.line_bounds(window, a, M)
+    assert bounds.accuracy < 1e-12 * np.sqrt(bounds.ratio)
+    assert bounds.lower <= lower <= bounds.lower * (1 + bounds.accuracy + 1e-9)
+    assert bounds.upper * (1 - bounds.accuracy - 1e-12) <= upper <= bounds.upper
+
+
+@pytest.mark.parametrize("angle", [0.123456789, 1 / 3, 0.4999])
+def test_a_zero_between_the_points_of_any_grid_is_found(angle):
+    window = np.convolve(noise(30), [1, 0, 0, -2 * np.cos(2 * np.pi * angle), 0, 0, 1])
+    bounds = frame_bounds([Window.from_centred(window)], System(3, 3), None)
+    assert bounds.is_settled
+    assert not bounds.is_frame
+
+
+@pytest.mark.parametrize(("a", "M", "is_complex"), [(11, 16, False), (26, 30, True), (17, 5, True)])
+def test_the_band_has_the_eigenvalues_of_the_zak_matrix(a, M, is_complex):
+    windows = [Window(noise(taps, seed=taps, complex=is_complex)) for taps in (2 * M + 3, M + 4)]
+    banded = BandedSymbol(windows, System(a, M, 0.7))
+    residues = np.arange(banded.residues)
+    angles = np.tile([0, 0.2, 0.77], (len(residues), 1))
+    squares = ZakSymbol(windows, System(a, M, 0.7)).at(residues, angles)
+    assert error(banded.at(residues, angles)[..., -squares.shape[-1] :], squares) < 1e-13
+
+
+def test_flat_bands_of_a_large_matrix_are_settled_to_rounding():
+    a, M = 67, 128
+    window = Window(np.exp(-np.pi * reference.times_of(range(651)) ** 2 / (a * M)))
+    bounds = frame_bounds([window], System(a, M), None)
+    periodic = frame_bounds([window], System(a, M), 4 * a * M)
+    assert bounds.accuracy < 1e-12
+    assert bounds.lower <= periodic.lower <= bounds.lower * (1 + 1e-11)
+    assert bounds.upper >= periodic.upper >= bounds.upper * (1 - 1e-11)
+
+
+@pytest.mark.parametrize("work", [0, 1e5, 1e6])
+def test_a_search_that_runs_out_of_work_still_encloses(monkeypatch, work):
+    window = noise(90, seed=1)
+    best = frame_bounds([Window(window)], System(2, 4), None)
+    monkeypatch.setattr(enclosure, "_MOST_WORK", work)
+    bounds = frame_bounds([Window(window)], System(2, 4), None)
+    assert bounds.lower <= best.lower <= bounds.lower_limit
+    assert bounds.upper * (1 - bounds.accuracy) <= best.upper <= bounds.upper
+    assert bounds.is_frame or not bounds.is_settled

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Destination
@@ -59,19 +58,9 @@ def audio_frames(signal: Stream, origin: Origin, subtype: str) -> Iterator[Strea
     quantizer.report("write a WAV with --subtype FLOAT to keep them")
 
 
-def write_encoded(destination: Destination, frames: Stream, container: str, subtype: str, rate: int) -> None:
-    """Hand the integers of `audio_frames` to libsndfile's encoder."""
-    import soundfile
-
-    shift = 8 * frames.dtype.itemsize - BITS[subtype]
-    with destination.open(0, REMEDY) as output:
-        try:
-            with soundfile.SoundFile(output, "w", rate, frames.shape[2], subtype, format=container) as sound:
-                for block, _ in in_order(frames, "encoding"):
-                    sound.write(block[0] << shift)
-                    output.check()
-        except soundfile.SoundFileError:
-            output.check()
-            raise GaborError(
-                f"{container} cannot hold {frames.shape[2]} channels of {subtype} at {rate} Hz; write .h5"
-            ) from None
+def time_reference_to_write(origin: Origin) -> int | None:
+    """An excerpt begins later than its recording."""
+    if origin.time_reference is None:
+        return None
+    count = int(origin.time_reference) + int(origin.first_sample)
+    return count if 0 <= count < 1 << 64 else None

@@ -1,19 +1,23 @@
-"""FLAC as an output. As an input it is decoded like any other compressed audio."""
+"""FLAC as an output. As an input it is read by `compressed/flac.py`."""
 
+from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.errors import UsageError
+from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.atomic import Output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.formats.audio.encoding import audio_frames, audio_rate, wanted_subtype, write_encoded
-from gabor_cli.system import feedback
+from gabor_cli.files.formats.audio import encoding, speakers
+from gabor_cli.system import descriptors, feedback
 
 _SUBTYPES = ("PCM_S8", "PCM_16", "PCM_24")
 _STAND_INS = {"PCM_U8": "PCM_S8", "ULAW": "PCM_16", "ALAW": "PCM_16"}
+_PLACE_KEEPERS = ("title", "artist")
+_HEADER_BYTES = 1024
 
 
 def _subtype(destination: Destination, origin: Origin) -> str:
-    wanted = wanted_subtype(destination, origin)
+    wanted = encoding.wanted_subtype(destination, origin)
     subtype = _STAND_INS.get(wanted, wanted)
     if subtype in _SUBTYPES:
         return subtype
@@ -23,11 +27,52 @@ def _subtype(destination: Destination, origin: Origin) -> str:
     return "PCM_24"
 
 
+def _comments(origin: Origin, channels: int) -> list[str]:
+    """What FLAC has no field for, under the names that FFmpeg reads."""
+    comments = []
+    mask = speakers.mask_to_write(origin, channels)
+    if mask and mask != speakers.mask_of(speakers.FLAC.get(channels, "").split()):
+        comments.append(f"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x{mask:04X}")
+    time_reference = encoding.time_reference_to_write(origin)
+    if time_reference is not None:
+        comments.append(f"time_reference={time_reference}")
+    return comments
+
+
+def _overwrite_comment(output: Output, start: bytes, new: bytes) -> None:
+    """Replace the comment that begins with `start` by one of the same length."""
+    position = descriptors.read_at(output.descriptor, 0, _HEADER_BYTES).index(start)
+    descriptors.write_at(output.descriptor, new, position)
+
+
+def _encode(output: Output, frames: Stream, subtype: str, rate: int, comments: list[str]) -> None:
+    """libsndfile writes only comments that it knows by name, so some of those keep the place for ours."""
+    import soundfile
+
+    shift = 8 * frames.dtype.itemsize - encoding.BITS[subtype]
+    places = dict(zip(_PLACE_KEEPERS, comments, strict=False))
+    with soundfile.SoundFile(output, "w", rate, frames.shape[2], subtype, format="FLAC") as sound:
+        for name, comment in places.items():
+            setattr(sound, name, "-" * (len(comment) - len(f"{name}=")))
+        for block, _ in in_order(frames, "encoding"):
+            sound.write(block[0] << shift)
+            output.check()
+    output.check()
+    for name, comment in places.items():
+        _overwrite_comment(output, f"{name}=".encode(), comment.encode())
+
+
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
-    rate = audio_rate(signal, origin, "FLAC")
+    import soundfile
+
+    rate = encoding.audio_rate(signal, origin, "FLAC")
     subtype = _subtype(destination, origin)
-    with audio_frames(signal, origin, subtype) as frames:
-        write_encoded(destination, frames, "FLAC", subtype, rate)
+    with encoding.audio_frames(signal, origin, subtype) as frames, destination.open(0, encoding.REMEDY) as output:
+        try:
+            _encode(output, frames, subtype, rate, _comments(origin, signal.lanes))
+        except soundfile.SoundFileError:
+            output.check()
+            raise GaborError(f"FLAC cannot hold {signal.lanes} channels of {subtype} at {rate} Hz; write .h5") from None
 
 
 FORMAT = Format("audio", write_signal=_write)

@@ -1,0 +1,1 @@
+"""Audio that must be decoded from its start, into a temporary file."""

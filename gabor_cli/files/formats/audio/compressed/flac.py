@@ -1,0 +1,97 @@
+"""FLAC (RFC 9639), to the real end, whatever length it states."""
+
+from math import ceil
+
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.formats.audio import faults, speakers, tags
+from gabor_cli.files.formats.audio.compressed import comments
+from gabor_cli.files.formats.audio.compressed.media import decode_media
+from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.spool import Blocks
+from gabor_cli.files.formats.audio.compressed.view import View
+from gabor_cli.files.formats.audio.marks import occurrences
+from gabor_cli.system import feedback
+
+_MARK = b"fLaC"
+_STREAM_INFO_HEADS = (b"\x00\0\0\x22", b"\x80\0\0\x22")
+_STREAM_INFO_BYTES = 34
+_LENGTH_BITS = 36  # they end the first 18 bytes of the stream info
+_COMMENT_BLOCK = 4
+_IS_LAST_BLOCK = 0x80
+_LEAST_STEP = 1024
+_TAG_BYTES = 1 << 24
+
+
+def is_flac(head: bytes) -> bool:
+    return head[:4] == _MARK
+
+
+def _metadata(source: Source, start: int) -> tuple[bytes, bytes, int]:
+    """The stream info, the comments, and the position of the first frame."""
+    info = source.read(start + 8, _STREAM_INFO_BYTES)
+    comment_block = b""
+    position = start + len(_MARK)
+    for _ in range(faults.MOST_CHUNKS):
+        head = source.read(position, 4)
+        size = int.from_bytes(head[1:])
+        position += 4 + size
+        if position > source.size:
+            raise faults.no_audio(source, "a FLAC file")
+        if source.read(start + 4, 4) not in _STREAM_INFO_HEADS:
+            raise faults.damaged_header(source, "FLAC")
+        if head[0] & ~_IS_LAST_BLOCK == _COMMENT_BLOCK:
+            comment_block = source.read(position - size, size)
+        if head[0] & _IS_LAST_BLOCK:
+            return info, comment_block, position
+    raise faults.too_many_chunks(source, "FLAC")
+
+
+def _next_file(source: Source, start: int) -> int:
+    """Where a joined file begins, or else the source's end."""
+    marks = occurrences(source, _MARK, start, source.size)
+    return next((at for at in marks if source.read(at + 4, 4) in _STREAM_INFO_HEADS), source.size)
+
+
+def _end_of_frames(source: Source, start: int, next_file: int) -> int:
+    """Before this file's last tags, and the next one's first."""
+    if next_file < source.size:
+        marks = occurrences(source, b"ID3", max(start, next_file - _TAG_BYTES), next_file)
+        next_file = next((at for at in marks if tags.after_tags(source, at) == next_file), next_file)
+    return tags.before_tags(source, start, next_file)
+
+
+def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: range) -> Blocks:
+    fields, stated = divmod(int.from_bytes(info[:18]), 1 << _LENGTH_BITS)
+    without_length = (fields << _LENGTH_BITS).to_bytes(18) + info[18:]
+    header = _MARK + _STREAM_INFO_HEADS[1]
+    decoder = open_decoder(View(source, [header, without_length, frames]))
+    if decoder is None:
+        bits = (fields & 31) + 1
+        yield from decode_media(View(source, [header, info, frames]), f"FLAC of {bits} bits", "flac")
+        return
+    with decoder:
+        decoder.arrange(speakers.FLAC)
+        mask = comments.channel_mask(comment_block)
+        mask = decoder.origin.channel_mask if mask is None else speakers.stated_mask(mask, decoder.sound.channels)
+        decoder.describe(mask, comments.time_reference(comment_block))
+        # Steps of whole frames, and a pause at the stated end, keep an error from taking good samples with it.
+        frame_samples = int.from_bytes(info[2:4]) or _LEAST_STEP
+        step = frame_samples * ceil(_LEAST_STEP / frame_samples)
+        yield from decoder.blocks(stop=stated, step=step)
+        yield from decoder.blocks(step=step)
+    if decoder.count and decoder.count < stated:
+        feedback.warn(
+            f"{source.name} is cut short or damaged: {stated - decoder.count} of its {stated} samples are missing; "
+            f"using the {decoder.count} that are there"
+        )
+    elif decoder.failed and decoder.count != stated:
+        feedback.warn(f"{source.name} is cut short or damaged after {decoder.count} samples; using those")
+
+
+def decode_flac(source: Source, start: int) -> Blocks:
+    """The file that begins at `start`, and any that were joined to it."""
+    while start < source.size:
+        info, comment_block, first_frame = _metadata(source, start)
+        start = _next_file(source, first_frame)
+        frames = range(first_frame, _end_of_frames(source, first_frame, start))
+        yield from _decode_file(source, info, comment_block, frames)

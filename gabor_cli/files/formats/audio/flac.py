@@ -1,12 +1,14 @@
-"""FLAC as an output. As an input it is read by `compressed/flac.py`."""
+"""FLAC as an output, and the way to its reader."""
 
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.atomic import Output
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
-from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio import encoding, speakers
 from gabor_cli.system import descriptors, feedback
 
@@ -75,4 +77,13 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
             raise GaborError(f"FLAC cannot hold {signal.lanes} channels of {subtype} at {rate} Hz; write .h5") from None
 
 
-FORMAT = Format("audio", write_signal=_write)
+def _read(source: Source, reading: Reading) -> Signal:
+    from gabor_cli.files.formats.audio.compressed.flac import decode_flac
+    from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
+
+    return spooled_signal(source, reading, "FLAC", decode_flac(source, 0))
+
+
+FORMAT = Format(
+    "audio", sniff=lambda source: source.read(0, 4) == b"fLaC", is_certain=True, read_signal=_read, write_signal=_write
+)

@@ -107,7 +107,10 @@ def _joined_files(
             break
         if len(layouts) == _MOST_FILES:
             raise source.error(f"is over {_MOST_FILES} files joined end to end, which is the limit; join them with sox")
-        layouts.append(_up_to_next_header(source, read_layout(source, following)))
+        layout = _up_to_next_header(source, read_layout(source, following))
+        if not layout.audio and layout.promised == len(layouts[-1].audio):
+            break  # to a pipe, libsndfile writes the corrected header after the audio
+        layouts.append(layout)
     return layouts
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, tags
@@ -15,6 +16,7 @@ _ASF = rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11"
 _WAVPACK_OPENING = rb"wvpk.{12}\0{4}.{5}[\x08-\x0f\x18-\x1f]"  # the first block of sample 0
 _AC3_BIT_RATES = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 448, 512, 576, 640)
 _TRANSPORT_PACKET_BYTES = 188
+_PASSING_PARTIAL_FRAMES = ("ac3", "asf", "mpeg", "mpegts")  # whose last frame, if cut, decodes to other sound
 
 # From the first bytes of a box, element or frame to the distance of the next; 0 if it is none.
 Measure = Callable[[bytes], int]
@@ -58,7 +60,7 @@ def _adts_size(head: bytes) -> int:
 
 def _ac3_size(head: bytes) -> int:
     """ATSC A/52, 5.3.1 and annex E."""
-    if head[:2] != b"\x0b\x77":
+    if not b"\x0b\x77".startswith(head[:2]):
         return 0
     if len(head) < 6:
         return 6
@@ -73,7 +75,7 @@ def _ac3_size(head: bytes) -> int:
 
 def _program_size(head: bytes) -> int:
     """A pack header, the end code or a packet: ISO/IEC 13818-1, 2.5.3."""
-    if head[:3] != b"\0\0\1":
+    if not b"\0\0\1".startswith(head[:3]):
         return 0
     if head[3:4] == b"\xba":
         is_mpeg2 = int.from_bytes(head[4:5]) >> 6 == 1
@@ -180,7 +182,10 @@ def decode_container(source: Source, container: Container, start: int) -> Blocks
                 f"is {container.name} without its index (the moov box): it is cut short, was never finished, or is "
                 "a picture or one segment of a stream; get the whole file"
             )
-        yield from decode_media(View(source, [range(start, stop)]), container.name, container.demuxer)
+        blocks = decode_media(View(source, [range(start, stop)]), container.name, container.demuxer)
+        if end > source.size and container.demuxer in _PASSING_PARTIAL_FRAMES:
+            blocks = (block for block, _ in pairwise(blocks))
+        yield from blocks
         if end > source.size:
             faults.warn_unfinished(source)
         start = end

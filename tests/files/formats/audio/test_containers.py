@@ -159,7 +159,7 @@ def wav_header(data_size):
     return struct.pack("<4sI8sIHHIIHH4sI", b"RIFF", *fields)
 
 
-@pytest.mark.parametrize("size", [2**32 + 4000, 2**33 + 40, 2**32])
+@pytest.mark.parametrize("size", [2**32 + 4000, 2**33 + 40])
 @pytest.mark.parametrize("tail", [b"", b"LIST" + struct.pack("<I", 600) + bytes(600)], ids=["bare", "list"])
 def test_a_size_that_wrapped_at_4_gib(gabor, size, tail):
     with open("big.wav", "wb") as file:

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.source import open_source
+from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.audio import decoded
 from tests.files.formats.audio.recordings import FILES, ID3V2, by_ffmpeg, our_reading
 
 FOREIGN = {
@@ -31,13 +35,12 @@ def test_a_foreign_format_is_named_and_not_called_damaged(gabor, name):
     assert "damaged" not in gabor.err
 
 
-def test_a_workbook_is_named(gabor):
-    import zipfile
-
+def test_a_workbook_is_named():
     with zipfile.ZipFile("book.xlsx", "w") as book:
         book.writestr("[Content_Types].xml", "<Types/>")
         book.writestr("xl/workbook.xml", "<workbook/>")
-    gabor.fails("dgt book.xlsx -o c.h5", "xlsx", "CSV")
+    with open_source("book.xlsx") as source, pytest.raises(GaborError, match=r"xlsx.*CSV"):
+        decoded.FORMAT.read_signal(source, Reading())
 
 
 HEADERLESS = {

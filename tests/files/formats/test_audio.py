@@ -7,8 +7,7 @@ import soundfile
 
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.files.access.source import open_source
-from gabor_cli.files.formats.audio.headers.layout import Samples
-from gabor_cli.files.formats.audio.headers.wav_writer import make_header
+from gabor_cli.files.formats.audio import wav_header
 from gabor_cli.files.reading import open_signal
 from tests.driver import error, noise, read, shell
 
@@ -107,7 +106,7 @@ def test_a_header_without_audio(gabor, tmp_path, size, phrase):
 def test_past_4_gib_the_header_is_rf64(tmp_path):
     frames = (1 << 30) + 5
     with open(tmp_path / "big.wav", "wb") as file:
-        file.write(make_header(Samples(2, 8000, 2), frames))
+        file.write(wav_header.make_header(wav_header.WavFormat(2, 8000, 2, False), frames))
         file.seek(4 * (frames - 1), 1)
         file.write(TONE[9].tobytes())
     assert (soundfile.info(tmp_path / "big.wav").format, soundfile.info(tmp_path / "big.wav").frames) == (

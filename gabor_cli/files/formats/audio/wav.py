@@ -14,9 +14,11 @@ from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio import encoding, speakers
-from gabor_cli.files.formats.audio.headers.layout import Samples
 from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
 from gabor_cli.files.formats.audio.in_place import read_described
+from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header
+
+_OTHER_WIDTHS = {"ULAW": 1, "ALAW": 1, "FLOAT": 4, "DOUBLE": 8}  # bytes, where they are not those of `BITS`
 
 
 def _read(source: Source, reading: Reading) -> Signal:
@@ -33,34 +35,37 @@ def _companded(frames: Stream, law: str) -> Stream:
     return frames.map(lambda block, _: codes[block.view("<u2")], np.uint8)
 
 
-def _as_stored(frames: Stream, subtype: str, rate: int) -> tuple[Stream, Samples]:
-    """The numbers of `audio_frames` with the bytes that a WAV holds, and their description."""
-    channels = frames.shape[2]
-    if subtype in ("ULAW", "ALAW"):
-        return _companded(frames, subtype), Samples(channels, rate, 1, subtype)
-    if frames.dtype.kind == "f":
-        return frames, Samples(channels, rate, frames.dtype.itemsize, "FLOAT")
-    width = encoding.BITS[subtype] // 8
+def _as_stored(frames: Stream, form: WavFormat) -> Stream:
+    """The numbers of `audio_frames` as the bytes that a WAV holds."""
+    if form.law:
+        return _companded(frames, form.law)
+    if form.width == frames.dtype.itemsize:
+        return frames
 
     def narrow(block: Array, start: int) -> Array:
-        return block[..., None].view(np.uint8)[..., :width]
+        return block[..., None].view(np.uint8)[..., : form.width]
 
-    if width < frames.dtype.itemsize:
-        frames = frames.map(narrow, np.uint8, (*frames.shape, width))
-    return frames, Samples(channels, rate, width, "PCM_U8" if width == 1 else "PCM")
+    return frames.map(narrow, np.uint8, (*frames.shape, form.width))
+
+
+def _format(subtype: str, channels: int, rate: int, origin: Origin) -> WavFormat:
+    law = subtype if subtype in ("ULAW", "ALAW") else None
+    width = _OTHER_WIDTHS.get(subtype) or encoding.BITS[subtype] // 8
+    mask = speakers.mask_to_write(origin, channels)
+    time_reference = encoding.time_reference_to_write(origin)
+    form = WavFormat(channels, rate, width, subtype in ("FLOAT", "DOUBLE"), law, mask, time_reference)
+    if form.frame_bytes > 0xFFFF:
+        raise GaborError(f"a WAV file cannot hold {channels} such channels; write .npy or .h5")
+    return form
 
 
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
-    from gabor_cli.files.formats.audio.headers.wav_writer import make_header
-
     rate = encoding.audio_rate(signal, origin, "WAV")
     subtype = encoding.wanted_subtype(destination, origin).replace("PCM_S8", "PCM_U8")
+    form = _format(subtype, signal.lanes, rate, origin)
     with encoding.audio_frames(signal, origin, subtype) as numbers:
-        frames, form = _as_stored(numbers, subtype, rate)
-        if form.frame_bytes > 0xFFFF:
-            raise GaborError(f"a WAV file cannot hold {form.channels} such channels; write .npy or .h5")
-        mask = speakers.mask_to_write(origin, form.channels)
-        header = make_header(form, frames.rows, mask, encoding.time_reference_to_write(origin))
+        frames = _as_stored(numbers, form)
+        header = make_header(form, frames.rows)
         size = len(header) + frames.nbytes + frames.nbytes % 2
         with destination.open(size, encoding.REMEDY) as output:
             write_with_header(output, header, frames, size)

@@ -2,28 +2,43 @@
 
 import struct
 
-from gabor_cli.files.formats.audio.headers.layout import Samples
 from gabor_cli.files.formats.audio.headers.wav import CODINGS, EXTENSIBLE, TIME_REFERENCE_AT, UNKNOWN_SIZE
+from gabor_cli.records import record
 
-_TAGS = {coding: tag for tag, coding in CODINGS.items()} | {"PCM_U8": 1}
+_TAGS = {coding: tag for tag, coding in CODINGS.items()}
 _GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
 _BEXT_BYTES = 602
+
+
+@record
+class WavFormat:
+    channels: int
+    rate: int
+    width: int  # bytes per sample
+    is_float: bool
+    law: str | None = None  # ULAW or ALAW
+    channel_mask: int | None = None
+    time_reference: int | None = None
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.channels * self.width
 
 
 def _chunk(name: bytes, body: bytes) -> bytes:
     return name + struct.pack("<I", len(body)) + body
 
 
-def _format_chunks(form: Samples, frames: int, channel_mask: int | None) -> bytes:
-    tag = _TAGS[form.coding]
-    is_integer = CODINGS[tag] == "PCM"
+def _format_chunks(form: WavFormat, frames: int) -> bytes:
+    coding = form.law or ("FLOAT" if form.is_float else "PCM")
+    tag = _TAGS[coding]
+    is_integer = coding == "PCM"
     bits = 8 * form.width
-    rate = int(form.rate)
     fields = struct.pack(
-        "<HIIHH", form.channels, rate, min(rate * form.frame_bytes, UNKNOWN_SIZE), form.frame_bytes, bits
+        "<HIIHH", form.channels, form.rate, min(form.rate * form.frame_bytes, UNKNOWN_SIZE), form.frame_bytes, bits
     )
-    if channel_mask or (form.channels > 2 and form.coding not in ("ULAW", "ALAW")):
-        extension = struct.pack("<HHIH", 22, bits, channel_mask or 0, tag) + _GUID_TAIL
+    if form.channel_mask or (form.channels > 2 and not form.law):
+        extension = struct.pack("<HHIH", 22, bits, form.channel_mask or 0, tag) + _GUID_TAIL
         body = struct.pack("<H", EXTENSIBLE) + fields + extension
     else:
         body = struct.pack("<H", tag) + fields + (b"" if is_integer else b"\0\0")
@@ -31,13 +46,11 @@ def _format_chunks(form: Samples, frames: int, channel_mask: int | None) -> byte
     return _chunk(b"fmt ", body) + length
 
 
-def make_header(
-    form: Samples, frames: int, channel_mask: int | None = None, time_reference: int | None = None
-) -> bytes:
+def make_header(form: WavFormat, frames: int) -> bytes:
     """Everything before the audio, which must be padded to an even size. Past 4 GiB it is RF64."""
-    chunks = _format_chunks(form, frames, channel_mask)
-    if time_reference is not None:
-        fields = bytes(TIME_REFERENCE_AT) + struct.pack("<QH", time_reference, 1)  # version 1 has no loudness
+    chunks = _format_chunks(form, frames)
+    if form.time_reference is not None:
+        fields = bytes(TIME_REFERENCE_AT) + struct.pack("<QH", form.time_reference, 1)  # version 1 has no loudness
         chunks += _chunk(b"bext", fields.ljust(_BEXT_BYTES, b"\0"))
     size = frames * form.frame_bytes
     total = len(b"WAVE" + chunks) + 8 + size + size % 2

@@ -16,7 +16,7 @@ from gabor_cli.files.access.source import Source, open_source, split_member
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading, settled_frequency
 from gabor_cli.files.contents.signal import Origin, Signal
-from gabor_cli.files.contents.stored import StoredArray, number_type
+from gabor_cli.files.contents.stored import StoredArray
 from gabor_cli.files.formats.table import format_named, format_of
 from gabor_cli.files.kinds.origin import read_origin
 from gabor_cli.files.kinds.table import kind_of, open_result
@@ -28,7 +28,9 @@ def open_array(source: Source, wanted: str = "an array") -> StoredArray:
     """The array that the source names, or the only one that it could mean. Of our results, only a signal is one."""
     read = format_of(source).read_array
     if read is None:
-        raise source.error(f"is not NPY, NPZ or HDF5, and this needs {wanted}; save it with numpy.save")
+        raise source.error(
+            f"is not NPY, NPZ, HDF5, NetCDF, MAT or CSV, and this needs {wanted}; save it with numpy.save"
+        )
     if kind_of(source) is None:
         return read(source)
     file = open_result(source, "signal", wanted=wanted)
@@ -41,7 +43,7 @@ def has_clear_time_axis(array: StoredArray, asked: int | None) -> bool:
     if len(array.shape) != 2:
         return len(array.shape) == 1
     first, second = array.logical_shape
-    return asked is not None or "gabor_format" in array.attrs or not 1 < first < second < 8 * first
+    return asked is not None or array.time_axis is not None or not 1 < first < second < 8 * first
 
 
 def _time_axis(array: StoredArray, asked: int | None) -> int:
@@ -50,8 +52,10 @@ def _time_axis(array: StoredArray, asked: int | None) -> int:
         raise GaborError(
             f"{array.name} is {first}×{second}, and either axis could be time; give --time-axis 0 or --time-axis 1"
         )
-    if asked is not None or "gabor_format" in array.attrs:
-        return asked or 0
+    if asked is not None:
+        return asked
+    if array.time_axis is not None:
+        return array.time_axis
     if first >= second:
         if second > 1 and first < 4 * second:
             feedback.note(f"{array.name} is read as {first} samples of {second} channels; --time-axis 1 swaps them")
@@ -61,27 +65,35 @@ def _time_axis(array: StoredArray, asked: int | None) -> int:
     return 1
 
 
-def _origin(array: StoredArray, axes: str) -> Origin:
-    dtype = np.dtype(number_type(array.dtype))
+def _origin(array: StoredArray, axes: str, given_rate: float | None = None) -> Origin:
+    dtype = array.value_type
     origin = Origin(sample_format=dtype.name)
     if array.attrs.get("kind") == "signal" and "gabor_format" in array.attrs:
         with suppress(TypeError):  # a sample format that this release does not know
             origin = read_origin(dict(array.attrs))
-    return replace(origin, sample_rate=array.rate, signal_is_complex=dtype.kind == "c", signal_axes=axes)
+    rate = array.own_rate(given_rate)
+    return replace(origin, sample_rate=rate, signal_is_complex=dtype.kind == "c", signal_axes=axes)
 
 
-def _array_signal(array: StoredArray, asked_axis: int | None) -> Signal:
+def _array_signal(array: StoredArray, reading: Reading) -> Signal:
     if len(array.shape) not in (1, 2):
         raise GaborError(
             f"{array.name} has shape {array.logical_shape}, and a signal is (samples,) or (samples, channels); "
             "reshape it, or use --dims 2 for an image"
         )
     if len(array.shape) == 1 or 0 in array.shape:
-        return Signal(array.name, replace(array.stream(0), shape=(1, prod(array.shape))), _origin(array, "samples"))
-    time_axis = _time_axis(array, asked_axis)
-    stored_axis = 1 - time_axis if array.reversed_axes else time_axis
-    stream = array.stream(1) if stored_axis == 1 else by_channel(array.stream(0))
-    return Signal(array.name, stream, _origin(array, "channels,samples" if time_axis else "samples,channels"))
+        stream = replace(array.packed_stream(0), shape=(1, prod(array.shape)))
+        axes = "samples"
+    else:
+        time_axis = _time_axis(array, reading.time_axis)
+        stored_axis = 1 - time_axis if array.reversed_axes else time_axis
+        stream = array.packed_stream(1) if stored_axis == 1 else by_channel(array.packed_stream(0))
+        axes = "channels,samples" if time_axis else "samples,channels"
+    if array.packing:  # a gap in a channel that is not asked for does no harm
+        stream = array.packing.unpack(
+            stream, array.name, lambda index: f"sample {index[1]} of channel {index[0]}", reading.channel
+        )
+    return Signal(array.name, stream, _origin(array, axes, reading.rate))
 
 
 def signal_format(source: Source, reading: Reading) -> Format:
@@ -99,7 +111,7 @@ def signal_format(source: Source, reading: Reading) -> Format:
 def _whole_signal(source: Source, reading: Reading) -> Signal:
     read = signal_format(source, reading).read_signal
     if read is None:
-        return _array_signal(open_array(source, "a signal"), reading.time_axis)
+        return _array_signal(open_array(source, "a signal"), reading)
     signal = read(source, reading)
     if signal.stored.lanes == 1:
         return replace(signal, origin=replace(signal.origin, signal_axes="samples"))

@@ -24,6 +24,7 @@ class Format:
     read_signal: Callable[[Source, Reading], Signal] | None = None
     read_array: Callable[[Source], StoredArray] | None = None  # the member that the source names, or the only one
     members: Callable[[Source], dict[str, tuple[int, ...]]] | None = None  # with their shapes, if FILE:NAME picks one
+    members_are_columns: bool = False  # of one table, which is read whole unless some are picked
     write_signal: Callable[[Destination, Stream, Origin], None] | None = None  # from (channels, samples)
     write_result: Callable[[Destination, Result], None] | None = None
     write_table: Callable[[Destination, Table], None] | None = None

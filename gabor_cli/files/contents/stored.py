@@ -1,6 +1,6 @@
-"""An array in an NPY, NPZ or HDF5 file, found but not yet read."""
+"""An array in a file, found but not yet read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import field
 from math import prod
 from typing import Any
@@ -12,9 +12,10 @@ from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.packing import Packing
 from gabor_cli.records import record
 
-RATE_NAMES = ("sample_rate", "samplerate", "sampling_rate", "rate", "fs", "Fs", "sr")
+_LISTED = 12
 
 
 def number_type(dtype: DType) -> DType | None:
@@ -37,7 +38,11 @@ def _as_numbers(stream: Stream) -> Stream:
 
 @record
 class StoredArray:
-    """`shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose."""
+    """`shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose.
+
+    `own_rate` is given the user's rate, if any, and returns the file's in Hz. It is called only for a signal,
+    so it may warn or refuse.
+    """
 
     name: str
     shape: tuple[int, ...]
@@ -45,6 +50,18 @@ class StoredArray:
     reader: Callable[[int], Stream]
     reversed_axes: bool = False
     attrs: Mapping[str, Any] = field(default_factory=dict)
+    own_rate: Callable[[float | None], float | None] = lambda given: None
+    packing: Packing | None = None
+    time_axis: int | None = None  # of the logical shape, where the file tells
+
+    @property
+    def rate(self) -> float | None:
+        return self.own_rate(None)
+
+    @property
+    def value_type(self) -> DType:
+        """Of the numbers that it gives."""
+        return self.packing.dtype if self.packing else np.dtype(number_type(self.dtype))
 
     @property
     def logical_shape(self) -> tuple[int, ...]:
@@ -52,6 +69,16 @@ class StoredArray:
 
     def stream(self, row_axis: int) -> Stream:
         """With the stored axes before `row_axis` merged into lanes."""
+
+        def place(index: tuple[int, ...]) -> str:
+            stored = (*map(int, np.unravel_index(index[0], self.shape[:row_axis])), *index[1:])
+            return f"index {stored[::-1] if self.reversed_axes else stored}"
+
+        stream = self.packed_stream(row_axis)
+        return self.packing.unpack(stream, self.name, place) if self.packing else stream
+
+    def packed_stream(self, row_axis: int) -> Stream:
+        """The same before `packing` is undone."""
         return _as_numbers(self.reader(row_axis))
 
     def flat(self) -> Stream:
@@ -73,25 +100,41 @@ class StoredArray:
             raise GaborError(f"{self.name} has NaN or an infinite value at index {where}; replace such values")
         return values
 
-    @property
-    def rate(self) -> float | None:
-        for name in RATE_NAMES:
-            value = np.asarray(self.attrs.get(name, ""))
-            if value.size == 1 and value.dtype.kind in "iuf" and 0 < value.item() < np.inf:
-                return float(value.item())
-        return None
-
 
 def lane_shape(shape: tuple[int, ...], row_axis: int) -> tuple[int, ...]:
     return (prod(shape[:row_axis]), *(shape[row_axis:] or (1,)))
 
 
-def only_candidate(source: Source, candidates: Sequence[str], arrays: Mapping[str, tuple[int, ...]]) -> str:
+def largest_first(arrays: Mapping[str, tuple[int, ...]]) -> list[str]:
+    return sorted(arrays, key=lambda name: -prod(arrays[name]))
+
+
+def listing(arrays: Mapping[str, tuple[int, ...]]) -> str:
+    """Names and shapes for a message, the largest first."""
+    names = largest_first(arrays)
+    shown = ", ".join(f"{name} {'×'.join(map(str, arrays[name])) or 1}" for name in names[:_LISTED])
+    return f"{shown} and {len(names) - _LISTED} more" if len(names) > _LISTED else shown or "none"
+
+
+def candidates(arrays: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
+    """Those that are more than one number."""
+    return {name: shape for name, shape in arrays.items() if prod(shape) > 1}
+
+
+def only_candidate(source: Source, arrays: Mapping[str, tuple[int, ...]]) -> str:
     """The member to read when the user named none."""
-    if len(candidates) == 1:
-        return candidates[0]
-    if not candidates:
-        raise source.error("holds no numeric array; empty arrays, text and sparse matrices cannot be used")
-    listing = ", ".join(f"{name} {'×'.join(map(str, arrays[name]))}" for name in candidates[:12])
-    more = f" and {len(candidates) - 12} more" if len(candidates) > 12 else ""
-    raise source.error(f"holds several arrays ({listing}{more}); choose one, as in {source.name}:{candidates[0]}")
+    found = candidates(arrays)
+    if len(found) == 1:
+        return next(iter(found))
+    if not found:
+        raise source.error(
+            "holds no numeric array; single numbers, empty arrays, text, objects and sparse matrices cannot be used, "
+            "so save the samples as a plain array"
+        )
+    example = f"{source.path or '-'}:{largest_first(found)[0]}"
+    raise source.error(f"holds several arrays ({listing(found)}); choose one, as in {example}")
+
+
+def no_such_member(source: Source, member: str, arrays: Mapping[str, tuple[int, ...]], *, exists: bool) -> GaborError:
+    state = "is not a numeric array (or is empty)" if exists else "does not exist"
+    return source.error(f"has no usable '{member}': it {state}; the file's arrays are: {listing(arrays)}")

@@ -1,8 +1,38 @@
-"""Tables of numbers as text."""
+"""Tables of numbers as text. The reader, in `text`, is imported only once a file turns out to be one."""
 
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gabor_cli.engine.streams.pipeline import in_order
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.formats.text.lines import opening_text
+
+if TYPE_CHECKING:
+    from gabor_cli.files.formats.text.reader import TextTable
+
+_WRITTEN_CELLS = 1 << 15  # at a time
+
+
+def _sniff(source: Source) -> bool:
+    """Text with a digit in it, or with a name that says so."""
+    if opening_text(source, 4096) is None:
+        return False
+    is_named = source.name.lower().endswith((".csv", ".tsv"))
+    return is_named or re.search("[0-9]", opening_text(source, 1 << 18) or "0") is not None
+
+
+def _table(source: Source) -> "TextTable":
+    from gabor_cli.files.formats.text.reader import TextTable
+
+    return source.once(TextTable)
 
 
 def _write_table(destination: Destination, table: Table) -> None:
@@ -13,4 +43,38 @@ def _write_table(destination: Destination, table: Table) -> None:
             output.check()
 
 
-FORMAT = Format("csv", write_table=_write_table)
+def _write_signal(destination: Destination, signal: Stream, origin: Origin) -> None:
+    """The times, if there is a rate, and a column for each channel or each of its parts. No digit is lost."""
+    if destination.subtype:
+        raise UsageError("CSV holds every sample in full, so --subtype does not apply; leave it out")
+    is_tsv = destination.format == "tsv" or (not destination.format and destination.path.lower().endswith(".tsv"))
+    separator = "\t" if is_tsv else ","
+    parts = (" real", " imag") if signal.is_complex else ("",)
+    headings = [f"channel {channel}{part}" for channel in range(signal.lanes) for part in parts]
+    if origin.sample_rate:
+        headings.insert(0, "time (s)")
+    line = separator.join(["%r"] * len(headings)) + "\n"
+    step = max(_WRITTEN_CELLS // len(headings), 1)
+    with destination.open(4 * len(headings) * signal.rows, "write NPY or HDF5, which are smaller") as output:
+        if origin.sample_rate and signal.rows == 1:  # one time has no step
+            output.write(f"# sample rate: {float(origin.sample_rate)!r} Hz\n".encode())
+        output.write(f"{separator.join(headings)}\n".encode())
+        for block, start in in_order(signal, "writing"):
+            for first in range(0, block.shape[1], step):
+                samples = block[:, first : first + step].T
+                rows = np.ascontiguousarray(samples, complex if signal.is_complex else float).view(float)
+                if origin.sample_rate:
+                    rows = np.column_stack([origin.sampling.time(start + first + np.arange(len(rows))), rows])
+                output.write((line * len(rows) % tuple(rows.ravel().tolist())).encode())
+                output.check()
+
+
+FORMAT = Format(
+    "csv",
+    sniff=_sniff,
+    read_array=lambda source: _table(source).array(),
+    members=lambda source: _table(source).members(),
+    members_are_columns=True,
+    write_signal=_write_signal,
+    write_table=_write_table,
+)

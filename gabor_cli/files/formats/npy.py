@@ -24,9 +24,12 @@ def read_header(name: str, file: IO[bytes]) -> tuple[tuple[int, ...], bool, DTyp
     try:
         major, _ = np.lib.format.read_magic(file)
         read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        return read(file)
-    except (ValueError, SyntaxError, TokenError):
-        raise GaborError(f"{name} has a damaged NPY header; save it again") from None
+        header = read(file)
+    except (ValueError, TypeError, SyntaxError, TokenError):
+        header = None
+    if header is None or min(header[0], default=0) < 0:
+        raise GaborError(f"{name} has a damaged NPY header; save it again")
+    return header
 
 
 def open_npy(name: str, file: IO[bytes]) -> StoredArray:

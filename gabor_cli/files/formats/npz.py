@@ -4,28 +4,49 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import prod
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
-from gabor_cli.files.contents.stored import RATE_NAMES, StoredArray, number_type, only_candidate
+from gabor_cli.files.contents.rates import may_state_rate, stated_rate
+from gabor_cli.files.contents.stored import StoredArray, listing, number_type, only_candidate
 from gabor_cli.files.formats.npy import open_npy, read_header
 from gabor_cli.system.staging import spooled
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
+_ENCRYPTED = 1  # among the flags of a ZIP entry
+
 
 @contextmanager
 def _archive(source: Source) -> Iterator["ZipFile"]:
+    import lzma
     import zipfile
     import zlib
 
     try:
         with zipfile.ZipFile(source.file) as archive:
+            _require_npz(source, archive.namelist())
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError):
-        raise source.error("is a damaged NPZ file; save it again") from None
+    except NotImplementedError as error:
+        raise source.error(f"is a ZIP or NPZ file that Python cannot unpack ({error}); unzip it first") from None
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError):
+        raise source.error("is a damaged NPZ or ZIP file; copy or save it again") from None
+
+
+def _require_npz(source: Source, entries: list[str]) -> None:
+    if any(entry.endswith(".npy") for entry in entries) or not entries:
+        return
+    if "xl/workbook.xml" in entries or "content.xml" in entries:
+        raise source.error("is a spreadsheet (XLSX or ODS), which cannot be read; save the sheet as CSV")
+    raise source.error("is a ZIP archive with no NPY array in it; unzip it, and name one of its files")
+
+
+def _open_entry(source: Source, archive: "ZipFile", entry: str) -> IO[bytes]:
+    if archive.getinfo(entry).flag_bits & _ENCRYPTED:
+        raise source.error("is an encrypted NPZ file; unzip it with its password, and name one of its NPY files")
+    return archive.open(entry)
 
 
 def _members(source: Source) -> dict[str, tuple[int, ...]]:
@@ -33,7 +54,7 @@ def _members(source: Source) -> dict[str, tuple[int, ...]]:
     with _archive(source) as archive:
         for entry in archive.namelist():
             if entry.endswith(".npy"):
-                with archive.open(entry) as file:
+                with _open_entry(source, archive, entry) as file:
                     shape, _, dtype = read_header(f"{source.name}:{entry}", file)
                 if number_type(dtype) is not None:
                     shapes[entry.removesuffix(".npy")] = shape
@@ -46,18 +67,18 @@ def _read(source: Source) -> StoredArray:
             return open_npy(f"{source.name}:{name}", spooled(file, source.resources))
 
     shapes = source.once(_members)
-    candidates = [name for name, shape in shapes.items() if prod(shape) > 1]
-    member = (source.member or "").strip("/") or only_candidate(source, candidates, shapes)
+    member = (source.member or "").strip("/") or only_candidate(source, shapes)
     if member not in shapes:
-        raise source.error(f"has no numeric array '{member}'; it holds {', '.join(shapes) or 'none'}")
-    scalars = [name for name in RATE_NAMES if prod(shapes.get(name, (0,))) == 1]
+        raise source.error(f"has no numeric array '{member}'; it holds {listing(shapes)}")
     with _archive(source) as archive:
-        return replace(extract(member), attrs={name: extract(name).load() for name in scalars})
+        array = extract(member)
+        scalars = {name: extract(name).load() for name in shapes if may_state_rate(name) and prod(shapes[name]) == 1}
+    return replace(array, own_rate=lambda given: stated_rate([scalars], array.name))
 
 
 FORMAT = Format(
     "npz",
-    sniff=lambda source: source.read(0, 2) == b"PK",
+    sniff=lambda source: source.read(0, 4) in (b"PK\x03\x04", b"PK\x05\x06"),
     read_array=_read,
     members=lambda source: source.once(_members),
 )

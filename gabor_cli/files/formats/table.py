@@ -31,12 +31,16 @@ _ROWS = (
     _Row("audio.wav", ("wav", "wave"), ("signal", "window")),
     _Row("audio.flac", ("flac",), ("signal",)),
     _Row("hdf5.container", ("h5", "hdf5", "hdf"), ("array", "signal", "window", "table")),
+    _Row("scientific.matlab"),
+    _Row("scientific.netcdf"),
     _Row("radio.sigmf_archive", ("sigmf",), ("signal",)),
     _Row("radio.sigmf", ("sigmf-data", "sigmf-meta"), ("signal",)),
     _Row("radio.raw", ("raw", "bin", "iq"), ("signal",)),
     *(_Row("radio.raw", names, ("signal",)) for names in (("cu8",), ("cs8",), ("cs16",), ("cf32", "cfile"))),
     _Row("npz"),
-    _Row("csv", ("csv",), ("table",)),
+    _Row("scientific.unread"),
+    _Row("csv", ("csv",), ("signal", "table")),
+    _Row("csv", ("tsv",), ("signal",)),
     _Row("audio.decoded"),
 )
 

@@ -16,7 +16,7 @@ from gabor_cli.files.formats.hdf5.container import hdf5_file
 from gabor_cli.files.formats.table import format_of
 from gabor_cli.files.kinds.kind import Aligned, Operand
 from gabor_cli.files.kinds.table import holds_signal, kind_of, parameters_of
-from gabor_cli.files.reading import open_array, open_signal
+from gabor_cli.files.reading import has_clear_time_axis, open_array, open_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 
@@ -46,7 +46,12 @@ def _align_arrays(operands: Sequence[Operand]) -> list[Aligned] | None:
         return None
     first, second = (operand.main_array() for operand in operands)
     may_be_signals = all(holds_signal(operand.source) and len(operand.main_array().shape) <= 2 for operand in operands)
-    if may_be_signals and first.logical_shape != second.logical_shape:
+    has_named_columns = any(
+        format_of(operand.source).members_are_columns and operand.main_array().time_axis is not None
+        for operand in operands
+    )
+    is_clear = has_clear_time_axis(first, None) and has_clear_time_axis(second, None)
+    if may_be_signals and (first.logical_shape != second.logical_shape or (has_named_columns and is_clear)):
         return None
     in_file_order = first.reversed_axes == second.reversed_axes
     return [_as_array(operand, in_file_order) for operand in operands]

@@ -1,13 +1,12 @@
 """Describe a file without reading its bulk."""
 
-from math import prod
 from typing import Any
 
 from gabor_cli.engine.windows.measures import describe
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
-from gabor_cli.files.contents.stored import number_type
+from gabor_cli.files.contents.stored import candidates
 from gabor_cli.files.formats.table import format_of
 from gabor_cli.files.kinds.origin import origin_attributes
 from gabor_cli.files.kinds.table import kind_of, parameters_of
@@ -58,7 +57,7 @@ def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
     if format_of(source).read_signal is None and not reading.signal_only:
         array = open_array(source)
         if not has_clear_time_axis(array, reading.time_axis):
-            return {"kind": "array", "shape": list(array.logical_shape), "sample_format": str(number_type(array.dtype))}
+            return {"kind": "array", "shape": list(array.logical_shape), "sample_format": str(array.value_type)}
     return _of_signal(open_signal(source, reading))
 
 
@@ -75,7 +74,9 @@ class InfoJob(Job):
             self.reading.refuse_signal_only(source.name)
             return {"kind": "window"} | _of_window(source, self.window_origin)
         shapes = {} if self.reading.signal_only else _members(source)
-        if format_of(source).read_array and len([shape for shape in shapes.values() if prod(shape) > 1]) > 1:
+        if format_of(source).members_are_columns:
+            return _of_samples(source, self.reading) | ({"datasets": _listing(shapes)} if shapes else {})
+        if format_of(source).read_array and len(candidates(shapes)) > 1:
             return {"kind": "arrays", "datasets": _listing(shapes)}
         return _of_samples(source, self.reading)
 

@@ -5,7 +5,6 @@ import h5py
 import numpy as np
 import pytest
 import soundfile
-from scipy import io as scipy_io
 from scipy.signal import get_window
 
 from tests.driver import attrs, error, noise, read
@@ -104,8 +103,6 @@ def test_matlab_files(gabor):
     with open("x.mat", "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file")
     assert error(through(gabor, "x.mat"), values) < 1e-14
-    scipy_io.savemat("old.mat", {"x": values})
-    gabor.fails("dgt old.mat -o c.h5", "-v7.3")
 
 
 def test_the_matlab_flag_names_the_parts_as_octave_needs(gabor):

@@ -14,12 +14,9 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def _sniff(source: Source) -> bool:
-    """The signature lies at the start, or after a user block."""
-    if any(source.read(offset, 8) == _SIGNATURE for offset in (0, 512, 1024, 2048, 4096)):
-        return True
-    if source.read(0, 8) == b"MATLAB 5":
-        raise source.error("is a MAT file older than version 7.3, which is not HDF5; save it again with -v7.3")
-    return False
+    """The signature lies at the start, or after a user block of 512 bytes times a power of two."""
+    offsets = (0, *(1 << power for power in range(9, source.size.bit_length())))
+    return any(source.read(offset, 8) == _SIGNATURE for offset in offsets)
 
 
 def hdf5_file(source: Source) -> "Hdf5File":
@@ -39,6 +36,7 @@ FORMAT = Format(
     "hdf5",
     sniff=_sniff,
     is_certain=True,
+    linked_files=lambda source: hdf5_file(source).linked_files(),
     read_array=lambda source: hdf5_file(source).chosen(),
     members=lambda source: hdf5_file(source).contents(),
     write_result=_write,

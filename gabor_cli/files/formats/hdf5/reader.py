@@ -1,8 +1,7 @@
-"""Read HDF5, ours or foreign, MATLAB 7.3 included."""
+"""Read HDF5, ours or foreign, NetCDF-4 and MATLAB 7.3 included."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from math import prod
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import h5py
@@ -10,37 +9,46 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, block_rows
+from gabor_cli.errors import GaborError
 from gabor_cli.files.access.raw import raw_stream
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.packing import packing_of
+from gabor_cli.files.contents.rates import stated_rate
 from gabor_cli.files.contents.result import FORMAT_VERSION
-from gabor_cli.files.contents.stored import RATE_NAMES, StoredArray, lane_shape, number_type, only_candidate
+from gabor_cli.files.contents.stored import StoredArray, candidates, lane_shape, no_such_member, only_candidate
+from gabor_cli.files.formats.hdf5 import storage
+from gabor_cli.files.formats.hdf5.chunks import InflatedBands, outgrows_cache
+from gabor_cli.files.formats.hdf5.links import Found, LinkedFiles, TooManyObjectsError
+from gabor_cli.files.formats.hdf5.nodes import (
+    H5PY_ERRORS,
+    as_text,
+    attributes,
+    has_reversed_axes,
+    holds_numbers,
+    octave_type,
+    rate_scalars,
+)
+from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return value.decode(errors="replace") if isinstance(value, bytes) else value
+@record
+class _Survey:
+    """The numeric arrays of a file, by path."""
+
+    shapes: dict[str, tuple[int, ...]]
+    elsewhere: set[str]  # those that are links into other files
+    skipped: dict[str, Exception]
 
 
-def attributes(node: Any) -> dict[str, Any]:
-    """As Python values, without HDF5's own bookkeeping."""
-    names = (name for name in node.attrs if name not in ("DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS"))
-    return {name: _plain(node.attrs[name]) for name in names}
-
-
-def _holds_numbers(node: Any) -> bool:
-    return (
-        isinstance(node, h5py.Dataset)
-        and bool(node.size)
-        and number_type(node.dtype) is not None
-        and "MATLAB_empty" not in node.attrs
-        and _plain(node.attrs.get("MATLAB_class")) != "char"
-        and "MATLAB_object_decode" not in node.attrs
-        and not {"MATLAB_sparse", "encoding-type"} & set(node.parent.attrs)
-        and not {"indices", "indptr"} <= set(node.parent)
-    )
+def _compressed_chunks(dataset: Any, parts: list[Any]) -> tuple[int, ...] | None:
+    """The shape that the dataset is best inflated in; None if it is not compressed."""
+    chunks = [part.chunks for part in parts if part.chunks and part.id.get_create_plist().get_nfilters()]
+    if not chunks:
+        return None
+    largest: tuple[int, ...] = max(chunks, key=np.prod)
+    axes = len(dataset.shape)
+    return ((1,) * axes + largest)[-axes:] if axes else None
 
 
 class Hdf5File:
@@ -49,7 +57,8 @@ class Hdf5File:
     def __init__(self, source: Source) -> None:
         self.source = source
         with self.reading():
-            self.root = source.resources.enter_context(h5py.File(source.path or source.file, "r", locking=False))
+            self._files = LinkedFiles(source)
+            self.root = self._files.root
             self.attrs = attributes(self.root)
             self.kind: str | None = str(self.attrs["kind"]) if "gabor_format" in self.attrs else None
             if self.kind and self.attrs["gabor_format"] > FORMAT_VERSION:
@@ -63,29 +72,51 @@ class Hdf5File:
         """Whatever is missing or malformed inside this context is reported as damage to the file."""
         try:
             yield
-        except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, ZeroDivisionError) as error:
-            cause = str(error.args[0] if error.args else error).splitlines()[0]
+        except (*H5PY_ERRORS, ZeroDivisionError) as error:
+            cause = str(error.args[0] if error.args else error).partition("\n")[0]
             if "(" in cause:
                 cause = cause[cause.index("(") + 1 :].split(":")[0].rstrip(")")
             elif isinstance(error, KeyError):
                 cause = f"'{cause}' is missing"
-            raise self.source.error(f"is damaged or incomplete ({cause}); copy or make it again") from None
+            raise self.source.error(f"is HDF5, but damaged or incomplete ({cause}); copy or make it again") from None
 
     def attributes(self, name: str) -> dict[str, Any]:
         """Those of one group or dataset."""
         return attributes(self.root[name])
 
+    def _survey(self, source: Source) -> _Survey:
+        survey = _Survey({}, set(), {})
+        with self.reading():
+            for path, found in self._files.walk(survey.skipped):
+                dataset = found.node
+                try:
+                    if dataset.is_virtual and self._files.is_piped(dataset):
+                        storage.stored_parts(self._files, dataset)  # even its shape is not safe to ask for before
+                    if holds_numbers(dataset, found.group) and not dataset.is_scale:
+                        is_reversed = has_reversed_axes(dataset, found.group)
+                        survey.shapes[path] = dataset.shape[::-1] if is_reversed else dataset.shape
+                        if dataset.id.fileno != self.root.id.fileno:
+                            survey.elsewhere.add(path)
+                except (GaborError, *H5PY_ERRORS) as error:
+                    survey.skipped[path] = error
+        return survey
+
     def contents(self) -> dict[str, tuple[int, ...]]:
         """Every numeric array that is not an axis, with its shape as its owner sees it."""
-        found = {}
+        return dict(sorted(self.source.once(self._survey).shapes.items(), key=lambda item: item[0].split("/")))
 
-        def visit(name: str, node: Any) -> None:
-            if not name.startswith("#") and _holds_numbers(node) and not node.is_scale:
-                found["/" + name] = node.shape[::-1] if "MATLAB_class" in node.attrs else node.shape
-
+    def linked_files(self) -> list[str]:
+        """The other files that any part of this one lies in."""
         with self.reading():
-            self.root.visititems(visit)
-        return found
+            with suppress(GaborError):
+                named = self._find(self.source.member or "/")
+                if named and isinstance(named.node, h5py.Dataset):
+                    storage.note_files(self._files, named.node)
+            with suppress(TooManyObjectsError):
+                for _, found in self._files.walk({}):
+                    with suppress(*H5PY_ERRORS):
+                        storage.note_files(self._files, found.node)
+        return self._files.used
 
     def load(self, name: str) -> Array:
         with self.reading():
@@ -105,51 +136,98 @@ class Hdf5File:
 
     def chosen(self) -> StoredArray:
         """The member that the user named, or the only one that could be meant."""
-        member = self.source.member
-        if not member:
-            contents = self.contents()
-            member = only_candidate(self.source, [n for n, shape in contents.items() if prod(shape) > 1], contents)
+        if self.source.member:
+            return self.member(self.source.member)
+        survey = self.source.once(self._survey)
+        arrays = candidates(self.contents())
+        if survey.skipped and not arrays:
+            with self.reading():
+                raise next(iter(survey.skipped.values()))
+        own = {path: shape for path, shape in arrays.items() if path not in survey.elsewhere}
+        member = only_candidate(self.source, own if len(own) == 1 else arrays)
+        if others := [path for path in arrays if path != member]:
+            feedback.note(f"{self.source.name}: {member} is read, and not {others[0]}, which links to another file")
+        if survey.skipped:
+            unreadable = ", ".join(list(survey.skipped)[:3])
+            feedback.warn(f"{self.source.name}: {member} is read as the only array, but {unreadable} cannot be opened")
         return self.member(member)
+
+    def _find(self, member: str) -> Found | None:
+        """By its path, or as MATLAB and Octave name a variable or a field."""
+        found = self._files.find(member) or self._files.find(member.replace(".", "/"))
+        if found is None or (isinstance(found.node, h5py.Group) and octave_type(found.node)):
+            return self._files.find(f"{member.replace('.', '/value/')}/value") or found
+        return found
 
     def member(self, member: str) -> StoredArray:
         """As `array`, for a name that may be wrong."""
         with self.reading():
-            if not _holds_numbers(self.root.get(member)):
-                state = "is not a numeric array (or is empty)" if member in self.root else "does not exist"
-                listing = ", ".join(list(self.contents())[:12]) or "none"
-                raise self.source.error(f"has no usable '{member}': it {state}; the file's arrays are: {listing}")
-            return self.array(member)
+            found = self._find(member)
+            if found and isinstance(found.node, h5py.Dataset):
+                storage.stored_parts(self._files, found.node)
+            if found is None or not holds_numbers(found.node, found.group):
+                raise no_such_member(self.source, member, self.contents(), exists=found is not None)
+            return self._array(found, member)
 
-    def _stream(self, dataset: Any, row_axis: int) -> Stream:
+    def _stream(self, dataset: Any, parts: list[Any], name: str, row_axis: int) -> Stream:
         shape = lane_shape(dataset.shape, row_axis)
+        if dataset.external and storage.is_laid_out_as_numpy(dataset):
+            return storage.external_stream(self._files, dataset, shape)
         offset = dataset.id.get_offset()
         in_place = offset is not None and dataset.id.get_storage_size() == dataset.nbytes
-        if in_place and dataset.file == self.root and dataset.id.get_type() == h5py.h5t.py_create(dataset.dtype):
+        if in_place and dataset.file == self.root and storage.is_laid_out_as_numpy(dataset):
             return raw_stream(self.source.name, self.source.file, offset, dataset.dtype, shape)
+        no_filter = storage.missing_filter(parts, name)
+        chunks = _compressed_chunks(dataset, parts)
+        bands = None
+        if chunks and outgrows_cache(dataset, chunks, row_axis):
+            bands = InflatedBands(dataset, chunks, row_axis, self.source.resources)
 
         def read(start: int, stop: int) -> Array:
+            rows = (*[slice(None)] * row_axis, slice(start, stop)) if dataset.shape else ()
             with self.reading():
-                block = dataset[(*[slice(None)] * row_axis, slice(start, stop)) if dataset.shape else ()]
+                try:
+                    block = bands.read(start, stop) if bands else dataset[rows]
+                except OSError as error:
+                    raise no_filter or error from None
             return np.reshape(block, (shape[0], stop - start, *shape[2:]))
 
         block = block_rows(dataset.nbytes // shape[1])
         return Stream(shape, dataset.dtype, lambda: read, block, dataset.nbytes // shape[1] * block)
 
+    def _scopes(self, own: dict[str, Any], groups: tuple[Any, ...]) -> Iterator[dict[str, Any]]:
+        """Where a rate may be stated, the nearest place first."""
+        yield own
+        for group in reversed(groups):
+            with suppress(*H5PY_ERRORS):
+                yield attributes(group)
+                yield rate_scalars(group)
+
     def array(self, name: str) -> StoredArray:
         """A dataset by its path, with the attributes of the file, its group and itself."""
-        dataset = self.root[name]
-        if dataset.chunks:  # a cache that holds a row of chunks for each thread, so that none is inflated twice
-            access = h5py.h5p.create(h5py.h5p.DATASET_ACCESS)
-            access.set_chunk_cache(10007, max(16 << 20, 4 * prod(dataset.chunks) * dataset.dtype.itemsize), 0.75)
-            del dataset
-            dataset = h5py.Dataset(h5py.h5d.open(self.root.id, name.encode(), access))
-        siblings = (dataset.parent.get(key) for key in RATE_NAMES)
-        scalars = {node.name.split("/")[-1]: node[()] for node in siblings if _holds_numbers(node) and node.size == 1}
+        found = self._files.find(name)
+        if found is None or not isinstance(found.node, h5py.Dataset):
+            raise KeyError(name)
+        return self._array(found, name)
+
+    def _array(self, found: Found, member: str) -> StoredArray:
+        dataset = found.node
+        name = f"{self.source.name}:/{as_text(member).lstrip('/')}" if self.source.member else self.source.name
+        parts = storage.stored_parts(self._files, dataset)
+        if dataset.is_virtual:
+            storage.warn_of_unmapped(dataset, name)
+        if dataset.file in self._files.being_written:
+            feedback.note(f"{name} is still being written; it is read as far as it has come")
+        own = attributes(dataset)
+        is_netcdf = "_NCProperties" in self.attrs or "_Netcdf4Coordinates" in own or "_Netcdf4Dimid" in own
         return StoredArray(
-            f"{self.source.name}:{dataset.name}" if self.source.member else self.source.name,
+            name,
             dataset.shape,
             dataset.dtype,
-            lambda row_axis: self._stream(dataset, row_axis),
-            "MATLAB_class" in dataset.attrs,
-            scalars | self.attrs | attributes(dataset.parent) | attributes(dataset),
+            lambda row_axis: self._stream(dataset, parts, name, row_axis),
+            reversed_axes=has_reversed_axes(dataset, found.group),
+            attrs=self.attrs | attributes(found.group) | own,
+            own_rate=lambda given: stated_rate(self._scopes(own, found.groups), name),
+            packing=packing_of(own, dataset.dtype, name, is_netcdf=is_netcdf),
+            time_axis=0 if self.kind else None,
         )

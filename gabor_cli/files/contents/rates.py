@@ -1,0 +1,136 @@
+"""The sample rate that a file states beside an array, as a rate or as a spacing."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.system import feedback
+
+# Names are compared in lower case, without anything but letters and digits. The earlier name wins.
+_RATE_NAMES = (
+    *("samplerate", "samplingrate", "rate", "fs", "sr", "srate", "sfreq", "fsample"),
+    *("samplefrequency", "samplingfrequency", "samplingfreq", "samplespersecond"),
+)
+_SPACING_NAMES = (
+    *("xspacing", "dt", "deltat", "timestep", "sampleinterval", "samplinginterval", "sampleperiod", "samplingperiod"),
+    *("samplespacing", "tinterval", "xinc", "xincrement", "wfincrement", "increment", "dx"),
+)
+_HERTZ = {"hz": 1.0, "hertz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "1/s": 1.0, "sps": 1.0} | {
+    f"{prefix}{samples}/s": factor
+    for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9))
+    for samples in ("s", "sa", "samples")
+}
+_SECONDS = {
+    name: seconds
+    for seconds, names in (
+        (1e-12, "ps picosecond picoseconds"),
+        (1e-9, "ns nsec nanos nanosecond nanoseconds"),
+        (1e-6, "us µs μs usec µsec micros microsecond microseconds"),
+        (1e-3, "ms msec msecs millis millisecond milliseconds"),
+        (1.0, "s sec secs second seconds sek sekunden"),
+        (60.0, "min mins minute minutes"),
+        (3600.0, "h hr hrs hour hours"),
+        (86400.0, "d day days"),
+    )
+    for name in names.split()
+}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
+_NAME_WITH_UNIT = re.compile(r"(.+?)(?:[\s_]+(?:in[\s_])?|\s*[(\[])([^\s_()\[\]]+)[)\]]?")
+
+
+def seconds_in(unit: str) -> float | None:
+    """How long a unit of time is; None for any other word."""
+    return _SECONDS.get(unit.strip().lower())
+
+
+def plain_name(name: str) -> str:
+    """Without what varies between the spellings of one name."""
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _name_and_unit(key: str) -> tuple[str, str]:
+    """`Sample rate (kHz)` as `samplerate` and `kHz`."""
+    parts = _NAME_WITH_UNIT.fullmatch(key) if len(key) < 80 else None
+    if parts and (parts[2].lower() in _HERTZ or seconds_in(parts[2])):
+        return plain_name(parts[1]), parts[2]
+    return plain_name(key), ""
+
+
+def may_state_rate(key: str) -> bool:
+    """Whether a value of this name is worth reading for `stated_rate`."""
+    name = _name_and_unit(re.sub(r"(?i)_units?$", "", key))[0]
+    return name in _RATE_NAMES or name in _SPACING_NAMES or name in ("xunit", "xunits")
+
+
+def roundest_rate(step: float, uncertainty: float) -> float:
+    """The rate of a step in seconds that is known to a relative `uncertainty`.
+
+    Of the rates that fit, it is the one that takes the fewest digits to write, as a rate or as a step.
+    """
+    from fractions import Fraction
+
+    for digits in range(16):
+        of_round_step = float(1 / Fraction(f"{step:.{digits}e}"))
+        for rate in (float(f"{1 / step:.{digits}e}"), of_round_step):
+            if abs(rate * step - 1) <= uncertainty:
+                return rate
+    return 1 / step
+
+
+def _quantity(value: Any) -> tuple[float, str] | None:
+    """One positive number, with the unit that follows it in a text. Each channel may repeat it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.ravel().tolist()
+    while isinstance(value, list) and value and all(isinstance(item, type(value[0])) for item in value):
+        if any(repr(item) != repr(value[0]) for item in value):
+            return None
+        value = value[0]
+    unit = ""
+    if isinstance(value, str) and (parts := _QUANTITY.fullmatch(value[:80])):
+        value = float(parts[1])
+        unit = parts[2]
+    if isinstance(value, int | float) and not isinstance(value, bool) and 1e-100 < value < 1e100:
+        return float(value), unit
+    return None
+
+
+def _rate_from(scope: Mapping[str, Any], key: str, owner: str) -> float | None:
+    name, unit_in_name = _name_and_unit(key)
+    quantity = _quantity(scope[key])
+    if quantity is None:
+        feedback.warn(f"{owner}: '{key}' is not one positive number, so it does not give the rate")
+        return None
+    value, unit = quantity
+    unit_keys = [f"{name}units", f"{name}unit", *(("xunits", "xunit") if name in _SPACING_NAMES else ())]
+    beside = (text for other, text in scope.items() if plain_name(other) in unit_keys and isinstance(text, str))
+    unit = unit or unit_in_name or next(beside, "")
+    if name in _RATE_NAMES and (factor := _HERTZ.get(unit.lower() or "hz")):
+        return value * (1e-3 if unit == "mHz" else factor)
+    if name == "dx" and not seconds_in(unit):  # more often a distance
+        return None
+    if name in _SPACING_NAMES and (seconds := seconds_in(unit or "s")):
+        is_single = 1e-30 < value < 1e30 and float(np.float32(value)) == value and len(repr(value)) > 15
+        rate = roundest_rate(value * seconds, 6e-8 if is_single and np.frexp(value)[0] != 0.5 else 4e-16)
+        if not unit:
+            feedback.note(f"{owner}: '{key}' is taken as the seconds between samples, a rate of {rate:.12g} Hz")
+        return rate
+    feedback.warn(f"{owner}: '{key}' is in '{unit}', which is no known unit of time or rate, so it is not used")
+    return None
+
+
+def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str) -> float | None:
+    """In Hz, from the first of the `scopes` that has one. They are named values, those nearest to the array first."""
+    order = (*_RATE_NAMES, *_SPACING_NAMES)
+    for scope in scopes:
+        names = {key: _name_and_unit(key)[0] for key in scope}
+        keys = sorted((key for key in scope if names[key] in order), key=lambda key: order.index(names[key]))
+        rates = [(key, rate) for key in keys if (rate := _rate_from(scope, key, owner))]
+        if rates:
+            key, rate = rates[0]
+            for other, other_rate in rates[1:]:
+                if abs(other_rate / rate - 1) > 1e-6:
+                    feedback.warn(f"{owner}: '{key}' gives {rate:.12g} Hz, which is used, but '{other}' disagrees")
+            return rate
+    return None

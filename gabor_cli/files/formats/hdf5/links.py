@@ -1,0 +1,175 @@
+"""Open an HDF5 input and follow its links, into other files too.
+
+HDF5 would follow them itself, but it does not say which files it used, and from a pipe it looks in the wrong one.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import h5py
+
+from gabor_cli.errors import GaborError
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.formats.hdf5.chunks import CACHE_BYTES
+from gabor_cli.files.formats.hdf5.nodes import H5PY_ERRORS, as_bytes, as_text
+from gabor_cli.records import record
+from gabor_cli.system import paths
+
+MOST_OBJECTS = 50_000
+_MOST_LINKS = 16  # in one path, as in HDF5 itself
+
+
+@record
+class Found:
+    """A node, with the groups on the way to it, the root first."""
+
+    node: Any
+    groups: tuple[Any, ...]
+
+    @property
+    def group(self) -> Any:
+        return self.groups[-1]
+
+
+class TooManyObjectsError(GaborError):
+    """The file is too large to search."""
+
+
+class LinkedFiles:
+    """An input and the files that it has been followed into, each opened once and without locks."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.used: list[str] = []
+        self.being_written: list[Any] = []
+        self._opened: dict[tuple[int, int] | None, Any] = {}
+        self.root = self._open(source.path)
+
+    def _open(self, path: str | None) -> Any:
+        identity = paths.identity(path) if path else None
+        if identity in self._opened:
+            return self._opened[identity]
+        settings = {"locking": False, "rdcc_nbytes": CACHE_BYTES, "rdcc_nslots": 10007}
+        try:
+            file = h5py.File(path or self.source.file, "r", **settings)
+        except OSError as error:
+            if "already open for write" not in str(error):
+                raise
+            try:
+                file = h5py.File(path, "r", swmr=True, **settings) if path else None
+            except OSError:
+                file = None
+            if file is None:
+                raise GaborError(
+                    f"{path or self.source.name} is an HDF5 file that its writer has not closed, which can be read "
+                    "only by name and in SWMR mode; wait for the writer, or if that has died, run h5clear -s on it"
+                ) from None
+            self.being_written.append(file)
+        self._opened[identity] = self.source.resources.enter_context(file)
+        return file
+
+    def is_piped(self, node: Any) -> bool:
+        return self.source.path is None and node.file == self.root
+
+    def locate(self, name: str, holder: Any, what: str, prefix: str = "") -> str:
+        """The path of a file that the node `holder` names: where it says, beside its file, or in the current folder."""
+        is_absolute = name.startswith("/")
+        if self.is_piped(holder) and not is_absolute:
+            raise self.source.error(f"is HDF5 with {what} {as_text(name)}; name the file instead of piping it in")
+        folders = [*filter(None, prefix.split(":"))]
+        if not self.is_piped(holder):
+            own = holder.file.filename
+            folders += [paths.split(own)[0], "", paths.split(paths.resolved(own))[0]]
+        relative = paths.split(name)[1] if is_absolute else name
+        for path in ([name] if is_absolute else []) + [paths.join(folder, relative) for folder in folders]:
+            if paths.is_file(path):
+                self.used.append(path)
+                return path
+        raise self.source.error(f"is HDF5 with {what} {as_text(name)}, which is missing; put that file beside it")
+
+    def open_linked(self, name: str, holder: Any, what: str, prefix: str = "") -> Any:
+        path = self.locate(name, holder, what, prefix)
+        try:
+            return self._open(path)
+        except OSError:
+            raise self.source.error(
+                f"is HDF5 with {what} {path}, which does not open as HDF5; check its permissions, or copy it again"
+            ) from None
+
+    def find(self, path: str | bytes, start: Any = None) -> Found | None:
+        """The node at a path from the group `start` or the root; None if there is none."""
+        node = self.root["/"] if start is None else start
+        groups: list[Any] = []
+        parts = as_bytes(path).split(b"/")
+        followed = 0
+        while parts:
+            name = parts.pop(0)
+            if name in (b"", b"."):
+                continue
+            if not isinstance(node, h5py.Group) or followed > _MOST_LINKS:
+                return None
+            spellings = (name, as_text(name).encode("latin-1", errors="replace"))
+            name = next((spelling for spelling in spellings if node.id.links.exists(spelling)), b"")
+            if not name:
+                return None
+            if node not in groups:
+                groups.append(node)
+            kind = node.id.links.get_info(name).type
+            if kind == h5py.h5l.TYPE_HARD:
+                node = node[name]
+                continue
+            followed += 1
+            target = node.id.links.get_val(name)
+            if kind == h5py.h5l.TYPE_EXTERNAL:
+                file_name, target = target
+                node = self.open_linked(paths.decoded(file_name), node, "a link to")["/"]
+            elif target.startswith(b"/"):
+                node = node.file["/"]
+            parts[:0] = target.split(b"/")
+        return Found(node, tuple(groups) or (node,))
+
+    def walk(self, skipped: dict[str, Exception]) -> Iterator[tuple[str, Found]]:
+        """Each dataset once, with its path. Whatever cannot be opened goes into `skipped`."""
+        root = self.root["/"]
+        seen = {root.id}
+        waiting = [("", root)]
+        objects = 0
+        while waiting:
+            prefix, group = waiting.pop(0)
+            try:
+                objects += len(group)
+                if objects > MOST_OBJECTS:
+                    raise TooManyObjectsError(
+                        f"{self.source.name} is HDF5 with more than {MOST_OBJECTS} objects, too many to search; "
+                        f"name the dataset, as in {self.source.path or '-'}:/group/name"
+                    )
+                names = [name for name in group.id if not name.startswith(b"#")]  # MATLAB's own
+            except H5PY_ERRORS as error:
+                skipped[prefix or "/"] = error
+                continue
+            for name in names:
+                path = f"{prefix}/{as_text(name)}"
+                try:
+                    found = self._child(group, name)
+                    if found is None or found.node.id in seen:
+                        continue
+                except (GaborError, *H5PY_ERRORS) as error:
+                    skipped[path] = error
+                    continue
+                if isinstance(found.node, h5py.Group):
+                    waiting.append((path, found.node))
+                elif isinstance(found.node, h5py.Dataset):
+                    yield path, found
+                seen.add(found.node.id)
+
+    def _child(self, group: Any, name: bytes) -> Found | None:
+        """None for a soft link, since what it leads to has a name of its own."""
+        kind = group.id.links.get_info(name).type
+        if kind == h5py.h5l.TYPE_HARD:
+            return Found(group[name], (group,))
+        if kind == h5py.h5l.TYPE_SOFT:
+            return None
+        found = self.find(name, group)
+        if found is None:
+            raise self.source.error(f"has a link, {as_text(name)}, to a dataset that its file lacks; repair the link")
+        return found

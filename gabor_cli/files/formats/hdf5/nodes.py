@@ -1,0 +1,101 @@
+"""What the groups and datasets of an HDF5 file say about themselves, whichever program wrote them."""
+
+from contextlib import suppress
+from typing import Any
+
+import h5py
+import numpy as np
+
+from gabor_cli.files.contents.rates import may_state_rate
+from gabor_cli.files.contents.stored import number_type
+
+# What h5py raises for an object that it cannot read.
+H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError)
+
+_BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS")
+_LARGEST_ATTRIBUTE = 1 << 16  # values
+
+
+def as_bytes(text: str | bytes) -> bytes:
+    """As h5py or the shell had it before decoding."""
+    return text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
+
+
+def as_text(text: str | bytes) -> str:
+    """What is not UTF-8 is taken as Latin-1."""
+    try:
+        return as_bytes(text).decode()
+    except UnicodeDecodeError:
+        return as_bytes(text).decode("latin-1")
+
+
+def plain(value: Any) -> Any:
+    """An attribute as Python's numbers, texts and lists."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    if isinstance(value, np.longdouble):
+        return float(value)
+    return as_text(value) if isinstance(value, str | bytes) else value
+
+
+def attributes(node: Any) -> dict[str, Any]:
+    """As Python values, without HDF5's own bookkeeping. One that cannot be read, or is huge, is None."""
+    found: dict[str, Any] = {}
+    for name in node.attrs:
+        if name not in _BOOKKEEPING:
+            found[as_text(name)] = None
+            with suppress(*H5PY_ERRORS):
+                if node.attrs.get_id(name).get_space().get_simple_extent_npoints() <= _LARGEST_ATTRIBUTE:
+                    found[as_text(name)] = plain(node.attrs[name])
+    return found
+
+
+def is_sparse(group: Any) -> bool:
+    """Whether the group's datasets are the parts of one sparse matrix."""
+    if "MATLAB_sparse" in group.attrs or (b"indices" in group and b"indptr" in group):
+        return True
+    return "encoding-type" in group.attrs and str(plain(group.attrs["encoding-type"])) != "dict"
+
+
+def octave_type(group: Any) -> str | None:
+    """Octave saves a variable as a group with its `type` and its `value`. None for any other group."""
+    return str(plain(group["type"][()])) if "OCTAVE_NEW_FORMAT" in group.attrs and "type" in group else None
+
+
+def holds_numbers(node: Any, group: Any) -> bool:
+    """Whether a node in `group` is a dataset of numbers that are meant as such."""
+    return (
+        isinstance(node, h5py.Dataset)
+        and bool(node.size)
+        and number_type(node.dtype) is not None
+        and not any(name in node.attrs for name in ("MATLAB_empty", "MATLAB_object_decode", "OCTAVE_EMPTY_MATRIX"))
+        and plain(node.attrs.get("MATLAB_class")) != "char"
+        and not str(plain(node.attrs.get("NAME"))).startswith("This is a netCDF dimension but not")
+        and not is_sparse(group)
+        and "string" not in (octave_type(group) or "")
+    )
+
+
+def has_reversed_axes(dataset: Any, group: Any) -> bool:
+    return "MATLAB_class" in dataset.attrs or octave_type(group) is not None
+
+
+def rate_scalars(group: Any) -> dict[str, Any]:
+    """The group's single numbers that may state a rate, with their units."""
+    found = {}
+    for name in group.id:
+        key = as_text(name)
+        with suppress(*H5PY_ERRORS):
+            if key == "starting_time" and "rate" in group[name].attrs:  # Neurodata Without Borders
+                found["rate"] = plain(group[name].attrs["rate"])
+            if not may_state_rate(key) or group.id.links.get_info(name).type == h5py.h5l.TYPE_EXTERNAL:
+                continue
+            node = group[name]
+            if isinstance(node, h5py.Group) and octave_type(node):
+                node = node["value"]
+            if isinstance(node, h5py.Dataset) and not node.is_virtual and holds_numbers(node, group) and node.size == 1:
+                found[key] = plain(node[()])
+                found[f"{key}_units"] = plain(node.attrs.get("units"))
+    return found

@@ -1,0 +1,1 @@
+"""The containers of other numerical programs, where they are not HDF5."""

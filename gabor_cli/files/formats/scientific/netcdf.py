@@ -1,0 +1,92 @@
+"""Classic NetCDF (version 3), with 32-bit or 64-bit offsets or 64-bit data."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.stream import Stream, block_rows
+from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.packing import packing_of
+from gabor_cli.files.contents.rates import may_state_rate, stated_rate
+from gabor_cli.files.contents.stored import StoredArray, lane_shape, no_such_member, only_candidate
+from gabor_cli.files.formats.scientific.netcdf_header import Variable, read_header
+
+
+def _header(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
+    variables, attrs = read_header(source)
+    end = max((variable.end for variable in variables.values() if variable.holds_numbers), default=0)
+    if end > source.size:
+        raise source.error(f"is classic NetCDF that is cut short by {end - source.size} bytes; copy or make it again")
+    return variables, attrs
+
+
+def _stream(source: Source, variable: Variable, row_axis: int) -> Stream:
+    shape = lane_shape(variable.shape, row_axis)
+    record_bytes = variable.record_bytes
+    if variable.stride == record_bytes or variable.shape[:1] == (1,):
+        return raw_stream(source.name, source.file, variable.offset, variable.dtype, shape)
+
+    def read_records(start: int, stop: int) -> Array:
+        data = source.read(
+            variable.offset + start * variable.stride, (stop - start - 1) * variable.stride + record_bytes
+        )
+        strides = (variable.stride, variable.dtype.itemsize)
+        return np.ndarray((stop - start, prod(variable.shape[1:])), variable.dtype, data, strides=strides).copy()
+
+    def read(start: int, stop: int) -> Array:
+        if row_axis == 0:
+            step = block_rows(variable.stride)
+            pieces = [read_records(at, min(at + step, stop)) for at in range(start, stop, step)]
+            return np.concatenate(pieces, dtype=variable.dtype).reshape(1, -1, *shape[2:])
+        one_record = (shape[0] // variable.shape[0], *shape[1:])
+        offsets = range(variable.offset, variable.offset + variable.shape[0] * variable.stride, variable.stride)
+        records = (raw_stream(source.name, source.file, at, variable.dtype, one_record) for at in offsets)
+        return np.concatenate([part.open()(start, stop) for part in records], dtype=variable.dtype)
+
+    row_bytes = shape[0] * prod(shape[2:]) * variable.dtype.itemsize
+    block = block_rows(row_bytes)
+    return Stream(shape, variable.dtype, lambda: read, block, 2 * block * row_bytes)
+
+
+def _members(source: Source) -> dict[str, tuple[int, ...]]:
+    variables = source.once(_header)[0]
+    return {name: found.shape for name, found in variables.items() if found.holds_numbers and not found.is_axis}
+
+
+def _rate_scalars(source: Source) -> dict[str, Any]:
+    scalars: dict[str, Any] = {}
+    for name, variable in source.once(_header)[0].items():
+        if may_state_rate(name) and variable.holds_numbers and prod(variable.shape) == 1:
+            scalars[name] = np.frombuffer(source.read(variable.offset, variable.dtype.itemsize), variable.dtype)
+            scalars[f"{name}_units"] = variable.attrs.get("units")
+    return scalars
+
+
+def _read(source: Source) -> StoredArray:
+    variables, file_attrs = source.once(_header)
+    member = (source.member or "").strip("/") or only_candidate(source, _members(source))
+    if member not in variables or not variables[member].holds_numbers:
+        raise no_such_member(source, member, _members(source), exists=member in variables)
+    variable = variables[member]
+    name = f"{source.name}:{member}" if source.member else source.name
+    return StoredArray(
+        name,
+        variable.shape,
+        variable.dtype,
+        lambda row_axis: _stream(source, variable, row_axis),
+        attrs=file_attrs | variable.attrs,
+        own_rate=lambda given: stated_rate([variable.attrs, file_attrs, _rate_scalars(source)], name),
+        packing=packing_of(variable.attrs, variable.dtype, name, is_netcdf=True),
+    )
+
+
+FORMAT = Format(
+    "netcdf",
+    sniff=lambda source: source.read(0, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05"),
+    read_array=_read,
+    members=_members,
+)

@@ -1,0 +1,1 @@
+"""Tables of numbers as text: CSV, TSV and their relatives."""

@@ -1,0 +1,202 @@
+"""The data of a table, a part at a time: by NumPy where the lines are regular, and else cell by cell."""
+
+import warnings
+from cmath import isfinite
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import GaborError
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, QuoteError, Row, shown
+from gabor_cli.files.formats.text.columns import Choice
+from gabor_cli.files.formats.text.layout import Column, Layout
+from gabor_cli.files.formats.text.lines import parts_with_progress
+from gabor_cli.files.formats.text.stamps import STAMP_WIDTH, is_stamp
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
+
+
+@record
+class Part:
+    values: Array  # (rows, channels)
+    times: list[Array]  # (rows,) for each column of the clock: numbers, or timestamps as bytes
+    lines: Array  # (rows,)
+
+
+class Body:
+    """One pass over the data. Whatever it skips on the way is told at the end."""
+
+    def __init__(self, source: Source, layout: Layout, choice: Choice) -> None:
+        self._source = source
+        self._layout = layout
+        self._dialect = layout.dialect
+        self._channels = choice.channels
+        self._clock = list(choice.clock.columns) if choice.clock else []
+        numbers = (
+            self._dialect.number(row.cell(column.index)) for row in layout.sample[:50] for column in self._channels[:50]
+        )
+        self.dtype = np.dtype(complex if any(isinstance(number, complex) for number in numbers) else float)
+        self._types: dict[int, Any] = {column.index: self.dtype for column in self._channels}
+        self._types |= {column.index: float if column.kind == "number" else f"S{STAMP_WIDTH}" for column in self._clock}
+        self._blank = {column.index for column in layout.columns if column.kind == "empty"}
+        self._footer: Row | None = None
+        self._stray: tuple[Row, int] | None = None
+
+    def _load_regular(self, lines: list[str], separator: str) -> dict[int, Array] | None:
+        """The wanted columns, if every line is one row with the same cells and all of them are in order."""
+        width = len(self._layout.columns)
+        if separator != SPACE and '"' not in lines[0]:
+            width = lines[0].count(separator) + 1
+        if not max(self._types) < width <= len(self._layout.columns) + 64:
+            return None
+        fields = [(str(at), self._types.get(at, "U1")) for at in range(width)]
+        try:
+            with warnings.catch_warnings(action="error"):
+                delimiter = None if separator == SPACE else separator
+                table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+        except (ValueError, Warning):
+            return None
+        if len(table) != len(lines) or lines[-1].count('"') % 2:
+            return None
+        unused = (at for at in range(width) if at in self._blank or at >= len(self._layout.columns))
+        if any((table[str(at)] != "").any() for at in unused):
+            return None
+        if 0 not in self._types and np.isin(table["0"], [mark[0] for mark in COMMENT_MARKS]).any():
+            return None
+        return {at: table[str(at)] for at in self._types}
+
+    def _regular_part(self, text: str, first_line: int) -> Part | None:
+        separator = self._dialect.separator
+        if self._dialect.decimal == ",":
+            text = text.translate(_SWAPPED_MARKS)
+            separator = separator.translate(_SWAPPED_MARKS)
+        lines = text.split("\n")
+        numbers = np.arange(first_line, first_line + len(lines))
+        columns = self._load_regular(lines, separator)
+        if columns is None:
+            kept = [at for at, line in enumerate(lines) if line.strip(f" \t{separator}")]
+            numbers = numbers[kept]
+            columns = self._load_regular([lines[at] for at in kept], separator) if 0 < len(kept) < len(lines) else None
+        if columns is None:
+            return None
+        values = np.stack([columns[column.index] for column in self._channels], axis=1)
+        times = [columns[column.index] for column in self._clock]
+        if not all(np.isfinite(array).all() for array in (values, *times) if array.dtype.kind != "S"):
+            return None
+        if not all(is_stamp(array[-1].decode("latin-1")) for array in times if array.dtype.kind == "S"):
+            return None  # the last line may be a footer
+        return Part(values, times, numbers)
+
+    def _fault(self, row: Row, column: Column) -> GaborError:
+        cell = row.cell(column.index)
+        where = f"in line {row.line}, {column.label}"
+        if not cell:
+            return self._source.error(
+                f"is CSV with no value {where}; fill the gap, or pick other columns with FILE:NAME"
+            )
+        wanted = "a date or time" if column.kind == "stamp" else "a finite number"
+        if self._dialect.kind(cell) == "text" and column.kind == "number":
+            wanted = f"a number with a decimal {'comma' if self._dialect.decimal == ',' else 'point'}"
+        return self._source.error(f"is CSV with {shown(cell)} {where}, which is not {wanted}; correct or remove it")
+
+    def _fault_in(self, row: Row) -> GaborError:
+        columns = (*self._clock, *self._channels, *self._layout.columns)
+        return self._fault(row, next(own for own in columns if self._dialect.kind(row.cell(own.index)) != own.kind))
+
+    def _value(self, row: Row, column: Column) -> float | complex | bytes:
+        cell = row.cell(column.index)
+        if column.kind == "stamp":
+            if self._dialect.kind(cell) == "stamp":
+                return cell.encode()
+        elif (number := self._dialect.number(cell)) is not None:
+            is_allowed = isinstance(number, float) or self._types[column.index] == np.dtype(complex)
+            if is_allowed and isfinite(number):
+                return number
+        raise self._fault(row, column)
+
+    def _is_footer(self, row: Row) -> bool:
+        """Words below the data, such as a row of totals with its label."""
+        kinds = [self._dialect.kind(row.cell(column.index)) for column in self._layout.columns]
+        usual = [
+            kind for kind, column in zip(kinds, self._layout.columns, strict=True) if column.kind in ("number", "stamp")
+        ]
+        is_label = kinds[0] == "text" and row.cell(0)[0].isalpha()
+        return is_label and (usual[0] == "text" or set(usual) == {"empty"})
+
+    def _check_extra_cells(self, row: Row) -> None:
+        for at, cell in enumerate(row.cells):
+            if cell and (at in self._blank or at >= len(self._layout.columns)):
+                if at >= len(self._layout.columns) and self._dialect.kind(cell) == "number":
+                    raise self._source.error(
+                        f"is CSV with {len(row.cells)} cells in line {row.line}, and {len(self._layout.columns)} in "
+                        "others; correct that line, and quote any number that has the separator in it"
+                    )
+                self._stray = self._stray or (row, at)
+
+    def _irregular_part(self, text: str, first_line: int) -> Part:
+        values = []
+        times = []
+        numbers = []
+        lines = text.split("\n")
+        for row in self._dialect.rows(lines, first_line):
+            if row.is_comment or (not row.cells and lines[row.line - first_line].strip() != '""'):
+                continue
+            if self._is_footer(row):
+                self._footer = self._footer or row
+                continue
+            if self._footer:  # which was none, since more data follow
+                raise self._fault_in(self._footer)
+            self._check_extra_cells(row)
+            times.append([self._value(row, column) for column in self._clock])
+            values.append([self._value(row, column) for column in self._channels])
+            numbers.append(row.line)
+        return Part(
+            np.array(values, self.dtype), [np.array(column) for column in zip(*times, strict=True)], np.array(numbers)
+        )
+
+    def _parts(self) -> Iterator[Part]:
+        for first_line, text in parts_with_progress(self._source):
+            if (titles := self._layout.first_line - first_line) > 0:
+                text = "".join(text.split("\n", titles)[titles:])
+                first_line += titles
+            if not text:
+                continue
+            try:
+                part = None if self._footer else self._regular_part(text, first_line)
+                yield part or self._irregular_part(text, first_line)
+            except QuoteError as error:
+                raise self._source.error(
+                    f"is CSV with a quote in line {error.args[0]} that is not closed; close or remove it"
+                ) from None
+
+    def parts(self) -> Iterator[Part]:
+        """All the rows, in order. Each part has some."""
+        name = self._source.name
+        last_line = self._layout.first_line - 1
+        first_skipped = None
+        for part in self._parts():
+            if len(part.lines):
+                if first_skipped is None and part.lines[-1] - last_line > len(part.lines):
+                    expected = np.arange(last_line + 1, last_line + 1 + len(part.lines))
+                    first_skipped = expected[np.argmax(part.lines != expected)]
+                last_line = part.lines[-1]
+                yield part
+        if first_skipped and not self._clock:
+            feedback.warn(
+                f"{name}: lines without data are skipped, the first being line {first_skipped}; "
+                "with no time column, a sample that is missing there cannot be noticed"
+            )
+        if self._footer:
+            feedback.warn(
+                f"{name}: the text from line {self._footer.line} on, {shown(self._footer.cell(0))}, is not data"
+            )
+        if self._stray and not self._source.member:
+            row, at = self._stray
+            feedback.warn(
+                f"{name}: column {at + 1} is mostly empty and is not read; line {row.line} has {shown(row.cells[at])}"
+            )

@@ -1,0 +1,200 @@
+"""Which columns of a table are channels, and which is its clock."""
+
+import re
+from itertools import pairwise
+
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.rates import plain_name, seconds_in
+from gabor_cli.files.formats.text.layout import Column, Layout
+from gabor_cli.files.formats.text.stamps import stamp_parts
+from gabor_cli.records import record
+
+_TIME_NAME = re.compile(
+    r"(rel|relative|abs|absolute|elapsed|sample|unix|epoch|utc|gps|run|test)?(times?|timestamps?)(elapsed|utc|offset)?"
+    r"|elapsed|epoch|datetime|secondselapsed|elapsedseconds|zeit|zeitstempel|temps|tiempo|tijd|czas|время|时间|時間"
+)
+_WEAK_TIME_NAMES = ("t", "ts", "tempo")  # only in the first column of numbers
+_AXIS_NAMES = ("", "x", "xaxis", "xvalue")
+_INDEX_NAMES = ("", "index", "idx", "sample", "samples", "n", "no", "nr", "row", "sequence", "record", "unnamed0")
+_INDEX_NAME = re.compile(r"sample(index|number|no|nr|id)|i|k|id|point|scan")
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?(.*?)\s*[)\]]|(?:\s*/\s*|\s+in\s+|[\s_.-]+)([^\W_]+))")
+_PART = re.compile(r"(?i)(?:(.*?)[\s_.]+)?(?:(real|re)|imag|im|imaginary)")
+
+
+@record
+class Clock:
+    """The columns that tell when each row was taken: one, or a date and a time of day."""
+
+    columns: tuple[Column, ...]
+    seconds: float | None  # in the column's unit; None for a count of samples, or an unknown unit
+    unit: str  # empty if the file does not state it
+
+    @property
+    def label(self) -> str:
+        return " and ".join(column.label for column in self.columns)
+
+    @property
+    def is_stamped(self) -> bool:
+        return self.columns[0].kind == "stamp"
+
+
+@record
+class Choice:
+    """`left_out` are the columns with content that are neither channel nor clock, when the user named none."""
+
+    channels: list[Column]
+    clock: Clock | None
+    left_out: list[Column]
+    is_paired: bool  # whether the channels are real and imaginary parts in turn
+
+
+def _name_and_unit(column: Column) -> tuple[str, str]:
+    name = column.name[:80]
+    parts = _WITH_UNIT.fullmatch(name)
+    if parts and (parts[2] is not None or seconds_in(parts[3])):
+        return plain_name(parts[1]), column.unit or parts[2] or parts[3] or ""
+    joined = re.fullmatch(r"(?i)(time(?:stamp)?)(\w+)", name)
+    if joined and seconds_in(joined[2]):
+        return joined[1].lower(), joined[2]
+    if seconds_in(name) and (len(name) > 3 or name in ("s", "ms", "us", "µs", "ns", "sec")):
+        return "", name
+    return plain_name(name), column.unit
+
+
+def _numbers(layout: Layout, column: Column, count: int = 20) -> list[float]:
+    values = (layout.dialect.number(row.cell(column.index)) for row in layout.sample[:count])
+    return [value for value in values if isinstance(value, float)]
+
+
+def _is_index(layout: Layout, column: Column) -> bool:
+    """Named as a count of the rows, and mostly rising by one."""
+    name, unit = _name_and_unit(column)
+    is_named = name in _INDEX_NAMES or _INDEX_NAME.fullmatch(name) or unit.lower() in ("sequence", "samples")
+    steps = [later - earlier for earlier, later in pairwise(_numbers(layout, column))]
+    return bool(layout.has_header and is_named and not seconds_in(unit)) and 2 * steps.count(1) > len(steps)
+
+
+def _unstated_unit(name: str, values: list[float]) -> float | None:
+    """Seconds, unless the first time is a date of these decades.
+
+    In a smaller unit since 1970, its size tells which. In the days of Excel or MATLAB, it could as well be seconds.
+    """
+    is_date = "stamp" in name or "date" in name
+    if is_date and values and (25_000 < values[0] < 70_000 or 719_000 < values[0] < 760_000):
+        return None
+    return next((unit for unit in (1e-3, 1e-6, 1e-9) if values and 5e8 < values[0] * unit < 5e9), 1.0)
+
+
+def _numeric_clock(layout: Layout, column: Column, *, is_first: bool) -> Clock | None:
+    name, unit = _name_and_unit(column)
+    seconds = seconds_in(unit)
+    values = _numbers(layout, column, 200)
+    is_rising = all(later >= earlier for earlier, later in pairwise(values))
+    is_weak = name in _WEAK_TIME_NAMES and (seconds or (is_first and not unit and (is_rising or column.name == "t")))
+    is_axis = is_first and name in _AXIS_NAMES and (seconds or (name == "xvalue" and not unit))
+    if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis):
+        return None
+    return Clock((column,), seconds if unit else _unstated_unit(name, values), unit)
+
+
+def _stamped_clock(layout: Layout) -> Clock | None:
+    stamped = [column for column in layout.columns if column.kind == "stamp"]
+    parts = {}
+    for column in reversed(stamped):
+        cells = (row.cell(column.index) for row in layout.sample)
+        parts[stamp_parts(next(cell for cell in cells if layout.dialect.kind(cell) == "stamp"))] = column
+    both = parts.get((True, True))
+    apart = tuple(parts[key] for key in ((True, False), (False, True)) if key in parts)
+    return Clock((both,) if both else apart, 1.0, "s") if stamped else None
+
+
+def _clocks(layout: Layout) -> list[Clock]:
+    """Every column that is one, the best first."""
+    numeric = [column for column in layout.columns if column.kind == "number"]
+    indices = [column for column in numeric[:2] if _is_index(layout, column)]
+    numeric = [column for column in numeric if column not in indices]
+    found = [_numeric_clock(layout, column, is_first=column is numeric[0]) for column in numeric]
+    times = [clock for clock in found if clock]
+    stamps = _stamped_clock(layout)
+    return [
+        *(clock for clock in times if clock.unit and clock.seconds),
+        *([stamps] if stamps else []),
+        *(clock for clock in times if not (clock.unit and clock.seconds)),
+        *(Clock((column,), None, "samples") for column in indices),
+    ]
+
+
+def listing(columns: list[Column]) -> str:
+    labels = ", ".join(column.label for column in columns[:8])
+    return f"{labels} and {len(columns) - 8} more" if len(columns) > 8 else labels
+
+
+def _named(layout: Layout, name: str) -> list[Column]:
+    """The columns that a name fits: as it stands, without case or unit, or as a number from 1."""
+    columns = layout.columns
+    return (
+        [column for column in columns if column.name == name]
+        or [column for column in columns if column.name.lower() == name.lower()]
+        or [column for column in columns if str(column.index + 1) == name]
+        or [column for column in columns if re.sub(r"\s*[(\[].*", "", column.name).lower() == name.lower()]
+    )
+
+
+def _picked(source: Source, layout: Layout, member: str) -> list[Column]:
+    """The column that the user named, or several with commas between them."""
+    numeric = [column for column in layout.columns if column.kind == "number"]
+    picked = []
+    for name in [member] if _named(layout, member) else member.split(","):
+        found = _named(layout, name.strip()) if name.strip() else []
+        if len(found) > 1:
+            numbers = " or ".join(str(column.index + 1) for column in found[:8])
+            raise source.error(f"is CSV with several columns named '{name}'; give the number instead, {numbers}")
+        if not found or found[0].kind != "number":
+            raise source.error(
+                f"is CSV with no column of numbers '{name}'; give a number from 1, or one of: {listing(numeric)}"
+            )
+        picked += found
+    return picked
+
+
+def _is_paired(channels: list[Column]) -> bool:
+    parts = [found for column in channels if (found := _PART.fullmatch(column.name[:80]))]
+    if len(parts) != len(channels) or len(parts) % 2:
+        return False
+    pairs = zip(parts[::2], parts[1::2], strict=True)
+    return all(real[2] and not imag[2] and real[1] == imag[1] for real, imag in pairs)
+
+
+def choose_columns(source: Source, layout: Layout) -> Choice:
+    """The columns that the source names, or else all that hold numbers and tell no time."""
+    clocks = _clocks(layout)
+    timing = {column.index for clock in clocks for column in clock.columns}
+    numeric = [column for column in layout.columns if column.kind == "number"]
+    if not numeric:
+        raise source.error("is CSV with dates or times but no column of numbers; write the samples as plain numbers")
+    if source.member:
+        channels = _picked(source, layout, source.member)
+    else:
+        channels = [column for column in numeric if column.index not in timing]
+    if not channels and len(layout.columns) > 1:
+        raise source.error(
+            f"is CSV with no column of numbers but {listing(numeric)}, which tells the time; "
+            "write the samples as plain numbers, without units"
+        )
+    channels = channels or numeric
+    used = {column.index for column in channels}
+    clock = next((clock for clock in clocks if not any(column.index in used for column in clock.columns)), None)
+    used |= {column.index for column in clock.columns} if clock else set()
+    left_out = [
+        column for column in layout.columns if column.index not in used and (column.kind != "empty" or column.name)
+    ]
+    return Choice(channels, clock, [] if source.member else left_out, _is_paired(channels))
+
+
+def is_unnamed_ramp(layout: Layout, choice: Choice) -> bool:
+    """Whether the first of several channels rises evenly, as a time column without its name would."""
+    if choice.clock or len(choice.channels) < 2:
+        return False
+    values = _numbers(layout, choice.channels[0], 200)
+    steps = [later - earlier for earlier, later in pairwise(values)]
+    return len(steps) > 3 and 0 < max(steps) <= 2 * min(steps)

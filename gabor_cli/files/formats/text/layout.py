@@ -1,0 +1,282 @@
+"""Where a table's data begin, what each column holds, and what the lines above say about them."""
+
+import re
+from collections import Counter
+
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.rates import may_state_rate, seconds_in
+from gabor_cli.files.formats.text.cells import SPACE, Dialect, Kind, Row, shown
+from gabor_cli.files.formats.text.dialects import find_dialect
+from gabor_cli.files.formats.text.lines import parts
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+MOST_COLUMNS = 16384
+MOST_TITLE_LINES = 1000
+MOST_TITLE_CHARACTERS = 1 << 20
+
+_SAMPLE_LINES = 200  # beyond the titles
+_SAMPLE_CELLS = 20_000
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[pnuµμmckMG]?(V|A|W|g|m|Pa|Hz|N|T|Ω|Ohm|bar|rad|Nm|J|l)(rms|pp)?|.*[/°%²^].*|dB\w*|-|1"
+    r"|(?i:volts?|amps?|amperes?|watts?|counts?|sequence|deg\w*|rpm|psi|ppm|units?|a\.?u\.?|ts|rn|smp|avg)"
+)
+
+
+@record
+class Column:
+    index: int  # counted from 0
+    kind: Kind
+    name: str
+    unit: str  # from a row of units
+
+    @property
+    def label(self) -> str:
+        return shown(self.name) if self.name else f"column {self.index + 1}"
+
+
+@record
+class Layout:
+    """`sample` is the first rows of data, and `facts` what the lines above them say of the rate."""
+
+    dialect: Dialect
+    columns: list[Column]
+    sample: list[Row]
+    facts: dict[str, str]
+
+    @property
+    def first_line(self) -> int:
+        return self.sample[0].line
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.name for column in self.columns)
+
+
+def _first_lines(source: Source) -> list[str]:
+    """Enough to hold the titles and some data."""
+    lines: list[str] = []
+    size = 0
+    for _, text in parts(source):
+        lines += text.split("\n", MOST_TITLE_LINES + _SAMPLE_LINES)
+        size += len(text)
+        if len(lines) >= MOST_TITLE_LINES + _SAMPLE_LINES or (size > 1.25 * MOST_TITLE_CHARACTERS and len(lines) > 8):
+            break
+    return lines[: MOST_TITLE_LINES + _SAMPLE_LINES]
+
+
+def _is_value(kind: Kind) -> bool:
+    return kind in ("number", "stamp")
+
+
+def _column_kinds(rows: list[Row], dialect: Dialect) -> list[Kind]:
+    """What the columns hold in the later rows that have values, where no title is."""
+    judged: list[list[Kind]] = []
+    for row in reversed(rows):
+        kinds = [dialect.kind(cell) for cell in row.cells]
+        if not row.is_comment and any(map(_is_value, kinds)):
+            judged.append(kinds)
+        if len(judged) >= 60 or len(judged) * len(kinds) > _SAMPLE_CELLS:
+            break
+    # In a short file the titles are among those rows, so only the rows most like the last ones count.
+    patterns = Counter(tuple(map(_is_value, kinds)) for kinds in judged[: max(3, len(judged) // 2)])
+    if not patterns:
+        return []
+    usual = max(patterns, key=lambda pattern: (patterns[pattern], sum(pattern)))
+    last = max(at for at, kinds in enumerate(judged) if tuple(map(_is_value, kinds)) == usual)
+    judged = judged[: last + 1]
+    found: list[Kind] = []
+    for column in range(max(map(len, judged))):
+        counts = Counter(kinds[column] for kinds in judged if column < len(kinds))
+        if column >= len(usual) and 4 * counts.total() < len(judged):
+            break
+        if counts["stamp"] > counts["number"]:
+            found.append("stamp")
+        elif counts["number"] + counts["missing"] > counts["text"] / 4 and (counts["number"] or not counts["text"]):
+            found.append("number")
+        else:
+            found.append("text" if counts["text"] else "empty")
+    return found
+
+
+def _is_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+    """Whether the row has a value wherever the data have one."""
+    wanted = ((column, kind) for column, kind in enumerate(kinds) if _is_value(kind))
+    return not row.is_comment and all(dialect.kind(row.cell(column)) == kind for column, kind in wanted)
+
+
+def _is_faulty_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+    """Whether a row just above the data belongs to them, so that its fault is reported and not skipped."""
+    wanted = [(dialect.kind(row.cell(column)), kind) for column, kind in enumerate(kinds) if _is_value(kind)]
+    if row.is_comment or _is_numbering(row) or all(set(cell) <= set("-*.?") for cell in row.cells):
+        return False
+    if all(found in (kind, "missing", "empty") for found, kind in wanted):
+        is_title = len(row.cells) == 1 < len(wanted) and row.cell(0).isdigit()
+        return not is_title and any(found != "empty" for found, _ in wanted)
+    cells = [row.cell(column) for column, kind in enumerate(kinds) if _is_value(kind)]
+    has_digits = all(re.search(r"\d", cell) for cell in cells)
+    has_value = any(found == kind for found, kind in wanted)
+    has_word = any(re.search(r"[^\W\deE]", cell) for cell in cells)
+    is_slip = has_digits and (has_value or not has_word) and not _states_rate(row, dialect)
+    return is_slip or (wanted[0][0] == wanted[0][1] and len(row.cells) >= len(wanted))
+
+
+def _is_numbering(row: Row) -> bool:
+    """The header that pandas writes for columns without names, after its unnamed index if it has one."""
+    names = row.cells if row.cell(0) else row.cells[1:]
+    return names == [str(number) for number in range(len(names))] and (len(names) > 2 or not row.cell(0))
+
+
+def _first_data(rows: list[Row], kinds: list[Kind], dialect: Dialect) -> int | None:
+    """The index of the first row of data."""
+    values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
+    first = next((at for at, row in enumerate(rows) if _is_data(row, kinds, dialect)), None)
+    if first is None:
+        return next((at for at, row in enumerate(rows) if _is_faulty_data(row, kinds, dialect)), None)
+    for at in range(first + 1, min(first + 4, len(rows) - 1)):
+        # Numbers among the titles, if a full header follows them.
+        is_header = len(values) > 1 and all(dialect.kind(rows[at].cell(column)) == "text" for column in values)
+        is_repeated = any(rows[at].cells == row.cells for row in rows[:first])
+        if (
+            is_header
+            and not is_repeated
+            and not rows[at].is_comment
+            and (later := _first_data(rows[at:], kinds, dialect))
+        ):
+            return at + later
+    has_fractions = len(rows) > first + 1 and not any(cell.isdigit() for cell in rows[first + 1].cells)
+    if first == 0 and _is_numbering(rows[0]) and has_fractions:
+        return 1
+    while first and _is_faulty_data(rows[first - 1], kinds, dialect):
+        first -= 1
+    return first
+
+
+def _headings(row: Row, width: int, dialect: Dialect) -> list[str]:
+    """A row's cells as the headings of columns, even in a comment or with another separator."""
+    cells = list(row.cells)
+    if row.is_comment and cells[0] != "#":
+        cells[0] = cells[0].lstrip("#%/ ")
+    if dialect.separator == SPACE:
+        if cells[0] == "#" and len(cells) != width:
+            del cells[0]
+        if len(cells) > width:
+            cells = re.findall(r"\S+(?: [(\[].*?[)\]](?!\S))?", " ".join(cells))
+    if len(cells) == 1 < width:
+        splits = (
+            Dialect(separator, ".").split(cells[0]) for separator in ((",", ";", SPACE) if row.is_comment else ",;")
+        )
+        cells = next((split for split in splits if len(split) == width), cells)
+    return [" ".join(cell.split()) for cell in cells]
+
+
+def _header(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> tuple[list[str], list[str]]:
+    """The names and the units of the columns, where there are any."""
+    values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
+    width = values[-1] + 1
+    block: list[list[str]] = []  # the rows of headings, upwards
+    for row in reversed(titles):
+        cells = _headings(row, width, dialect)
+        filled = [cells[column] for column in values if column < len(cells) and cells[column]]
+        has_words = any(dialect.kind(cell) == "text" for cell in filled)
+        has_values = any(_is_value(dialect.kind(cell)) and cell != "1" for cell in filled)
+        fits = len(cells) >= width or (not block and all(map(_is_unit, filled)))
+        if row.is_comment and (len(cells) != len(kinds) or may_state_rate(re.split("[:=]", cells[0])[0])):
+            fits = False
+        if dialect.separator == SPACE and len(cells) > len(kinds):
+            fits = False
+        if fits and (has_words or _is_numbering(row)) and not (block and has_values) and not _states_rate(row, dialect):
+            block.append(cells)
+        elif block:
+            break
+    units: list[str] = []
+    while len(block) > 1 and _are_units(block[0], values) and all(block[1][column] for column in values[1:]):
+        units = block.pop(0)
+    return (block[0] if block else []), [unit.strip("()[] ") for unit in units]
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(seconds_in(cell) or (len(cell) < 40 and _UNIT.fullmatch(cell)))
+
+
+def _are_units(cells: list[str], values: list[int]) -> bool:
+    filled = [cells[column] for column in values if column < len(cells) and cells[column]]
+    return bool(seconds_in(filled[0].strip("()[] "))) or 2 * sum(map(_is_unit, filled)) >= len(filled)
+
+
+def _pairs(row: Row, dialect: Dialect) -> dict[str, str]:
+    """A title as names and values: in neighbouring cells, or as `name: value` within one."""
+    cells = [cell.lstrip("#%/ ").rstrip(":= ") for cell in row.cells[:64] if len(cell) < 200]
+    if dialect.separator == SPACE:
+        cells = [" ".join(row.cells[:64]).lstrip("#%/ ")]
+    pairs = {}
+    for at, cell in enumerate(cells):
+        name, *value = re.split(r"\s*[:=]\s*|\s+(?=\d)", cell, maxsplit=1)
+        following = value or cells[at + 1 : at + 3]
+        if may_state_rate(name) and following and re.match(r"\+?[.,]?\d", following[0]):
+            has_unit = len(following) > 1 and (seconds_in(following[1]) or following[1].lower().endswith(("hz", "/s")))
+            pairs[name] = " ".join(following) if has_unit else following[0]
+    return pairs
+
+
+def _states_rate(row: Row, dialect: Dialect) -> bool:
+    return bool(_pairs(row, dialect))
+
+
+def _facts(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> dict[str, str]:
+    facts: dict[str, str] = {}
+    for at, row in enumerate(titles):
+        facts |= _pairs(row, dialect)
+        for column, name in enumerate(row.cells[:64] if at + 1 < len(titles) else ()):  # a name above its value
+            below = titles[at + 1].cell(column)
+            if name not in facts and may_state_rate(name) and dialect.kind(below) == "number":
+                facts[name] = below
+    for name, text in facts.items():
+        digits, unit = re.findall(r"(?s)([-+\d.,]*(?:[eE][-+]?\d+)?)(.*)", text)[0]
+        if (number := dialect.number(digits) or Dialect(SPACE, ".").number(digits)) is not None:
+            facts[name] = f"{number!r}{unit}"
+    return facts
+
+
+def find_layout(source: Source) -> Layout:
+    """From the first lines of a text file."""
+    lines = _first_lines(source)
+    dialect = find_dialect(source, lines) if lines else None
+    rows = [row for row in dialect.rows(lines, 1, strict=False) if row.cells] if dialect else []
+    if wide := next((row for row in rows if len(row.cells) > MOST_COLUMNS), None):
+        raise source.error(
+            f"is CSV with {len(wide.cells)} columns in line {wide.line}, and the limit is {MOST_COLUMNS}; "
+            "write one sample to a line"
+        )
+    kinds = _column_kinds(rows, dialect) if dialect else []
+    first = _first_data(rows, kinds, dialect) if dialect and any(map(_is_value, kinds)) else None
+    if dialect is None or first is None or rows[first].line > MOST_TITLE_LINES + 1:
+        raise source.error(
+            f"is text with no rows of numbers in its first {MOST_TITLE_LINES} lines (or "
+            f"{MOST_TITLE_CHARACTERS} characters), so it is no CSV signal; put plain numbers below a header"
+        )
+    titles = rows[:first]
+    sample = [row for row in rows[first:] if not row.is_comment]
+    names, units = _header(titles, kinds, dialect)
+    if titles and len(titles[-1].cells) == len(kinds) - 1 and _has_row_names(sample, lines):
+        names = ["", *titles[-1].cells]
+    kinds += ["empty"] * (len(names) - len(kinds))
+    for column, name in enumerate(names):  # a channel that ends early is a fault to report, not a column to skip
+        if name and kinds[column] == "empty" and dialect.kind(sample[0].cell(column)) == "number":
+            kinds[column] = "number"
+    if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
+        feedback.warn(f"{source.name}: line {titles[-1].line} has numbers among its text, and is not taken as data")
+    columns = [Column(at, kind, Row(0, names).cell(at), Row(0, units).cell(at)) for at, kind in enumerate(kinds)]
+    return Layout(dialect, columns, sample, _facts(titles, kinds, dialect))
+
+
+def _has_row_names(sample: list[Row], lines: list[str]) -> bool:
+    """R numbers its rows in quotes, and leaves that column out of the header."""
+    return all(lines[row.line - 1].startswith(f'"{number}"') for number, row in enumerate(sample[:9], 1))
+
+
+def _looks_like_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+    """Whether a title may be a first row with a slip in it."""
+    cells = [row.cell(column) for column, kind in enumerate(kinds) if kind == "number"]
+    has_number = any(re.search(r"^[-+]?[.,]?\d|\d[.,]\d", cell) for cell in cells)
+    return has_number and len(row.cells) <= len(kinds) and not _is_numbering(row) and not _states_rate(row, dialect)

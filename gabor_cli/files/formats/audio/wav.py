@@ -1,74 +1,23 @@
-"""WAV, as an input and as an output."""
+"""WAV. Every input passes this row, so the writer is imported only when it is needed."""
 
-import io
-
-import numpy as np
-
-from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import write_with_header
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
-from gabor_cli.files.formats.audio import encoding, speakers
 from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
 from gabor_cli.files.formats.audio.in_place import read_described
-from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header
-
-_OTHER_WIDTHS = {"ULAW": 1, "ALAW": 1, "FLOAT": 4, "DOUBLE": 8}  # bytes, where they are not those of `BITS`
 
 
 def _read(source: Source, reading: Reading) -> Signal:
     return read_described(source, reading, 0, is_wav, read_layout)
 
 
-def _companded(frames: Stream, law: str) -> Stream:
-    """16-bit integers as the codes of ULAW or ALAW, by libsndfile's table."""
-    import soundfile
-
-    table = io.BytesIO()
-    soundfile.write(table, np.arange(1 << 16, dtype=np.uint16).view(np.int16), 8000, law, format="RAW")
-    codes = np.frombuffer(table.getvalue(), np.uint8)
-    return frames.map(lambda block, _: codes[block.view("<u2")], np.uint8)
-
-
-def _as_stored(frames: Stream, form: WavFormat) -> Stream:
-    """The numbers of `audio_frames` as the bytes that a WAV holds."""
-    if form.law:
-        return _companded(frames, form.law)
-    if form.width == frames.dtype.itemsize:
-        return frames
-
-    def narrow(block: Array, start: int) -> Array:
-        return block[..., None].view(np.uint8)[..., : form.width]
-
-    return frames.map(narrow, np.uint8, (*frames.shape, form.width))
-
-
-def _format(subtype: str, channels: int, rate: int, origin: Origin) -> WavFormat:
-    law = subtype if subtype in ("ULAW", "ALAW") else None
-    width = _OTHER_WIDTHS.get(subtype) or encoding.BITS[subtype] // 8
-    mask = speakers.mask_to_write(origin, channels)
-    time_reference = encoding.time_reference_to_write(origin)
-    form = WavFormat(channels, rate, width, subtype in ("FLOAT", "DOUBLE"), law, mask, time_reference)
-    if form.frame_bytes > 0xFFFF:
-        raise GaborError(f"a WAV file cannot hold {channels} such channels; write .npy or .h5")
-    return form
-
-
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
-    rate = encoding.audio_rate(signal, origin, "WAV")
-    subtype = encoding.wanted_subtype(destination, origin).replace("PCM_S8", "PCM_U8")
-    form = _format(subtype, signal.lanes, rate, origin)
-    with encoding.audio_frames(signal, origin, subtype) as numbers:
-        frames = _as_stored(numbers, form)
-        header = make_header(form, frames.rows)
-        size = len(header) + frames.nbytes + frames.nbytes % 2
-        with destination.open(size, encoding.REMEDY) as output:
-            write_with_header(output, header, frames, size)
+    from gabor_cli.files.formats.audio.wav_writing import write_wav
+
+    write_wav(destination, signal, origin)
 
 
 FORMAT = Format(

@@ -237,3 +237,8 @@ def test_a_decoder_prints_nothing_and_our_warnings_arrive():
     lines = shell("gabor dgt a.mp3 b.mp3 c.mp3 -o {stem}.h5").stderr.decode().splitlines()
     assert all(line.startswith("gabor: ") for line in lines)
     assert sum("cut short" in line for line in lines) == 3
+
+
+def test_a_cut_in_the_chunks_after_the_audio_leaves_it_whole():
+    body = FILES["wav"]()[8:] + b"LIST" + struct.pack("<I", 5000) + b"x" * 5000
+    assert np.array_equal(whole(b"RIFF" + struct.pack("<I", len(body)) + body[:-1000]), tones())

@@ -78,12 +78,12 @@ def _frames(view: View, name: str, container: Any, stream: Any) -> Iterator[Any]
     try:
         for packet in container.demux(stream):
             if packet.is_corrupt and not has_loose_packets:
-                bad_packet_at = packet.pos or view.reached
+                bad_packet_at = bad_packet_at or packet.pos or view.reached
                 continue
             try:
                 frames = packet.decode()
             except av.FFmpegError:
-                bad_packet_at = packet.pos or view.reached
+                bad_packet_at = bad_packet_at or packet.pos or view.reached
                 continue
             if bad_packet_at is not None and packet.size:
                 faults.warn_gap(view.source, name, bad_packet_at)

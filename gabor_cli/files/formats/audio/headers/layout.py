@@ -128,7 +128,7 @@ def audio_extent(source: Source, start: int, stated: int, order: str, file_end: 
     unwrapped = available - (available - stated) % _WRAP
     if unwrapped > stated and _ends_audio(source, start + unwrapped, order):
         return range(start, start + unwrapped), unwrapped
-    if file_end == source.size or (unwrapped == stated and _ends_audio(source, start + stated, order)):
+    if file_end >= source.size or (unwrapped == stated and _ends_audio(source, start + stated, order)):
         return range(start, start + stated), stated
     if source.read(start + stated + stated % 2, 4) in (b"RIFF", b"riff"):  # joined files of over 4 GiB
         return range(start, start + stated), stated

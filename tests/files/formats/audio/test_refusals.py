@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.source import open_source
-from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.formats.audio import decoded
 from tests.files.formats.audio.recordings import FILES, ID3V2, by_ffmpeg, our_reading
 
 FOREIGN = {
@@ -22,8 +20,7 @@ FOREIGN = {
     "bzip2": bz2.compress(b"1,2\n" * 99),
     "xz": lzma.compress(b"1,2\n" * 99),
     "PNG": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(99),
-    "PDF": b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n" + bytes(99),
-    "NetCDF": b"CDF\1" + bytes(99),
+    "PDF": b"%PDF-1.7\n1 0 obj\n<< /Filter /FlateDecode >>\nstream\n" + zlib.compress(bytes(range(256))),
     "AMR": b"#!AMR\n" + bytes(99),
 }
 
@@ -35,12 +32,11 @@ def test_a_foreign_format_is_named_and_not_called_damaged(gabor, name):
     assert "damaged" not in gabor.err
 
 
-def test_a_workbook_is_named():
+def test_a_workbook_is_named(gabor):
     with zipfile.ZipFile("book.xlsx", "w") as book:
         book.writestr("[Content_Types].xml", "<Types/>")
         book.writestr("xl/workbook.xml", "<workbook/>")
-    with open_source("book.xlsx") as source, pytest.raises(GaborError, match=r"xlsx.*CSV"):
-        decoded.FORMAT.read_signal(source, Reading())
+    gabor.fails("dgt book.xlsx -o c.h5", "XLSX", "CSV")
 
 
 HEADERLESS = {

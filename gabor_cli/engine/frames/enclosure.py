@@ -68,11 +68,25 @@ class _Cells:
 
 
 @cache
-def _interpolation(nodes: int) -> tuple[Array, Array]:
-    """Chebyshev nodes in (0, 1), and the matrix from a row of values there to Bernstein coefficients."""
-    positions = (1 + np.cos(pi * (np.arange(nodes) + 0.5) / nodes)) / 2
-    basis = [comb(nodes - 1, k) * positions**k * (1 - positions) ** (nodes - 1 - k) for k in range(nodes)]
-    return positions, np.linalg.inv(basis)
+def _interpolation(nodes: int) -> tuple[Array, Array, Array]:
+    """Chebyshev nodes in (0, 1), and the matrices from a row of values there to coefficients in two bases."""
+    angles = pi * (np.arange(nodes) + 0.5) / nodes
+    positions = (1 + np.cos(angles)) / 2
+    chebyshev = np.cos(np.outer(np.arange(nodes), angles))
+    bernstein = [comb(nodes - 1, k) * positions**k * (1 - positions) ** (nodes - 1 - k) for k in range(nodes)]
+    return positions, np.linalg.inv(chebyshev), np.linalg.inv(bernstein)
+
+
+def _polynomial_floors(values: Array) -> Array:
+    """For each row of positive values at the Chebyshev nodes, a lower bound on the polynomial through them.
+
+    Bernstein's basis is sharp for a minimum at an end, and Chebyshev's for values that differ by noise only.
+    """
+    _, to_chebyshev, to_bernstein = _interpolation(values.shape[1])
+    terms = values @ to_chebyshev
+    by_chebyshev = 0.99 * terms[:, 0] - np.abs(terms[:, 1:]).sum(axis=1)
+    by_bernstein = (values @ to_bernstein - 64 * EPS * (values @ np.abs(to_bernstein))).min(axis=1)
+    return np.asarray(np.maximum(by_chebyshev, by_bernstein))
 
 
 class Survey:
@@ -161,12 +175,10 @@ class _Search:
 
     def _clear_within(self, cells: _Cells, nodes: int) -> Array:
         """Whether the determinant keeps its sign in each cell, by interpolation at so many Chebyshev nodes."""
-        positions, to_bernstein = _interpolation(nodes)
+        positions = _interpolation(nodes)[0]
         logs = self._log_determinants(self._evaluate(cells, positions), cells.residues)
         scales = logs.max(axis=1)
-        values = np.exp(logs - scales[:, None])
-        # A polynomial lies above the least of its coefficients in Bernstein's basis.
-        margins = (values @ to_bernstein - 64 * EPS * (values @ np.abs(to_bernstein))).min(axis=1)
+        margins = _polynomial_floors(np.exp(logs - scales[:, None]))
 
         # A polynomial of degree n exceeds its peak on N points by 1/cos(πn/N) at most (Ehlich and Zeller).
         residues, own = np.unique(cells.residues, return_inverse=True)

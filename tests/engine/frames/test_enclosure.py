@@ -78,6 +78,12 @@ def test_flat_bands_of_a_large_matrix_are_settled_to_rounding():
     assert bounds.upper >= periodic.upper >= bounds.upper * (1 - 1e-11)
 
 
+def test_a_band_that_moves_little_more_than_rounding_takes_little_work(monkeypatch):
+    monkeypatch.setattr(enclosure, "_MOST_WORK", 1e8)
+    window = Window(1 / np.cosh(np.pi * reference.times_of(range(113)) * 3 / 14))
+    assert frame_bounds([window], System(7, 9), None).accuracy < 1e-12
+
+
 @pytest.mark.parametrize("work", [0, 1e5, 1e6])
 def test_a_search_that_runs_out_of_work_still_encloses(monkeypatch, work):
     window = noise(90, seed=1)

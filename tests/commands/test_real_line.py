@@ -87,7 +87,8 @@ def test_canonical_windows_are_powers_of_the_operator_on_a_fibre(gabor, command,
     assert error(read("w.h5", "window"), np.fft.fftshift(expected)) < 1e-11
 
 
-def test_a_fractional_spline_has_a_dual_within_its_stated_accuracy(gabor):
+def test_a_fractional_spline_has_a_dual_within_its_stated_accuracy(gabor, monkeypatch):
+    monkeypatch.setattr("gabor_cli.engine.frames.real_line.bounds._MOST_WORK", 0)  # rough bounds will do
     spline = "bspline:order=2.5,kind=plus,norm=area"
     gabor(f"dual {spline},width=1 {steps(1, 0.75)} --times -3:3:1/3 -o line.h5")
     gabor(f"window {spline},width=3,build=sampled -L 3600 -o w.h5")

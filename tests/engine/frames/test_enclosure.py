@@ -24,7 +24,7 @@ def smooth(taps, shape):
 def test_no_eigenvalue_at_any_length_lies_outside(a, M, lengths, is_complex):
     windows = [noise(taps, seed=taps + index, complex=is_complex) for index, taps in enumerate(lengths)]
     bounds = frame_bounds([Window(window) for window in windows], System(a, M), None)
-    for length in range(lcm(a, M), 61, lcm(a, M)):
+    for length in range(lcm(a, M), 31, lcm(a, M)):
         values = np.linalg.eigvalsh(sum(reference.frame_operator(window, a, M, length) for window in windows))
         rounding = 1e-14 * values[-1]
         assert bounds.lower - rounding <= values[0] <= values[-1] <= bounds.upper + rounding

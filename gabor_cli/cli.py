@@ -13,7 +13,7 @@ from gabor_cli.errors import GaborError, explain
 from gabor_cli.system import process, standard_streams
 
 _COMMANDS = (
-    *("dgt", "idgt", "wilson", "mdct", "zak"),
+    *("dgt", "idgt", "wilson", "mdct", "zak", "rephase", "reassign"),
     *("window", "dual", "tight", "framebounds", "whframe"),
     *("threshold", "multiply", "denoise", "spectrum", "peaks"),
     *("channel-matrix", "ofdm"),

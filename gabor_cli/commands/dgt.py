@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     gabor dgt sound.wav -o c.h5
     gabor dgt sound.wav -a 512 -M 2048 -w hann --precision single -o c.h5
     gabor dgt sound.wav -a 160 -M 512 -w hann:400 --boundary zero -o c.npy
+    gabor dgt sound.wav --values db -o levels.h5
     gabor dgt *.wav -o 'out/{stem}.h5' --update
 """)
 @output(what="The coefficients")
@@ -47,6 +48,12 @@ if TYPE_CHECKING:
     metavar="1..8",
     help="A symmetric DGT: to 1, add 1 for l + 1/2 in the exponent, 2 for m + 1/2, 4 for frames a/2 later.",
 )
+@choice(
+    "--values",
+    of=("complex", "magnitude", "power", "db"),
+    default="complex",
+    help="c itself, or a real spectrogram of half the size: |c|, |c|² or 20·log₁₀|c|.",
+)
 @transform_options
 @inputs.batch("SIGNAL")
 def dgt(
@@ -58,6 +65,7 @@ def dgt(
     two_sided: bool,
     phase: str,
     dgt_type: int,
+    values: str,
     transform: TransformOptions,
     batch: Batch,
 ) -> None:
@@ -67,7 +75,8 @@ def dgt(
         c(m,n) = Σ_l f(l) · conj g(l − an) · exp(−2πi·m·x/M)
 
     /coefficients has the shape (channels, frames, bins), with a windows axis second when there are
-    several. An HDF5 output holds all that gabor idgt needs.
+    several. An HDF5 output holds all that gabor idgt needs. With other --values it holds
+    /spectrogram instead, from which gabor rephase makes a signal.
     """
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.planning import Plan
@@ -83,4 +92,9 @@ def dgt(
         two_sided=two_sided,
         dgt_type=dgt_type,
     )
-    run_batch(transform.analysis(plan), batch, destination)
+    job = transform.analysis(plan)
+    if values != "complex":
+        from gabor_cli.jobs.transforms.spectrogram import SpectrogramJob
+
+        job = SpectrogramJob.of(job, values)
+    run_batch(job, batch, destination)

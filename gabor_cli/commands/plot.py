@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 @command("""
     gabor plot sound.wav -o sound.png
     gabor plot sound.wav -a 32 -M 512 --time 0.5:1.5 --frequency :3000 -o detail.svg
+    gabor plot sound.wav --reassign -o sharp.png
     gabor plot *.wav --log-frequency --top 0 -o '{stem}.png'
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     help="The highest level shown, so that pictures compare.  [default: the peak]",
 )
 @click.option("--log-frequency", is_flag=True, help="Give every octave the same room.  [-M is then 4096 by default]")
+@click.option("--reassign", is_flag=True, help="Sharpen a signal's spectrogram, as gabor reassign does, to the pixel.")
 @choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
 @click.option("--title", metavar="TEXT", help="[default: the file's name]")
@@ -64,6 +66,7 @@ def plot(
     range_db: float | None,
     top_db: float | None,
     log_frequency: bool,
+    reassign: bool,
     show: str,
     channel: int | None,
     title: str | None,
@@ -92,11 +95,14 @@ def plot(
         range_db=range_db,
         top_db=top_db,
         log_frequency=log_frequency,
+        reassign=reassign,
         show=show,
         channel=channel,
         rate=analysis.reading.rate,
         window_origin=analysis.windows.window_origin,
-        chosen=chosen(["time", "frequency", "range_db", "top_db", "log_frequency", "show", "channel", "rate"])
+        chosen=chosen(
+            ["time", "frequency", "range_db", "top_db", "log_frequency", "reassign", "show", "channel", "rate"]
+        )
         + analyzer.chosen,
     )
     job = PlotJob(analyzer, view, title, as_window)

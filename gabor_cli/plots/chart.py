@@ -27,6 +27,7 @@ class View:
     range_db: float | None = None
     top_db: float | None = None
     log_frequency: bool = False
+    reassign: bool = False
     show: str = "magnitude"
     channel: int | None = None
     rate: float | None = None

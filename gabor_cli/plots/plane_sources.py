@@ -37,6 +37,12 @@ def _page_height(view: View, panels: int) -> int:
     return view.height or view.width * (2 + panels) // 6
 
 
+def most_cells(view: View, lanes: int) -> tuple[int, int]:
+    """How many cells in time and in frequency each panel of a stream with so many lanes can show."""
+    panels = min(lanes, _MOST_PANELS)
+    return cells_for(view.width, _page_height(view, panels), panels)
+
+
 def _picture(planes: Planes, view: View, default_range_db: float = 80) -> Picture:
     draw = partial(draw_planes, planes=planes, range_db=view.range_db or default_range_db, top_db=view.top_db)
     return Picture(draw, _page_height(view, len(planes.cells)) / view.width)
@@ -70,7 +76,7 @@ def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
         stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
         lanes,
         [_lane_name(lane, channels, windows) for lane in lanes],
-        cells_for(view.width, _page_height(view, len(lanes)), len(lanes)),
+        most_cells(view, len(lanes)),
     )
 
 
@@ -125,19 +131,14 @@ def _mosaic(stored: Coefficients, view: View) -> Planes:
     return Planes(cells, panels.names, (0, len(across), len(down), 0), *labels)
 
 
-def _of_coefficients(subject: Subject, view: View) -> Picture:
-    stored = subject.coefficients_in(subject.sources[0])
-    if stored.is_image:
-        view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
-        return _picture(_mosaic(stored, view), view)
+def picture_of(stored: Coefficients, view: View, factors: Array) -> Picture:
+    """The planes of a signal. `factors` (windows, columns) turn their magnitudes into amplitudes, unless NaN."""
     transform = stored.transform
     origin = stored.origin
     sampling = origin.sampling
-    stored.warn_of_images()
     stream, frequencies = transform.by_frames(stored.stream)
     view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
     panels = _panels(stream, view, len(transform.windows))
-    factors = amplitude_factors(transform, frequencies, real=not origin.signal_is_complex)
     has_levels = transform.has_true_frequencies and np.isfinite(factors).all()
     if view.top_db is not None and not has_levels:
         raise UsageError("these coefficients have no level in dBFS, so --top does not apply; leave it out")
@@ -147,6 +148,17 @@ def _of_coefficients(subject: Subject, view: View) -> Picture:
     return _picture(
         _plane(panels, _Axes(transform.frame_times(), frequencies, sampling, axis), view, lane_factors), view
     )
+
+
+def _of_coefficients(subject: Subject, view: View) -> Picture:
+    stored = subject.coefficients_in(subject.sources[0])
+    if stored.is_image:
+        view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
+        return _picture(_mosaic(stored, view), view)
+    stored.warn_of_images()
+    _, frequencies = stored.transform.by_frames(stored.stream)
+    is_real = not stored.origin.signal_is_complex
+    return picture_of(stored, view, amplitude_factors(stored.transform, frequencies, is_real))
 
 
 def _of_zak(subject: Subject, view: View) -> Picture:

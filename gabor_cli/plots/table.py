@@ -6,6 +6,8 @@ from gabor_cli.files.kinds.table import COEFFICIENT_KINDS
 from gabor_cli.plots.chart import Chart
 
 FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIENTS") | {
+    "spectrogram": "plane_sources.COEFFICIENTS",
+    "reassigned": "reassigned.FIGURE",
     "zak": "plane_sources.ZAK",
     "peaks": "plane_sources.PEAKS",
     "spectrum": "spectra.FIGURE",

@@ -20,6 +20,8 @@ COEFFICIENT_KINDS = {
 }
 KINDS = COEFFICIENT_KINDS | {
     "signal": "transforms.signal",
+    "spectrogram": "transforms.spectrogram",
+    "reassigned": "measurements.reassigned",
     "zak": "transforms.zak",
     "window": "frames.window",
     "continuous-window": "frames.continuous_window",

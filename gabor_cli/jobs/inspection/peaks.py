@@ -29,7 +29,7 @@ class PeaksJob(Job):
 
     def run(self, task: Task) -> Table | None:
         """Without an output, the peaks are the report."""
-        stored = self.analyzer.coefficients_in(task.source, "dgt", suit=for_tones)
+        stored = self.analyzer.coefficients_in(task.source, "dgt", "spectrogram", suit=for_tones)
         transform = stored.transform
         if stored.is_image or not isinstance(transform, GaborTransform):
             raise task.source.error("is the transform of an image, which has no spectrum for each frame; use a signal")

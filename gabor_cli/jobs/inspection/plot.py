@@ -10,7 +10,7 @@ from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.table import PICTURE_FORMATS
-from gabor_cli.files.kinds.table import kind_of
+from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
@@ -50,13 +50,22 @@ class PlotJob(Job):
                 f"not {' and '.join(kinds)}; "
                 "plot each file by itself, as -o '{stem}.png' does"
             )
+        if self.view.reassign:
+            if kinds[0] != "signal":
+                raise UsageError(f"--reassign needs a signal, and {sources[0].name} is a '{kinds[0]}'; leave it out")
+            from gabor_cli.plots.reassigned import OF_SIGNAL
+
+            chart = OF_SIGNAL
+        if self.view.show == "phase" and (self.view.reassign or kinds[0] == "spectrogram"):
+            raise UsageError("a spectrogram has no phases; leave --show out, or draw the signal's coefficients")
         if chart.heeds is not None:
             self.view.require_only(chart.heeds, chart.name, sources[0])
         return chart
 
     def _coefficients_in(self, source: Source) -> Coefficients:
         default_bins = _BINS_FOR_OCTAVES if self.view.log_frequency else DEFAULT_BINS
-        stored = self.analyzer.coefficients_in(source, suit=partial(for_pictures, default_bins=default_bins))
+        suit = partial(for_pictures, default_bins=default_bins)
+        stored = self.analyzer.coefficients_in(source, *COEFFICIENT_KINDS, "spectrogram", suit=suit)
         if not stored.is_image:
             warn_of_gaps(stored.transform)
         return stored

@@ -8,7 +8,8 @@ from gabor_cli.engine.transforms import separable
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.kinds.table import holds_signal
+from gabor_cli.files.contents.result import Result
+from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
 from gabor_cli.files.reading import load_image, open_signal
 from gabor_cli.files.writing import write_result
@@ -18,6 +19,15 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 Suit = Callable[[Plan], Plan]  # fills in the defaults that suit a purpose
+
+
+def _stored_coefficients(source: Source, kinds: tuple[str, ...]) -> Coefficients:
+    kind = kind_of(source)
+    if kind and kind.name == "spectrogram" and kind.name in kinds:
+        from gabor_cli.files.kinds.transforms.spectrogram import read_spectrogram
+
+        return read_spectrogram(source).magnitudes(source.name)
+    return read_coefficients(source, *kinds, wanted="a signal or a 'dgt' file").checked(source.name)
 
 
 @record
@@ -43,13 +53,17 @@ class Analyzer:
             f"{signal.name}: {samples.lanes}×{samples.rows} samples, hop {grid.hop}, {grid.frames} frames, "
             f"L = {grid.period or 'none'}, window {plan.window_spec} of {len(transform.windows[0])} samples"
         )
-        return Coefficients((transform,), transform.analyze(samples, self.algorithm), signal.origin, plan.window_spec)
+        stream = transform.analyze(samples, self.algorithm)
+        return Coefficients((transform,), stream, signal.origin, plan.window_spec, signal=samples)
 
     def coefficients_in(self, source: Source, *kinds: str, suit: Suit | None = None) -> Coefficients:
-        """Those of a signal, or those that a file of one of these kinds holds: any kind, if none is named."""
+        """Those of a signal, or those that a file of one of these kinds holds: any kind, if none is named.
+
+        A spectrogram is taken only if it is named, and gives its magnitudes.
+        """
         if holds_signal(source):
             return self.analyze(source, suit)
-        stored = read_coefficients(source, *kinds, wanted="a signal or a 'dgt' file").checked(source.name)
+        stored = _stored_coefficients(source, kinds)
         if self.chosen:
             raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
         return stored.with_rate(self.reading.rate, source.name)
@@ -74,9 +88,12 @@ class Analysis(Analyzer, Job):
         stream = from_array(separable.analyze(transforms, image, self.algorithm))
         return Coefficients(transforms, stream, origin, self.plan.window_spec)
 
+    def _result(self, coefficients: Coefficients) -> Result:
+        return coefficients.result()
+
     def run(self, task: Task) -> None:
         coefficients = self._of_image(task.source) if self.dims == 2 else self.analyze(task.source)
         if not self.plan.is_tightened:
             for transform in coefficients.transforms:
                 warn_unless_invertible(transform, self.precision)
-        write_result(task.destination, coefficients.result())
+        write_result(task.destination, self._result(coefficients))

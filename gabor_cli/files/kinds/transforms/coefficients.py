@@ -48,6 +48,7 @@ class Coefficients:
     origin: Origin
     window_spec: str
     matlab: bool = False  # whether the file that they are from names its complex parts for Octave
+    signal: Stream | None = None  # the samples that they are computed from, unless they are read from a file
 
     @property
     def transform(self) -> BlockTransform:
@@ -105,7 +106,10 @@ class Coefficients:
         return lowest_bands(self.transforms, count)
 
     def result(self) -> Result:
-        """/coefficients with its axes and windows. The second transform of an image has a group of its own."""
+        return self.result_as(kind_named(self.transform.kind))
+
+    def result_as(self, kind: Kind, **own_attrs: Any) -> Result:
+        """The stream as a kind's main dataset, with axes and windows. An image's second transform has a group."""
         sampling = self.origin.sampling
         datasets = {"channel": index_axis(self.channels)}
         axes = list(self.lane_axes)
@@ -120,11 +124,9 @@ class Coefficients:
             axes += [f"time{suffix}", f"frequency{suffix}"]
         main = Dataset(self.stream, tuple(axes), {}, self.file_shape, self.row_axis)
         attrs = _transform_attributes(self.transform) | origin_attributes(self.origin)
-        attrs |= {"window_spec": self.window_spec, "dims": len(self.transforms)}
+        attrs |= {"window_spec": self.window_spec, "dims": len(self.transforms)} | own_attrs
         groups = {_SECOND_AXIS: _transform_attributes(self.transforms[1])} if self.is_image else {}
-        return kind_named(self.transform.kind).result(
-            attrs, {"coefficients": main} | datasets, groups=groups, matlab=self.matlab
-        )
+        return kind.result(attrs, {kind.main: main} | datasets, groups=groups, matlab=self.matlab)
 
 
 @record
@@ -216,13 +218,20 @@ def _read_transform(file: "Hdf5File", group: str, schema: TransformSchema) -> Bl
 def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
     """Those in a file of one of these kinds, or of any kind of coefficients. Others are refused with `wanted`."""
     file = open_result(source, *(kinds or COEFFICIENT_KINDS), wanted=wanted)
-    schema = _schema_of(str(file.kind))
+    return read_plane(file, str(file.kind), "coefficients")
+
+
+def read_plane(file: "Hdf5File", transform_kind: str, dataset: str, is_real: bool = False) -> Coefficients:
+    """The inverse of `Coefficients.result_as`, for a dataset that is shaped as that transform's coefficients."""
+    schema = _schema_of(transform_kind)
     with file.reading():
         groups = ["", _SECOND_AXIS][: file.attrs["dims"]]
         transforms = tuple(_read_transform(file, group, schema) for group in groups)
-        array = file.array("coefficients")
+        array = file.array(dataset)
         stream = array.stream(2 if len(transforms[0].windows) > 1 else 1)
-        dtype = np.result_type(stream.dtype, np.complex64 if schema.is_complex else np.float32)
+        if is_real and stream.is_complex:
+            raise ValueError(f"its {dataset} is complex")
+        dtype = np.result_type(stream.dtype, np.complex64 if schema.is_complex and not is_real else np.float32)
         result = Coefficients(
             transforms,
             stream.astype(dtype),

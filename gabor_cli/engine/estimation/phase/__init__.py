@@ -1,0 +1,1 @@
+"""What the phase of a DGT tells, and how it is recovered from the magnitudes."""

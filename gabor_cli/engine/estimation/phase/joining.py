@@ -1,0 +1,157 @@
+"""Phases on a plane, from estimates of the steps between neighbours.
+
+Phase gradient heap integration (Průša, Balazs and Søndergaard, 2017) follows the steps along one tree,
+from the largest magnitudes down, a cell at a time. Here all parts of the plane grow at once, as in
+Borůvka's algorithm for that tree, so that the work is done on whole arrays:
+
+1. Each cell takes its phase from its largest neighbour. That leaves one patch for each local maximum.
+2. Each patch joins the one with which it has the strongest link, until one is left.
+
+A link is the sum of |c|·|c′|·exp(i·mismatch) along a whole border, where the heap would trust one step.
+"""
+
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.records import record
+
+_TURN = np.float32(2 * np.pi)
+
+
+@record
+class Steps:
+    """In radians, each of shape (frames, bins) in single precision.
+
+    `in_time` leads to a cell from the frame before, and `in_frequency` from the bin below. The last bin
+    lies below the first if the plane `is_circular`.
+    """
+
+    in_time: Array
+    in_frequency: Array
+    is_circular: bool
+
+
+@record
+class _Links:
+    """The angle of a `pull` is how far the second patch should turn to suit the first."""
+
+    first: Array
+    second: Array
+    pull: Array
+
+
+def phasors(sizes: Array, angles: Array) -> Array:
+    """sizes·exp(i·angles) in single precision, by the real functions, which are several times as fast."""
+    result = np.empty(angles.shape, np.complex64)
+    np.multiply(sizes, np.cos(angles), out=result.real)
+    np.multiply(sizes, np.sin(angles), out=result.imag)
+    return result
+
+
+def _trees(parents: Array, turns: Array) -> tuple[Array, Array]:
+    """The number of each node's tree, and the sum of the turns from its root, which is its own parent."""
+    is_root = parents == np.arange(len(parents))
+    turns = np.where(is_root, 0, turns)
+    while not np.array_equal(grandparents := parents.take(parents), parents):
+        turns += turns.take(parents)
+        parents = grandparents
+    return (np.cumsum(is_root) - 1).take(parents), turns
+
+
+def _hills(sizes: Array, steps: Steps, known: Array | None) -> tuple[Array, Array]:
+    """Step 1: the patch of each cell, and its phase within it. A `known` first frame is one patch."""
+    bins = sizes.shape[1]
+    cells = np.arange(sizes.size).reshape(sizes.shape)
+    parents = cells.copy()
+    turns = np.zeros_like(sizes)
+    highest = sizes.copy()
+
+    def climb(own: tuple[slice, slice], other: tuple[slice, slice], step: Array, is_better: np.ufunc) -> None:
+        chosen = is_better(sizes[other], highest[own])
+        parents[own] += chosen * (cells[other] - parents[own])
+        turns[own] += chosen * (step - turns[own])
+        np.maximum(highest[own], sizes[other], out=highest[own])
+
+    climb(np.s_[:, 1:], np.s_[:, :-1], steps.in_frequency[:, 1:], np.greater)
+    climb(np.s_[:, :-1], np.s_[:, 1:], -steps.in_frequency[:, 1:], np.greater)
+    climb(np.s_[:-1, :], np.s_[1:, :], -steps.in_time[1:], np.greater)
+    climb(np.s_[1:, :], np.s_[:-1, :], steps.in_time[1:], np.greater_equal)  # ties go one way, so make no cycle
+    if known is not None:
+        parents[0] = np.zeros(bins, int)
+        turns[0] = known - known[0]
+    patches, phases = _trees(parents.ravel(), turns.ravel())
+    return patches.reshape(sizes.shape), phases.reshape(sizes.shape)
+
+
+def _borders(sizes: Array, steps: Steps, patches: Array, phases: Array) -> _Links:
+    """A link for each pair of neighbours that lie in different patches."""
+    bins = sizes.shape[1]
+    later = np.flatnonzero(patches[1:] != patches[:-1]) + bins
+    differs = np.zeros(sizes.shape, bool)
+    differs[:, 1:] = patches[:, 1:] != patches[:, :-1]
+    higher = np.flatnonzero(differs)
+    lowest = np.arange(0, sizes.size if steps.is_circular else 0, bins)
+    first = np.concatenate([later - bins, higher - 1, lowest + bins - 1])
+    second = np.concatenate([later, higher, lowest])
+    step = np.concatenate([steps.in_time.take(later), steps.in_frequency.take(second[len(later) :])])
+    pull = phasors(sizes.take(first) * sizes.take(second), phases.take(first) + step - phases.take(second))
+    return _Links(patches.take(first), patches.take(second), pull)
+
+
+def _summed(links: _Links, patches: int) -> _Links:
+    """One link for each pair of different patches."""
+    between = np.flatnonzero(links.first != links.second)
+    if not len(between):
+        return _Links(between, between, links.pull[:0])
+    first = links.first.take(between)
+    second = links.second.take(between)
+    pull = links.pull.take(between)
+    pull.imag *= np.sign(second - first).astype(np.float32)
+    pairs = np.minimum(first, second) * patches + np.maximum(first, second)
+    order = np.argsort(pairs, kind="stable")
+    pairs = pairs.take(order)
+    starts = np.flatnonzero(np.diff(pairs, prepend=-1) != 0)
+    lower, upper = np.divmod(pairs.take(starts), patches)
+    return _Links(lower, upper, np.add.reduceat(pull.take(order), starts))
+
+
+def _strongest(links: _Links, patches: int) -> tuple[Array, Array]:
+    """Step 2, once: the larger patch that each one becomes part of, and how far it turns."""
+    # The bits of a positive float sort as it does. Its index below them breaks ties, which could close a cycle.
+    ranks = np.abs(links.pull).view(np.int32).astype(np.int64) << 32 | np.arange(len(links.pull))
+    best = np.zeros(patches, np.int64)
+    np.maximum.at(best, links.first, ranks)
+    np.maximum.at(best, links.second, ranks)
+    chosen = best & 0xFFFFFFFF
+    own = np.arange(patches)
+    parents = links.first.take(chosen) + links.second.take(chosen) - own
+    turns = np.angle(links.pull.take(chosen)) * np.sign(own - parents).astype(np.float32)
+    is_root = (parents.take(parents) == own) & (own < parents)
+    return _trees(np.where(is_root, own, parents), turns)
+
+
+def _turns(links: _Links, patches: int) -> Array:
+    """How far each patch turns as all are joined. Their number at least halves with each level."""
+    if patches == 1:
+        return np.zeros(1, np.float32)
+    links = _summed(links, patches)
+    larger, turns = _strongest(links, patches)
+    pull = links.pull * phasors(np.ones(1, np.float32), turns.take(links.first) - turns.take(links.second))
+    remaining = _Links(larger.take(links.first), larger.take(links.second), pull)
+    return np.asarray(turns + _turns(remaining, int(larger.max()) + 1).take(larger))
+
+
+def wrapped(angles: Array) -> Array:
+    """Within ±π."""
+    return np.asarray(angles - _TURN * np.rint(angles / _TURN))
+
+
+def joined_phases(sizes: Array, steps: Steps, known: Array | None = None) -> Array:
+    """The phases (frames, bins) of a plane of magnitudes, which are positive and in single precision.
+
+    The first frame keeps its phases if they are `known`. Otherwise its first bin has the phase zero.
+    """
+    patches, phases = _hills(sizes, steps, known)
+    phases += _turns(_borders(sizes, steps, patches, phases), int(patches.max()) + 1).take(patches)
+    phases += (0 if known is None else known[0]) - phases[0, 0]
+    return wrapped(phases)

@@ -1,0 +1,218 @@
+"""A signal from the magnitudes of its DGT: integrated phases, refined by fast Griffin-Lim.
+
+With P the round of `Projector`, that is x′ = P(y), y′ = x′ + α(x′ − x) (Perraudin, Balazs and Søndergaard,
+2013). The authors extrapolate the coefficients. Analysis is linear, so doing it to the signal is the same.
+
+A round carries a change only as far as the windows reach. So a long signal passes through all the rounds
+a piece at a time, each round a little behind the one before, with the result that the whole would give:
+
+    start     ──────────────────[ piece ]
+    round 1   ───────────────[ piece ]
+    round 2   ────────────[ piece ]
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import log10
+
+import numpy as np
+
+from gabor_cli.engine.estimation.phase.integration import with_phases
+from gabor_cli.engine.estimation.phase.projection import Projector, computed
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.numerics.arrays import Array, complex_type
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.runners import SPAN_BLOCKS
+from gabor_cli.engine.streams.stateful import produced
+from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
+
+_MOMENTUM = np.float32(0.99)
+_PIECE_BLOCKS = 4 * SPAN_BLOCKS  # a span for each of four threads
+
+
+def redundancy(transform: GaborTransform) -> float:
+    """Magnitudes for each sample. Bins beyond twice a window's length only interpolate, and do not count."""
+    supports = (window.support(1e-4) for window in transform.windows)
+    return sum(min(transform.grid.bins, 2 * (last - first + 2)) for first, last in supports) / transform.grid.hop
+
+
+def _extrapolated(new: Array, old: Array) -> Array:
+    """The state (x′, y′) after a round."""
+    return np.stack([new, new + _MOMENTUM * (new - old)])
+
+
+@record
+class _Piece:
+    """Values (..., samples) over whole hops. Before zero and past the end, the signal is zero or repeats."""
+
+    values: Array
+    first: int
+    hops: int
+
+    def part(self, first: int, hops: int) -> "_Piece":
+        hop = self.values.shape[-1] // self.hops
+        return _Piece(self.values[..., (first - self.first) * hop :][..., : hops * hop], first, hops)
+
+
+class _Overlap:
+    """Puts the end of each piece before the next, for a step that loses `reach` hops on either side."""
+
+    def __init__(self, reach: int) -> None:
+        self._kept = 2 * reach
+        self._held: _Piece | None = None
+
+    def widened(self, piece: _Piece) -> _Piece | None:
+        """None until there is enough for the step."""
+        if held := self._held:
+            piece = _Piece(np.concatenate([held.values, piece.values], axis=-1), held.first, held.hops + piece.hops)
+        hops = min(self._kept, piece.hops)
+        end = piece.part(piece.first + piece.hops - hops, hops)
+        self._held = replace(end, values=end.values.copy())
+        return piece if piece.hops > self._kept else None
+
+
+def _confined(signal: Array, first_sample: int, grid: Grid) -> Array:
+    """With zeros wherever the boundary or the padding to a period has them."""
+    if first_sample < 0 or first_sample + signal.shape[1] > grid.signal_length:
+        times = first_sample + np.arange(signal.shape[1])
+        if grid.period:
+            times %= grid.period
+        signal[:, (times < 0) | (times >= grid.signal_length)] = 0
+    return signal
+
+
+class Retrieval:
+    """`signal()` is the result. Once all of it has been read, `convergence_db()` tells how good it is."""
+
+    def __init__(
+        self, magnitudes: Stream, transform: GaborTransform, duals: Sequence[Window], is_real: bool, iterations: int
+    ) -> None:
+        """Reads the magnitudes (lanes, frames, bins) once, to scale each channel into single precision."""
+        windows = len(transform.windows)
+        peaks = np.max(list(scan(magnitudes, lambda block, _: block.max(axis=(1, 2)), "checking")), axis=0)
+        self._peaks = peaks.reshape(-1, windows).max(axis=1).astype(float)
+        divisors = np.repeat(np.where(self._peaks > 0, self._peaks, 1), windows)[:, None, None]
+        self._magnitudes = magnitudes.map(
+            lambda block, _: np.divide(block, divisors, out=np.empty(block.shape, np.float32)), np.float32
+        )
+        self._dtype = magnitudes.dtype if is_real else complex_type(magnitudes.dtype)
+        self._projector = Projector.of(transform, duals, is_real)
+        self._start = with_phases(self._magnitudes, self._projector.transform, is_real)
+        self._grid = transform.grid
+        self._iterations = iterations
+        self._piece_hops = _PIECE_BLOCKS * self._projector.block(magnitudes.lanes)
+        self._lag = iterations * self._projector.reach + self._projector.analysis_reach  # of the last step, in hops
+        self._sums = np.zeros((2, magnitudes.lanes))
+
+    def _all_at_once(self) -> Iterator[Array]:
+        projector = self._projector
+        signal = computed(projector.synthesis(from_array(computed(self._start))))
+        magnitudes = computed(self._magnitudes)
+        guess = signal
+        for _ in range(self._iterations):
+            signal, guess = _extrapolated(computed(projector.projected(guess, magnitudes)), signal)
+        self._sums = projector.squared_errors(signal, magnitudes)
+        yield signal
+
+    def _frames(self, stream: Stream, first: int, count: int) -> Stream:
+        """By their numbers, which may lie beyond those of the grid."""
+        grid = self._grid
+        return stream.extended(grid.period and grid.frames).section(first - grid.first_frame, count)
+
+    def _starting_pieces(self) -> Iterator[_Piece]:
+        """The synthesis of the integrated phases, as far beyond the frames as the rounds will reach."""
+        grid = self._grid
+        margin = self._projector.synthesis_reach
+        wanted = range(self._covered.start - self._lag, self._covered.stop + self._lag)
+        hops = len(wanted) + 2 * margin
+        coefficients = self._frames(self._start, wanted.start - margin, hops)
+        signal = self._projector.on_stretch(hops, 0).synthesis(coefficients)
+        read = signal.open()
+        for done in range(0, len(wanted), self._piece_hops):
+            count = min(self._piece_hops, len(wanted) - done)
+            samples = range((margin + done) * grid.hop, (margin + done + count) * grid.hop)
+            blocks = [read(at, min(at + signal.block, samples.stop)).copy() for at in samples[:: signal.block]]
+            values = _confined(np.concatenate(blocks, axis=1), wanted[done] * grid.hop, grid)
+            yield _Piece(np.stack([values, values]), wanted[done], count)
+
+    @property
+    def _covered(self) -> range:
+        """The hops that hold a sample or the centre of a frame."""
+        grid = self._grid
+        return range(min(grid.first_frame, 0), max(grid.first_frame + grid.frames, -(-grid.signal_length // grid.hop)))
+
+    def _round(self, state: _Piece, magnitudes: Array, first_frame: int) -> _Piece:
+        """The next state, wherever this one settles it. The magnitudes begin at `first_frame`."""
+        hop = self._grid.hop
+        margin = self._projector.analysis_reach
+        reach = self._projector.reach
+        inner = state.part(state.first + reach, state.hops - 2 * reach)
+        wanted = magnitudes[:, state.first + margin - first_frame :]
+        projected = self._projector.on_stretch(state.hops, margin).projected(state.values[1], wanted)
+        signal = _confined(computed(projected.section(reach * hop, inner.hops * hop)), inner.first * hop, self._grid)
+        return replace(inner, values=_extrapolated(signal, inner.values[0]))
+
+    def _measure(self, state: _Piece, magnitudes: Array, first_frame: int) -> None:
+        """Add the errors of the grid's frames that lie wholly within the piece."""
+        grid = self._grid
+        margin = self._projector.analysis_reach
+        first = max(state.first + margin, grid.first_frame)
+        count = min(state.first + state.hops - margin, grid.first_frame + grid.frames) - first
+        if count > 0:
+            seen = state.part(first - margin, count + 2 * margin)
+            projector = self._projector.on_stretch(seen.hops, margin)
+            self._sums += projector.squared_errors(seen.values[0], magnitudes[:, first - first_frame :])
+
+    def _piece_by_piece(self) -> Iterator[Array]:
+        grid = self._grid
+        margin = self._projector.analysis_reach
+        rounds = [_Overlap(self._projector.reach) for _ in range(self._iterations)]
+        measuring = _Overlap(margin)
+        self._sums[...] = 0
+        for piece in self._starting_pieces():
+            history = self._lag + self._projector.reach
+            first_frame = piece.first - history
+            magnitudes = computed(self._frames(self._magnitudes, first_frame, history + piece.hops))
+            state: _Piece | None = piece
+            for overlap in rounds:
+                if state and (state := overlap.widened(state)):
+                    state = self._round(state, magnitudes, first_frame)
+            if state and (state := measuring.widened(state)):
+                self._measure(state, magnitudes, first_frame)
+                inner = state.part(state.first + margin, state.hops - 2 * margin)
+                first_sample = inner.first * grid.hop
+                yield inner.values[0][:, max(-first_sample, 0) : max(grid.signal_length - first_sample, 0)]
+
+    def signal(self) -> Stream:
+        """Shape (channels, samples), in the precision of the magnitudes."""
+        grid = self._grid
+        held = min(self._piece_hops + 2 * self._lag, grid.frames)
+        pieces = self._all_at_once if held == grid.frames else self._piece_by_piece
+        factors = self._peaks[:, None] / self._projector.gain
+
+        def produce() -> Iterator[Array]:
+            # A piece is given out once the next is made, so that the last one waits for all of the measuring.
+            waiting = None
+            for piece in filter(np.size, pieces()):
+                if waiting is not None:
+                    yield waiting
+                with np.errstate(over="ignore"):
+                    waiting = (piece * factors).astype(self._dtype)
+            assert waiting is not None
+            yield waiting
+
+        lanes, _, bins = self._magnitudes.shape
+        block = self._projector.block(lanes) * grid.hop
+        stream = produced(produce, (len(factors), grid.signal_length), self._dtype, block)
+        return replace(stream, resident=self._start.resident + held * lanes * (12 * bins + 64 * grid.hop))
+
+    def convergence_db(self) -> float | None:
+        """The spectral convergence 20·log₁₀(‖|c| − magnitudes‖/‖magnitudes‖) over all lanes; None for silence."""
+        if not self._peaks.any():
+            return None
+        weights = np.repeat(self._peaks / self._peaks.max(), len(self._projector.duals)) ** 2
+        error, total = self._sums @ weights
+        return 10 * log10(error / total) if error else -np.inf

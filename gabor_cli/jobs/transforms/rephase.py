@@ -1,0 +1,81 @@
+"""Spectrogram files back to signal files."""
+
+from typing import Any, ClassVar
+
+from gabor_cli.engine.estimation.phase.retrieval import Retrieval, redundancy
+from gabor_cli.engine.frames.canonical import synthesis_windows
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.signal import finite_only
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.files.kinds.table import open_result
+from gabor_cli.files.kinds.transforms.coefficients import read_coefficients
+from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram, read_spectrogram
+from gabor_cli.files.like import array_shaped_like
+from gabor_cli.files.writing import write_signal
+from gabor_cli.jobs.job import Job, Task
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+_ENOUGH_REDUNDANCY = 4  # below it, the magnitudes are too few to determine a signal
+
+
+def _template(source: Source) -> Spectrogram:
+    """What a plain array is like. Coefficients stand for their magnitudes."""
+    wanted = "a 'spectrogram' or a 'dgt' file"
+    if open_result(source, "spectrogram", "dgt", wanted=wanted).kind == "dgt":
+        return Spectrogram(read_coefficients(source, "dgt", wanted=wanted), "magnitude")
+    return read_spectrogram(source)
+
+
+def _warn_of_low_redundancy(transform: GaborTransform) -> None:
+    if (found := redundancy(transform)) < _ENOUGH_REDUNDANCY:
+        hop = int(transform.grid.hop * found / _ENOUGH_REDUNDANCY)
+        remedy = f"-a {hop} or less" if hop else "more bins and a longer window"
+        feedback.warn(
+            f"the redundancy is {found:.3g}, and below {_ENOUGH_REDUNDANCY} the magnitudes do not determine the "
+            f"signal, so the result may sound rough however well it fits them; analyse with {remedy}"
+        )
+
+
+@record
+class RephaseJob(Job):
+    """`values` says what a plain array holds, if not the same as the file that it is `like`."""
+
+    formats: ClassVar[Choices] = SIGNAL_FORMATS
+    iterations: int
+    like: str | None = None
+    values: str | None = None
+    rate: float | None = None
+
+    @property
+    def other_inputs(self) -> list[str | None]:
+        return [self.like]
+
+    def _read(self, source: Source) -> Spectrogram:
+        if self.like is None:
+            return read_spectrogram(source, "the result of gabor dgt --values, or a plain array with --like")
+        template = _template(source.resources.enter_context(open_source(self.like)))
+        stored = template.stored
+        stream = array_shaped_like(source, stored.file_shape, stored.stream.shape, self.like)
+        if stream.is_complex:
+            raise source.error("is complex, so it has its phases; use gabor idgt --like, or save its magnitudes")
+        return Spectrogram(stored.with_stream(stream), self.values or template.values)
+
+    def run(self, task: Task) -> dict[str, Any]:
+        name = task.source.name
+        stored = self._read(task.source).magnitudes(name).with_rate(self.rate, name)
+        transform = stored.transform
+        origin = stored.origin
+        if stored.is_image or not isinstance(transform, GaborTransform):
+            raise task.source.error("is the spectrogram of an image, and only signals are rephased; keep its phases")
+        duals = synthesis_windows(transform.windows, transform.system, transform.grid)
+        _warn_of_low_redundancy(transform)
+        retrieval = Retrieval(stored.stream, transform, duals, not origin.signal_is_complex, self.iterations)
+        signal = finite_only(retrieval.signal(), f"the signal from {name}", origin.sampling)
+        write_signal(task.destination, signal, origin)
+        convergence = retrieval.convergence_db()
+        if task.destination.path == "-" and convergence is not None:  # where no report is printed
+            feedback.note(f"the spectral convergence is {convergence:.1f} dB")
+        return {"iterations": self.iterations, "spectral_convergence_db": convergence}

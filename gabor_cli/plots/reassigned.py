@@ -1,0 +1,83 @@
+"""Reassigned spectrograms: from a file, or from a signal on a lattice as fine as the picture."""
+
+from dataclasses import replace
+from math import ceil, inf, log
+
+import numpy as np
+
+from gabor_cli.engine.estimation.phase.reassignment import Reassignment, amplitude_factors
+from gabor_cli.engine.estimation.spectrogram import magnitudes_of
+from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.window import longest
+from gabor_cli.files.kinds.measurements.reassigned import read_reassigned
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients
+from gabor_cli.plots.chart import LEVEL_FLAGS, RANGE_FLAGS, Chart, Picture, Subject, View
+from gabor_cli.plots.plane_sources import most_cells, picture_of
+
+# More bins cost time, so a narrow or logarithmic band gets no more than these, for all its frames together.
+_MOST_CELLS = 1 << 25
+_MOST_BINS = 1 << 16
+
+
+def _picture(energy: Coefficients, view: View, name: str) -> Picture:
+    assert isinstance(energy.transform, GaborTransform)
+    factors = amplitude_factors(energy.transform, not energy.origin.signal_is_complex)
+    return picture_of(energy.with_stream(magnitudes_of(energy.stream, "power", name)), view, factors)
+
+
+def _of_file(subject: Subject, view: View) -> Picture:
+    source = subject.sources[0]
+    return _picture(read_reassigned(source).with_rate(view.rate, source.name), view, source.name)
+
+
+def _shown_samples(stored: Coefficients, time: Span | None) -> float:
+    start, stop = (stored.origin.sampling.sample_at(end) for end in time or (-inf, inf))
+    return max(min(stop, stored.transform.grid.signal_length) - max(start, 0), 1)
+
+
+def _bins_for_rows(stored: Coefficients, view: View, rows: int) -> float:
+    """The number at which the narrowest row of the picture is one bin high."""
+    ends = np.array(view.frequency or (-inf, inf)) / stored.origin.sampling.frequency(1)
+    low, high = np.clip(ends, -0.5 if stored.transform.signed_frequencies().min() < 0 else 0, 0.5)
+    if low >= high:
+        return 0
+    return float(rows / (low * log(high / low) if view.log_frequency and low > 0 else high - low))
+
+
+def _finer_grid(stored: Coefficients, view: View) -> Grid:
+    """A frame for each column of the picture and a bin for each row, and no fewer than there were."""
+    grid = stored.transform.grid
+    windows = stored.transform.windows
+    columns, rows = most_cells(view, stored.stream.lanes if view.channel is None else len(windows))
+    samples = _shown_samples(stored, view.time)
+    hop = min(max(int(samples / columns), 1), grid.hop)
+    taps = longest(windows)
+    affordable = min(_MOST_CELLS * hop / (samples + taps), _MOST_BINS)
+    wanted = ceil(min(_bins_for_rows(stored, view, rows), affordable))
+    if grid.period is None:
+        bins = fft.smooth_size(wanted) if wanted > grid.bins else grid.bins
+        return Grid.touching(hop, bins, grid.signal_length, -(taps // 2), taps)
+    hop = next(size for size in range(hop, 0, -1) if grid.period % size == 0)
+    bins = next((size for size in range(max(wanted, grid.bins), 2 * wanted) if grid.period % size == 0), grid.bins)
+    return Grid.periodic(hop, bins, grid.signal_length, grid.period)
+
+
+def _of_signal(subject: Subject, view: View) -> Picture:
+    """The window is that of the plain picture, and so is the lowest frequency of a logarithmic axis."""
+    source = subject.sources[0]
+    stored = subject.coefficients_in(source)
+    assert stored.signal
+    assert isinstance(stored.transform, GaborTransform)
+    sampling = stored.origin.sampling
+    if view.log_frequency and view.frequency is None and not stored.origin.signal_is_complex:
+        view = replace(view, frequency=(sampling.frequency(1 / stored.transform.grid.bins), inf))
+    transform = replace(stored.transform, grid=_finer_grid(stored, view))
+    energy = Reassignment(stored.signal, transform, "filterbank").energy()  # which computes only the frames shown
+    return _picture(replace(stored, transforms=(transform,), stream=energy), view, source.name)
+
+
+FIGURE = Chart("reassigned", _of_file, heeds=(*RANGE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel"))
+OF_SIGNAL = Chart("reassigned", _of_signal, heeds=None)

@@ -1,16 +1,19 @@
 """Run a job on one input or on many, here or on a cluster."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
 from dataclasses import replace
 
 from gabor_cli.engine.streams.threads import thread_count, using_threads
 from gabor_cli.errors import GaborError, UsageError, explain
 from gabor_cli.files.access import naming
-from gabor_cli.files.access.destination import Destination
-from gabor_cli.jobs.freshness import is_current, recipe
-from gabor_cli.jobs.job import Job, Report, Show, execute, protect_all_inputs, side_inputs
+from gabor_cli.files.access.destination import Destination, protect_inputs
+from gabor_cli.files.access.source import relative_to
+from gabor_cli.files.formats.table import written_paths
+from gabor_cli.jobs.freshness import Inputs, recipe
+from gabor_cli.jobs.job import Job, Report, Show, execute, side_inputs
 from gabor_cli.records import record
 from gabor_cli.system import feedback, paths
+from gabor_cli.system.staging import remove_leftovers
 
 _NAMED_FAILURES = 5
 
@@ -28,9 +31,11 @@ class Batch:
 class _Item:
     name: str
     destination: Destination
+    folder: str = ""  # from which its inputs' names count, for a worker that runs elsewhere
 
     def portable(self) -> "_Item":
-        return _Item(paths.absolute(self.name), replace(self.destination, path=paths.absolute(self.destination.path)))
+        output = replace(self.destination, path=paths.absolute(self.destination.path))
+        return _Item(self.name, output, paths.working_folder())
 
 
 @record
@@ -43,7 +48,7 @@ def _attempt(job: Job, item: _Item, threads: int) -> _Outcome:
     """What a worker runs. A failure comes back as a message, so that the rest of the batch goes on."""
     listener = feedback.Listener()
     reports: list[Report] = []
-    with feedback.listening(listener), using_threads(threads):
+    with feedback.listening(listener), using_threads(threads), relative_to(item.folder):
         try:
             execute(job, [item.name], item.destination, reports.append)
         except (GaborError, OSError, MemoryError) as error:
@@ -51,26 +56,32 @@ def _attempt(job: Job, item: _Item, threads: int) -> _Outcome:
     return _Outcome(listener.messages, reports)
 
 
+def _run_on_threads(job: Job, items: list[_Item], most: int | None) -> Iterator[_Outcome | BaseException]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    workers = min(most or thread_count(), len(items))
+    with ThreadPoolExecutor(workers) as pool:
+        futures = [pool.submit(_attempt, job, item, max(thread_count() // workers, 1)) for item in items]
+        yield from (future.exception() or future.result() for future in futures)
+
+
+def _run_on_cluster(job: Job, items: list[_Item], address: str) -> Iterator[_Outcome | BaseException]:
+    from gabor_cli.jobs.cluster import run_on_cluster
+
+    yield from run_on_cluster(address, _attempt, [(job, item.portable(), 1) for item in items])
+    remove_leftovers([path for item in items for path in written_paths(item.destination)])  # of lost workers
+
+
 def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> list[str]:
     """Returns the inputs that failed."""
-    from concurrent.futures import Executor, ThreadPoolExecutor
-
-    from gabor_cli.jobs.cluster import cluster_executor
-
-    pool: AbstractContextManager[Executor]
-    if batch.scheduler:
-        pool = cluster_executor(batch.scheduler, [item.destination.path for item in items])
-        calls = [(job.portable(), item.portable(), 1) for item in items]
-    else:
-        workers = min(batch.jobs or thread_count(), len(items))
-        pool = ThreadPoolExecutor(workers)
-        calls = [(job, item, max(thread_count() // workers, 1)) for item in items]
+    outcomes = (
+        _run_on_cluster(job, items, batch.scheduler) if batch.scheduler else _run_on_threads(job, items, batch.jobs)
+    )
     failed = []
-    with pool as executor, feedback.progress("files", len(items)) as advance:
-        futures = [executor.submit(_attempt, *call) for call in calls]
-        for item, future in zip(items, futures, strict=True):
-            error = future.exception()
-            outcome = _Outcome([("error", f"the worker failed: {error!r}")], []) if error else future.result()
+    with feedback.progress("files", len(items)) as advance:
+        for item, outcome in zip(items, outcomes, strict=True):
+            if isinstance(outcome, BaseException):
+                outcome = _Outcome([("error", f"the worker failed: {outcome!r}")], [])
             for level, text in outcome.messages:
                 feedback.say(level, text if item.name in text else f"{item.name}: {text}")
             if any(level == "error" for level, _ in outcome.messages):
@@ -80,6 +91,22 @@ def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> 
                     show({"file": item.name} | report)
             advance(1)
     return failed
+
+
+def _items_to_run(job: Job, batch: Batch, names: list[str], template: Destination) -> list[_Item]:
+    """With every output checked, before any is written."""
+    outputs = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats)
+    side = Inputs.named(side_inputs(job))
+    inputs = [Inputs.named([name]).joined(side) for name in names]
+    files = {*side.files, *(path for own in inputs for path in own.files), batch.files_from or ""}
+    protect_inputs([path for output in outputs for path in written_paths(output)], files)
+    naming.prepare_folders(template, outputs)
+    items = []
+    for name, own, output in zip(names, inputs, outputs, strict=True):
+        recorded = own.recorded_in(output, batch.update)
+        if not (batch.update and own.made(recorded)):
+            items.append(_Item(name, recorded))
+    return items
 
 
 def _run_for_report(job: Job, batch: Batch, names: list[str], show: Show | None) -> None:
@@ -97,16 +124,9 @@ def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show |
         _run_for_report(job, batch, names, show)
         return
     many = len(names) != 1 or bool(batch.scheduler)
-    if many and "-" in (*names, template.path):
+    if many and ("-" in names or paths.named_descriptor(template.path) is not None):
         raise UsageError("a batch cannot use standard input or output; name the files")
-    others = side_inputs(job)
-    protected = [*others, batch.files_from] if batch.files_from else others
-    destinations = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats)
-    protect_all_inputs(destinations, [*names, *protected])
-    naming.prepare_folders(template, destinations)
-    items = [_Item(name, destination) for name, destination in zip(names, destinations, strict=True)]
-    if batch.update:
-        items = [item for item in items if not is_current([item.name, *others], item.destination)]
+    items = _items_to_run(job, batch, names, template)
     failed = []
     if items and many:
         failed = _run_many(job, batch, items, show)

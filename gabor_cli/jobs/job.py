@@ -3,15 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, ClassVar
 
 from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
 from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.tables import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, written_paths
+from gabor_cli.files.live import live_beginning
 from gabor_cli.files.reading import linked_files
 from gabor_cli.records import record
-from gabor_cli.system import paths
 
 Report = dict[str, Any] | Table
 Show = Callable[[Report], None]
@@ -47,9 +49,13 @@ class Job(ABC):
         """The files that its parameters name, such as windows and masks."""
         return []
 
-    def portable(self) -> "Job":
-        """The same job for a worker in another folder."""
-        return self
+    def live_reading(self) -> Reading | None:
+        """How it reads its signal, if it can deliver while a pipe is still open."""
+        return None
+
+    def why_not_live(self) -> str | None:
+        """What in its parameters needs the whole input, and what would not."""
+        return None
 
     @abstractmethod
     def run(self, task: Task) -> Report | None: ...
@@ -59,20 +65,20 @@ def side_inputs(job: Job) -> list[str]:
     return [name for name in job.other_inputs if name]
 
 
-def protect_all_inputs(outputs: Sequence[Destination], inputs: Sequence[str]) -> None:
-    """Refuse to write over an input, or over a file that holds part of one."""
-    existing = [path for output in outputs for path in written_paths(output) if paths.is_file(path)]
-    if existing:
-        protect_inputs(existing, [*inputs, *(path for name in inputs for path in linked_files(name))])
-
-
 def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: Show | None) -> None:
     """Open the inputs and run the job. A report may be lazy, so it is shown while they are open."""
+    reading = job.live_reading()
+    go_live = partial(live_beginning, reading, job.why_not_live(), output, job.formats) if reading else None
     with ExitStack() as resources:
-        sources = tuple(resources.enter_context(open_source(name)) for name in inputs)
+        sources = tuple(resources.enter_context(open_source(name, go_live)) for name in inputs)
         report = job.run(Task(sources, output))
         if show and report is not None:
             show(report)
+
+
+def protect_all_inputs(output: Destination, names: Sequence[str]) -> None:
+    """Refuse an output that would replace one of the named files, or a file that one of them links to."""
+    protect_inputs(written_paths(output), [*names, *(path for name in names for path in linked_files(name))])
 
 
 def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = None, show: Show | None = None) -> None:
@@ -80,5 +86,5 @@ def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = N
     if output:
         output.check_form(job.formats)
         output.check_folder()
-        protect_all_inputs([output], [*inputs, *side_inputs(job)])
+        protect_all_inputs(output, [*inputs, *side_inputs(job)])
     execute(job, inputs, output, show)

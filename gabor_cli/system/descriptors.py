@@ -1,9 +1,10 @@
 """Open files, read and written by position so that threads need no lock."""
 
 import errno
+import fcntl
 import os
+import select
 import stat
-from contextlib import suppress
 from typing import Any
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
@@ -69,8 +70,39 @@ def rewound_copy(descriptor: int) -> int:
     return copy
 
 
-def set_extended_attribute(descriptor: int, name: str, value: str) -> None:
-    """Where the system and the file system allow it."""
-    if hasattr(os, "setxattr"):
-        with suppress(OSError):
-            os.setxattr(descriptor, name, value.encode())
+def wait_for_input(descriptor: int, output: int | None = None, patient: bool = True) -> bool:
+    """Whether a read would return at once. Raises BrokenPipeError if the reader of `output` goes away meanwhile."""
+    watch = select.poll()
+    watch.register(descriptor, select.POLLIN)
+    if output is not None:
+        watch.register(output, 0)  # errors are always reported
+    ready = dict(watch.poll(None if patient else 0))
+    if output in ready:
+        raise BrokenPipeError
+    return descriptor in ready
+
+
+def read_next(descriptor: int, most: int) -> bytes:
+    """What a pipe has next, or nothing at its end. It may have been made non-blocking by whoever shares it."""
+    while True:
+        try:
+            return os.read(descriptor, most)
+        except BlockingIOError:
+            wait_for_input(descriptor)
+
+
+def write_next(descriptor: int, data: bytes | memoryview) -> None:
+    """All of the data, at the descriptor's own position, however long its reader takes."""
+    rest = memoryview(data)
+    while rest:
+        try:
+            rest = rest[os.write(descriptor, rest) :]
+        except BlockingIOError:
+            select.select([], [descriptor], [])
+
+
+def rewritable_position(descriptor: int) -> int | None:
+    """Where the next write goes, if `write_at` could change it later: in a regular file that is not appended to."""
+    if not is_regular(descriptor) or fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND:
+        return None
+    return os.lseek(descriptor, 0, os.SEEK_CUR)

@@ -2,31 +2,25 @@
 
 import os
 import resource
-from contextlib import suppress
 from functools import cache
+from math import ceil
 
 from gabor_cli.errors import GaborError
-
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+from gabor_cli.system import control_groups
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that the process may run on, or as many as its CPU quota keeps busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(min([cores, *map(ceil, control_groups.cpu_quotas())]), 1)
 
 
 @cache
 def usable_memory() -> int:
-    """Bytes: the least of physical memory, the container's limit and `ulimit -v`."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space != resource.RLIM_INFINITY:
-        limits.append(address_space)
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError), open(path) as file:
-            limits.append(int(file.read()))
-    return min(limits)
+    """Bytes: the least of physical memory, the limits of the control groups, `ulimit -v` and `ulimit -d`."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *control_groups.memory_limits()]
+    soft_limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min([*limits, *(limit for limit in soft_limits if limit != resource.RLIM_INFINITY)])
 
 
 def largest_file() -> int | None:

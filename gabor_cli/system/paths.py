@@ -1,15 +1,16 @@
 """Questions about names in the file system."""
 
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO
 
-from gabor_cli.system import standard_streams
+_MOST_LINKS = 40
 
-absolute = os.path.abspath
 resolved = os.path.realpath
 decoded = os.fsdecode
+working_folder = os.getcwd
 is_file = os.path.isfile
 is_folder = os.path.isdir
 is_taken = os.path.lexists  # by anything, a dangling link included
@@ -18,23 +19,48 @@ split = os.path.split
 split_extension = os.path.splitext
 
 
+def absolute(path: str) -> str:
+    """With every .. left in place: after a symbolic link, it does not undo the name before it."""
+    return os.path.join(os.getcwd(), path)
+
+
+def named_descriptor(path: str) -> int | None:
+    """The open descriptor that an output such as -, /dev/stderr or /dev/fd/3 stands for, through any links."""
+    if path == "-":
+        return 1
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) in ("/dev/fd", f"/proc/{os.getpid()}/fd"):
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
 def is_stream(path: str) -> bool:
-    """Whether the path is a standard stream, a device or a pipe, which must not be replaced."""
-    return path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+    """Whether an output is an open descriptor, a device or a pipe, which must not be replaced."""
+    return named_descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 
-def identity(path: str) -> tuple[int, int] | None:
-    """What two names of one file share; None if there is no such file. - is standard input."""
+def identity(file: str | int) -> tuple[int, int] | None:
+    """What the names and descriptors of one regular file share; None for anything else."""
     try:
-        status = os.fstat(standard_streams.binary_input().fileno()) if path == "-" else os.stat(path)
+        status = os.stat(file)
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def modified(path: str) -> int:
     """When the file was last written, in nanoseconds."""
     return os.stat(path).st_mtime_ns
+
+
+def fingerprint(path: str) -> tuple[int, ...]:
+    """What changes whenever a file is written or replaced, even by an older one."""
+    status = os.stat(path)
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def make_folders_for(path: str) -> None:
@@ -50,8 +76,3 @@ def entries(folder: str) -> Iterator[str]:
 
 def open_for_reading(path: str) -> IO[bytes]:
     return open(path, "rb")
-
-
-def extended_attribute(path: str, name: str) -> str | None:
-    """None on a system without extended attributes. Raises OSError if the file lacks this one."""
-    return os.getxattr(path, name).decode() if hasattr(os, "getxattr") else None

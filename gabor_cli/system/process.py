@@ -7,6 +7,7 @@ import sys
 from typing import NoReturn
 
 from gabor_cli.system.staging import abandon_all
+from gabor_cli.system.standard_streams import hold_closed_descriptors
 
 BROKEN_PIPE_STATUS = 128 + signal.SIGPIPE
 
@@ -22,6 +23,7 @@ def _die(number: int, frame: object) -> None:
 
 def prepare() -> None:
     """To be called before NumPy is imported."""
+    hold_closed_descriptors()
     # The threads are ours: BLAS's own would compete with them and make results depend on the machine.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")

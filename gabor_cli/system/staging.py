@@ -4,14 +4,19 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import IO
+from typing import IO, Protocol
 
 from gabor_cli.errors import GaborError
-from gabor_cli.system import paths, standard_streams
+from gabor_cli.system import descriptors, paths, standard_streams
 
 _COPY_BYTES = 1 << 20
+_ACCESS_LIST = "system.posix_acl_access"
 _unfinished: set[str] = set()
 _creating = threading.RLock()
+
+
+class Readable(Protocol):
+    def read(self, most: int, /) -> bytes: ...
 
 
 def _remove(path: str) -> None:
@@ -40,17 +45,38 @@ def remove_leftovers(targets: list[str]) -> None:
                 _remove(path)
 
 
+def _take_over_access(descriptor: int, target: str) -> None:
+    """Give a new file the owner, group, mode and access list of the one that it replaces, as far as is permitted."""
+    try:
+        old = os.stat(target)
+    except FileNotFoundError:
+        return
+    for owner in (-1, old.st_uid):
+        with suppress(OSError):
+            os.fchown(descriptor, owner, old.st_gid)
+    mode = old.st_mode & 0o777
+    if os.fstat(descriptor).st_gid != old.st_gid:  # then its group gets what everyone has
+        mode = mode & ~0o070 | (mode & 0o007) << 3
+    elif hasattr(os, "getxattr"):
+        with suppress(OSError):
+            os.setxattr(descriptor, _ACCESS_LIST, os.getxattr(target, _ACCESS_LIST))
+    with suppress(OSError):  # some file systems have no modes
+        os.fchmod(descriptor, mode)
+
+
 @contextmanager
 def renamed_into_place(target: str) -> Iterator[int]:
     """The descriptor of a new file beside the target, which replaces the target if the context ends well."""
     target = os.path.realpath(target)
     partial = f"{_partial_prefix(target)}{os.urandom(4).hex()}.part"
+    mode = 0o600 if os.path.exists(target) else 0o666
     try:
         with _creating:
             _unfinished.add(partial)
-            descriptor = os.open(partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            descriptor = os.open(partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, mode)
         try:
             yield descriptor
+            _take_over_access(descriptor, target)
         finally:
             os.close(descriptor)
         os.replace(partial, target)
@@ -59,21 +85,29 @@ def renamed_into_place(target: str) -> Iterator[int]:
         _unfinished.discard(partial)
 
 
-def _copy(source: IO[bytes], sink: IO[bytes]) -> None:
-    while data := source.read(_COPY_BYTES):
-        sink.write(data)
-    sink.flush()
+@contextmanager
+def opened_stream(target: str) -> Iterator[int]:
+    """The descriptor of an output that `is_stream`. One that is open already keeps its position and its mode."""
+    descriptor = paths.named_descriptor(target)
+    if descriptor is not None:
+        yield standard_streams.output_descriptor() if descriptor == 1 else descriptor
+        return
+    with open(target, "wb") as file:
+        yield file.fileno()
 
 
 @contextmanager
 def copied_when_whole(target: str) -> Iterator[int]:
     """The descriptor of a temporary file, which is sent to a pipe or device if the context ends well."""
+    if (inherited := paths.named_descriptor(target)) is not None:
+        os.write(standard_streams.output_descriptor() if inherited == 1 else inherited, b"")  # fails unless it is open
     with ExitStack() as resources:
         file = scratch_file(resources)
         yield file.fileno()
         file.seek(0)
-        sink = standard_streams.binary_output() if target == "-" else resources.enter_context(open(target, "wb"))
-        _copy(file, sink)
+        sink = resources.enter_context(opened_stream(target))
+        while data := file.read(_COPY_BYTES):
+            descriptors.write_next(sink, data)
 
 
 def scratch_file(resources: ExitStack) -> IO[bytes]:
@@ -91,9 +125,11 @@ def explaining_scratch_errors() -> Iterator[None]:
         raise GaborError(f"cannot keep a temporary copy: {error.strerror}; set TMPDIR to a folder with room") from None
 
 
-def spooled(stream: IO[bytes], resources: ExitStack) -> IO[bytes]:
+def spooled(stream: Readable, resources: ExitStack) -> IO[bytes]:
     """A seekable copy of what is left in a stream."""
     copy = scratch_file(resources)
     with explaining_scratch_errors():
-        _copy(stream, copy)
+        while data := stream.read(_COPY_BYTES):
+            copy.write(data)
+        copy.flush()
     return copy

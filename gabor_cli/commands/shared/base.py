@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from gabor_cli.commands.shared.completion import add_completion
 from gabor_cli.commands.shared.terminal import Terminal
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.system import feedback
@@ -52,6 +53,8 @@ class _Documented(click.Command):
     def __init__(self, *args: Any, examples: str, **settings: Any) -> None:
         super().__init__(*args, **settings)
         self.examples = cleandoc(examples)
+        for parameter in self.params:
+            add_completion(parameter)
         self.params += [
             click.Option(["-q", "--quiet"], is_flag=True, help="Print no messages but errors."),
             click.Option(["-v", "--verbose"], is_flag=True, help="Say what is being done."),

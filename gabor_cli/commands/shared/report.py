@@ -8,7 +8,7 @@ from typing import Any
 from gabor_cli.commands.shared.terminal import printable
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.tables import Table as LongTable
-from gabor_cli.system.standard_streams import output_is_terminal, write_output
+from gabor_cli.system.standard_streams import flush_output, output_is_terminal, write_output
 
 
 def _strict(value: Any) -> Any:
@@ -58,7 +58,7 @@ def print_table(rows: Iterable[Sequence[Any]], headings: Sequence[str] = (), num
     with console.capture() as capture:
         console.print(table)
     text = "".join(line.rstrip() + "\n" for line in capture.get().splitlines())
-    write_output(text.encode(console.encoding, "backslashreplace").decode(console.encoding))
+    write_output(text)
 
 
 def print_report(report: Mapping[str, Any], as_json: bool) -> None:
@@ -90,12 +90,14 @@ def print_long_table(table: LongTable, as_json: bool) -> None:
         line = "".join(f"  %{max(len(heading), 12)}.8g" for heading in headings) + "\n"
         for rows in table.parts:
             write_output("".join(line % row for row in rows))
+            flush_output()
         return
     write_output(f'{{"units": {json_text(table.units)}, "{table.name}": [')
     separator = "\n"
     for rows in filter(None, table.parts):
         write_output(separator + ",\n".join(json_text(dict(zip(table.headings, row, strict=True))) for row in rows))
         separator = ",\n"
+        flush_output()
     write_output("\n]}\n")
 
 
@@ -108,7 +110,7 @@ def printer(
         if isinstance(report, LongTable):
             print_long_table(report, as_json)
             return
-        if destination is None or destination.path != "-":
+        if destination is None or not destination.is_standard_output:
             print_report(report, as_json)
         if check:
             check(report)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -116,8 +116,12 @@ def denoise(signal: Stream, rate: float | None, bins: int, least_gain: float, pr
         else:
             pieces = ((block, profile[:, None]) for block in blocks)
         gain = WienerGain(least_gain)
-        return (block * gain(squared_magnitude(block), noise) for block, noise in pieces)
+        for block, noise in pieces:
+            yield block * gain(squared_magnitude(block), noise)
+        yield from repeat(
+            np.zeros((signal.lanes, _HOPS, coefficients.shape[2]), coefficients.dtype)
+        )  # after a live signal
 
     cleaned = produced(produce, coefficients.shape, coefficients.dtype, coefficients.block)
-    cleaned = replace(cleaned, scratch=coefficients.scratch + 8 * cleaned.scratch)
+    cleaned = replace(cleaned, scratch=coefficients.scratch + 8 * cleaned.scratch, live=signal.live)
     return transform.synthesize(cleaned, dual_windows([window], transform.system, None), "filterbank")

@@ -7,6 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
+from gabor_cli.engine.streams.live import LiveSignal
 from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
@@ -82,18 +83,25 @@ class Region:
         ]
         return np.asarray(np.any(inside, axis=0))
 
-    def mask(self, transform: BlockTransform, sampling: Sampling, real: bool, inside: float, outside: float) -> Stream:
-        """The two gains as a stream (1, rows, columns). The spans are in the units of `sampling`."""
+    def mask(
+        self, transform: BlockTransform, sampling: Sampling, real: bool, gains: Span, live: LiveSignal | None = None
+    ) -> Stream:
+        """The gains inside and outside, as a stream (1, rows, columns). The spans are in the units of `sampling`."""
         columns = self.columns(transform, sampling, real)
         frames = self.frames(transform, sampling)
         places = transform.frame_of_columns()
         rows = len(transform.row_times())
         frames_per_row = len(transform.frame_times()) // rows
 
+        def frames_now() -> list[range]:
+            if live is None or live.length is None:
+                return frames
+            return self.frames(replace(transform, grid=replace(transform.grid, signal_length=live.length)), sampling)
+
         def read(start: int, stop: int) -> Array:
             index = np.arange(start * frames_per_row, stop * frames_per_row).reshape(-1, frames_per_row)
-            chosen = np.any([(index >= part.start) & (index < part.stop) for part in frames], axis=0)
-            return np.where(columns & chosen[:, places], inside, outside)[None]
+            chosen = np.any([(index >= part.start) & (index < part.stop) for part in frames_now()], axis=0)
+            return np.where(columns & chosen[:, places], *gains)[None]
 
         return Stream((1, rows, len(columns)), np.dtype(np.float64), lambda: read, rows)
 

@@ -22,6 +22,9 @@ def _each_block(stream: Stream, work: Work[Result], label: str) -> Iterator[Resu
         "use a shorter window (a short one streams), fewer bins or a larger hop",
     )
     np.empty(16 << 20, np.uint8)  # once it has freed this much, glibc reuses a span's buffers instead of unmapping them
+    if stream.live:  # it has no total to show progress against
+        yield from run_sequential(stream, work)
+        return
     run = run_sequential if stream.has_state else run_parallel
     with feedback.progress(label, -(-stream.rows // stream.block)) as advance:
         for result in run(stream, work):

@@ -16,10 +16,10 @@ _UFUNC_BUFFER = 512  # NumPy copies rows that are shorter than its buffer, which
 _SCRATCH_BUDGET = 64 << 20  # for all threads together, so that many cores do not mean much memory
 
 
-def _run_block(stream: Stream, work: Work[Result], read: Reader, start: int) -> Result:
+def _run_block(work: Work[Result], read: Reader, start: int, stop: int) -> Result:
     with np.errstate():  # which also restores the buffer size
         np.setbufsize(_UFUNC_BUFFER)
-        return work(read, start, min(start + stream.block, stream.rows))
+        return work(read, start, stop)
 
 
 def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
@@ -27,7 +27,7 @@ def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
 
     def run_span(span: range) -> list[Result]:
         read = stream.open()
-        return [_run_block(stream, work, read, start) for start in span]
+        return [_run_block(work, read, start, min(start + stream.block, stream.rows)) for start in span]
 
     stream.open()  # stages that cannot stream run now, on all threads
     starts = range(0, stream.rows, stream.block)
@@ -40,5 +40,9 @@ def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
 def run_sequential(stream: Stream, work: Work[Result]) -> Iterator[Result]:
     """The same with one reader on the calling thread. No block is computed before it is asked for."""
     read = stream.open()
-    for start in range(0, stream.rows, stream.block):
-        yield _run_block(stream, work, read, start)
+    if stream.live:
+        steps = stream.live.steps(stream.rows, stream.block)
+    else:
+        steps = ((start, min(start + stream.block, stream.rows)) for start in range(0, stream.rows, stream.block))
+    for start, stop in steps:
+        yield _run_block(work, read, start, stop)

@@ -71,4 +71,4 @@ def with_state(
         return (step(block, start) for block, start in in_order(source))
 
     stream = produced(produce, shape or source.shape, dtype or source.dtype, source.block)
-    return replace(stream, scratch=stream.scratch + source.scratch, resident=source.resident)
+    return replace(stream, scratch=stream.scratch + source.scratch, resident=source.resident, live=source.live)

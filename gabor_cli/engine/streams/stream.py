@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, real_type
+from gabor_cli.engine.streams.live import LiveSignal
 from gabor_cli.records import record
 
 Reader = Callable[[int, int], Array]
@@ -63,6 +64,7 @@ class Stream:
     scratch: int = 0  # bytes that each reader holds
     resident: int = 0  # bytes held once, by stages that cannot stream
     has_state: bool = False  # some stage must see its rows in order, so that one reader does all the work
+    live: LiveSignal | None = None  # the input, if it is still arriving
 
     @property
     def lanes(self) -> int:
@@ -207,6 +209,7 @@ def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], sh
         sum(stream.scratch + stream.block_bytes for stream in streams),
         sum(stream.resident for stream in streams),
         any(stream.has_state for stream in streams),
+        next((stream.live for stream in streams if stream.live), None),
     )
 
 

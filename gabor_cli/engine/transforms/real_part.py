@@ -1,5 +1,7 @@
 """The real part of a signal that went through a complex transform."""
 
+import threading
+
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, DType
@@ -11,17 +13,20 @@ class RealPart:
     """Drops the imaginary part of a signal that began as real, and says so if it was more than rounding."""
 
     def __init__(self) -> None:
-        self._peaks: list[tuple[float, float]] = []
+        self._peaks = np.zeros(2)  # of the real and the imaginary part
+        self._counting = threading.Lock()
 
     def __call__(self, signal: Stream) -> Stream:
         def watch(block: Array, start: int) -> Array:
-            self._peaks.append((float(np.abs(block.real).max()), float(np.abs(block.imag).max())))
+            peaks = [np.abs(block.real).max(), np.abs(block.imag).max()]
+            with self._counting:
+                self._peaks = np.maximum(self._peaks, peaks)
             return block
 
         return signal.map(watch).real() if signal.is_complex else signal
 
     def report(self, dtype: DType) -> None:
-        real, imaginary = np.max(self._peaks or [(0, 0)], axis=0)
+        real, imaginary = self._peaks
         if imaginary > np.finfo(dtype.char).eps ** 0.6 * real:
             feedback.warn(
                 f"the original was real, so an imaginary part that peaks at {imaginary:.3g} was dropped; "

@@ -1,7 +1,7 @@
 """An output appears whole or not at all: it is written elsewhere, and delivered when it is finished."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -73,20 +73,46 @@ def _require_room(descriptor: int, name: str, size: int, place: str, remedy: str
         raise GaborError(f"{needs} the file size limit (ulimit -f) is {format_size(limit)}; raise it, or {remedy}")
 
 
+def _name_of(target: str) -> str:
+    return "standard output" if target == "-" else target
+
+
 @contextmanager
-def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
-    """`size` is what the file is known to need; `remedy` says how to need less."""
-    name = "standard output" if target == "-" else target
-    streaming = paths.is_stream(target)
-    stage = staging.copied_when_whole if streaming else staging.renamed_into_place
+def _explaining_errors(target: str) -> Iterator[None]:
     try:
-        with stage(target) as descriptor:
-            _require_room(descriptor, name, size, "the temporary folder (TMPDIR)" if streaming else "its disk", remedy)
-            output = Output(descriptor)
-            yield output
-            output.check()
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        advice = "make room" if descriptors.is_lack_of_room(error) else "check its folder"
-        raise GaborError(f"cannot write {name}: {error.strerror or error}; {advice}, or write elsewhere") from None
+        advice = "check that it is open for writing" if paths.is_stream(target) else "check its folder"
+        if descriptors.is_lack_of_room(error):
+            advice = "make room"
+        cause = error.strerror or error
+        raise GaborError(f"cannot write {_name_of(target)}: {cause}; {advice}, or write elsewhere") from None
+
+
+@contextmanager
+def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
+    """`size` is what the file is known to need; `remedy` says how to need less."""
+    streaming = paths.is_stream(target)
+    stage = staging.copied_when_whole if streaming else staging.renamed_into_place
+    with _explaining_errors(target), stage(target) as descriptor:
+        place = "the temporary folder (TMPDIR)" if streaming else "its disk"
+        _require_room(descriptor, _name_of(target), size, place, remedy)
+        output = Output(descriptor)
+        yield output
+        output.check()
+
+
+def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Callable[[], bytes] | None = None) -> None:
+    """The one exception: each piece goes to a pipe or device as soon as it exists.
+
+    If the target turns out to be a file, a `true_header` of the same size replaces the first at the end.
+    """
+    with _explaining_errors(target), staging.opened_stream(target) as descriptor:
+        start = descriptors.rewritable_position(descriptor)
+        descriptors.write_next(descriptor, header)
+        for piece in pieces:
+            descriptors.write_next(descriptor, piece)
+        if true_header and start is not None and len(final := true_header()) == len(header):
+            descriptors.write_at(descriptor, final, start)

@@ -7,19 +7,20 @@ from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.atomic import Output, open_output
 from gabor_cli.files.access.source import split_member
 from gabor_cli.records import record
-from gabor_cli.system import descriptors, paths, standard_streams
-
-RECIPE_ATTRIBUTE = "user.gabor.recipe"
+from gabor_cli.system import paths, stamps, standard_streams
 
 # The formats that a result can take, each with its extensions. The first is the default for a pipe.
 Choices = Mapping[str, tuple[str, ...]]
 
 
 def protect_inputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    taken = {paths.identity(split_member(text)[0]) for text in inputs} - {None}
+    """Refuse to write to a file that is an input, by whatever name or descriptor."""
+    files = (split_member(text)[0] for text in inputs)
+    taken = {paths.identity(0 if file == "-" else file) for file in files} - {None}
     for path in outputs:
-        if not paths.is_stream(path) and paths.identity(path) in taken:
-            raise GaborError(f"{path} is an input, and an input is never overwritten; choose another output")
+        if paths.identity(1 if path == "-" else path) in taken:
+            name = "standard output" if path == "-" else path
+            raise GaborError(f"{name} is an input, and an input is never overwritten; choose another output")
 
 
 @record
@@ -30,6 +31,11 @@ class Destination:
     compress: bool = False
     matlab: bool = False
     recipe: str | None = None  # a digest of the parameters, for --update
+    stamp: str | None = None  # and one of the inputs too, which is no part of the file's bytes
+
+    @property
+    def is_standard_output(self) -> bool:
+        return paths.named_descriptor(self.path) == 1
 
     def chosen_format(self, allowed: Choices, default: str | None = None) -> str:
         """The format asked for, the extension's, or the default for a pipe or device."""
@@ -49,7 +55,7 @@ class Destination:
         chosen = self.chosen_format(allowed)
         if (self.compress or self.matlab) and chosen != "h5":
             raise UsageError(f"--compress and --matlab apply to HDF5, not to {self.path}; end the name in .h5")
-        if self.path == "-" and chosen != "csv" and standard_streams.output_is_terminal():
+        if self.is_standard_output and chosen != "csv" and standard_streams.output_is_terminal():
             raise UsageError("standard output is a terminal; pipe it on, or name a file with -o")
 
     def check_folder(self) -> None:
@@ -63,6 +69,6 @@ class Destination:
     ) -> Iterator[Output]:
         """`size` is what the file is known to need, in bytes; `remedy` says how to need less."""
         with open_output(self.path, size, remedy) as output:
-            if self.recipe:
-                descriptors.set_extended_attribute(output.descriptor, RECIPE_ATTRIBUTE, self.recipe)
             yield output
+            if self.stamp:
+                stamps.put(output.descriptor, self.stamp)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.destination import Choices, Destination
+from gabor_cli.files.access.pipe import Pipe
 from gabor_cli.files.access.source import split_member
 from gabor_cli.system import paths, standard_streams
 
@@ -15,7 +16,7 @@ _FIELD = r"\{(stem|name|parent)\}"
 def _read_list(listing: str) -> bytes:
     try:
         if listing == "-":
-            return standard_streams.binary_input().read()
+            return b"".join(iter(Pipe("standard input", standard_streams.input_descriptor()).read, b""))
         with paths.open_for_reading(listing) as file:
             return file.read()
     except OSError as error:

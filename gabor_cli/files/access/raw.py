@@ -1,16 +1,19 @@
 """Arrays that lie in a file in C order, read and written by position so that threads need no lock."""
 
+from collections.abc import Iterator
 from math import prod
 from typing import IO
 
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch
-from gabor_cli.engine.streams.pipeline import drain
+from gabor_cli.engine.streams.live import ENDLESS, LiveSignal
+from gabor_cli.engine.streams.pipeline import drain, scan
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.atomic import Output
-from gabor_cli.system import descriptors
+from gabor_cli.files.access.pipe import Pipe
+from gabor_cli.system import descriptors, feedback
 
 
 def _bytes_of(array: Array) -> memoryview:
@@ -67,3 +70,26 @@ def write_with_header(output: Output, header: bytes, stream: Stream, size: int) 
     output.truncate(size)
     descriptors.write_at(output.descriptor, header, 0)
     write_raw(stream, output.descriptor, len(header))
+
+
+def live_stream(pipe: Pipe, pieces: Iterator[bytes], silence: Array, promised: int | None = None) -> Stream:
+    """The frames in the pieces of a pipe, as (1, `ENDLESS`, ...). `silence` is one frame in their type and shape."""
+
+    def whole_frames() -> Iterator[Array]:
+        rest = b""
+        for piece in pieces:
+            data = rest + piece
+            frames = len(data) // silence.nbytes
+            rest = data[frames * silence.nbytes :]
+            yield np.frombuffer(data, silence.dtype, frames * silence.size).reshape(1, frames, *silence.shape)
+        if len(rest) > 1 or (rest and silence.nbytes % 2 == 0):  # a single byte may pad an odd number
+            feedback.warn(f"{pipe.name} ends within a sample, so it is cut short or of another type")
+
+    live = LiveSignal(whole_frames(), pipe.has_more_now, silence[None, None], promised)
+    block = block_rows(silence.nbytes)
+    return Stream((1, ENDLESS, *silence.shape), silence.dtype, live.open, block, has_state=True, live=live)
+
+
+def arriving_bytes(frames: Stream) -> Iterator[bytes]:
+    """The inverse of `live_stream`."""
+    return scan(frames, lambda block, _: block.tobytes())

@@ -1,15 +1,21 @@
 """Open an input by name."""
 
+import io
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import field
 from typing import IO, Any, TypeVar
 
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.pipe import Pipe
 from gabor_cli.records import record
 from gabor_cli.system import descriptors, paths, staging, standard_streams
 
 Value = TypeVar("Value")
+GoLive = Callable[[str, Pipe], bytes | None]
+
+_base_folder = ContextVar("base folder", default="")
 
 
 def split_member(text: str) -> tuple[str, str | None]:
@@ -30,6 +36,7 @@ class Source:
     file: IO[bytes]
     path: str | None  # None for a copy of a pipe
     resources: ExitStack
+    pipe: Pipe | None = None  # of a live input, of which `file` holds the beginning only
     _found: dict[Any, Any] = field(default_factory=dict)
 
     @property
@@ -50,30 +57,55 @@ class Source:
         return GaborError(f"{self.name} {text}")
 
 
-def _open_file(path: str, resources: ExitStack) -> IO[bytes]:
-    if path == "-":
-        if standard_streams.input_is_terminal():
-            raise GaborError("standard input is a terminal; pipe a file in, or name one")
-        return standard_streams.binary_input()
+@contextmanager
+def relative_to(folder: str) -> Iterator[None]:
+    """Within it, the names of inputs count from this folder. That lets a worker take them as the user typed them."""
+    token = _base_folder.set(folder)
+    try:
+        yield
+    finally:
+        _base_folder.reset(token)
+
+
+def _open_file(name: str, path: str, resources: ExitStack) -> IO[bytes]:
     try:
         return resources.enter_context(paths.open_for_reading(path))
     except IsADirectoryError:
-        raise GaborError(f"{path} is a directory; name the files in it") from None
+        raise GaborError(f"{name} is a directory; name the files in it") from None
     except OSError as error:
-        raise GaborError(f"cannot read {path}: {error.strerror}; check the name and its permissions") from None
+        raise GaborError(f"cannot read {name}: {error.strerror}; check the name and its permissions") from None
+
+
+def _from_pipe(name: str, member: str | None, descriptor: int, resources: ExitStack, go_live: GoLive | None) -> Source:
+    pipe = Pipe(name, descriptor)
+    if go_live and (beginning := go_live(name, pipe)):
+        return Source(name, member, staging.spooled(io.BytesIO(beginning), resources), None, resources, pipe)
+    return Source(name, member, staging.spooled(pipe, resources), None, resources)
+
+
+def _open(text: str, resources: ExitStack, go_live: GoLive | None) -> Source:
+    if split_member(text)[0] == "-":
+        if standard_streams.input_is_terminal():
+            raise GaborError("standard input is a terminal; pipe a file in, or name one")
+        descriptor = standard_streams.input_descriptor()
+        may_wait = not descriptors.is_regular(descriptor)
+        return _from_pipe("standard input", split_member(text)[1], descriptor, resources, go_live if may_wait else None)
+    path, member = split_member(paths.join(_base_folder.get(), text))
+    name = text if member is None else text.removesuffix(f":{member}")
+    file = _open_file(name, path, resources)
+    if descriptors.is_regular(file.fileno()):
+        return Source(name, member, file, path, resources)
+    return _from_pipe(name, member, file.fileno(), resources, go_live)
 
 
 @contextmanager
-def open_source(text: str) -> Iterator[Source]:
-    """`text` is a path or -, perhaps with a member after a colon. A pipe is copied to a temporary file."""
-    path, member = split_member(text)
-    name = "standard input" if path == "-" else path
+def open_source(text: str, go_live: GoLive | None = None) -> Iterator[Source]:
+    """`text` is a path or -, perhaps with a member after a colon.
+
+    A pipe is copied to a temporary file, unless `go_live` returns its beginning.
+    """
     with ExitStack() as resources:
-        file = _open_file(path, resources)
-        if path != "-" and descriptors.is_regular(file.fileno()):
-            source = Source(name, member, file, path, resources)
-        else:
-            source = Source(name, member, staging.spooled(file, resources), None, resources)
+        source = _open(text, resources, go_live)
         if source.size == 0:
             raise source.error("is empty; check the step that made it")
         yield source

@@ -1,5 +1,7 @@
 """Round samples to integers, to the nearest, and count those that do not fit."""
 
+import threading
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -28,7 +30,16 @@ class Quantizer:
         self._zero = zero
         self._low = float(low)
         self._high = float(high) if float(high) <= high else float(np.nextafter(float(high), 0))
-        self._clipped: list[tuple[int, float]] = []
+        self._clipped = 0
+        self._peak = 0.0
+        self._counting = threading.Lock()
+
+    def _count(self, clipped: int, peak: float, is_live: bool) -> None:
+        with self._counting:
+            if is_live and not self._clipped:  # whose report may never come
+                feedback.warn(f"samples are being clipped (at a peak of {peak:.6g}); lower the level, or write floats")
+            self._clipped += clipped
+            self._peak = max(self._peak, peak)
 
     def __call__(self, stream: Stream) -> Stream:
         def make_step() -> Step:
@@ -41,7 +52,7 @@ class Quantizer:
                     values += self._zero
                 if values.min() < self._low or values.max() > self._high:
                     outside = np.count_nonzero((values < self._low) | (values > self._high))
-                    self._clipped.append((int(outside), float(np.abs(block).max())))
+                    self._count(int(outside), float(np.abs(block).max()), is_live=stream.live is not None)
                     np.clip(values, self._low, self._high, out=values)
                 return values.astype(self._dtype)
 
@@ -51,5 +62,4 @@ class Quantizer:
 
     def report(self, remedy: str) -> None:
         if self._clipped:
-            counts, peaks = zip(*self._clipped, strict=True)
-            feedback.warn(f"{sum(counts)} samples were clipped (the peak is {max(peaks):.6g}); {remedy}")
+            feedback.warn(f"{self._clipped} samples were clipped (the peak is {self._peak:.6g}); {remedy}")

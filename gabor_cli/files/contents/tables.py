@@ -13,3 +13,4 @@ class Table:
     headings: tuple[str, ...]
     units: dict[str, str]
     parts: Iterator[list[tuple[float, ...]]]
+    is_live: bool = False  # whether each part should be delivered at once

@@ -77,6 +77,16 @@ class DenoiseJob(Job):
             feedback.warn("the noise is digital silence, so nothing is removed; give a stretch in which it is heard")
         return profile
 
+    def live_reading(self) -> Reading:
+        return self.reading
+
+    def why_not_live(self) -> str | None:
+        return (
+            "--noise names a stretch of the whole; --noise-file would stream"
+            if self.noise and not self.noise_file
+            else None
+        )
+
     def run(self, task: Task) -> None:
         signal = open_signal(task.source, self.reading)
         rate = signal.origin.sample_rate

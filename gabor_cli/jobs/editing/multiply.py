@@ -1,12 +1,12 @@
 """Gabor multipliers on files."""
 
-from dataclasses import replace
 from typing import ClassVar
 
 from gabor_cli.engine.editing import masks
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS
 from gabor_cli.files.kinds.table import holds_signal
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
@@ -17,7 +17,6 @@ from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
 from gabor_cli.jobs.transforms.synthesis import write_synthesis
 from gabor_cli.records import record
-from gabor_cli.system import paths
 
 
 @record
@@ -35,9 +34,6 @@ class Multiply(Job):
     def other_inputs(self) -> list[str | None]:
         return [self.mask, *self.analyzer.plan.window_paths]
 
-    def portable(self) -> "Multiply":
-        return replace(self, mask=self.mask and paths.absolute(self.mask))
-
     def _masked(self, stored: Coefficients, source: Source) -> Coefficients:
         lanes = tuple(stored.lane_axes.values())
         if self.mask:
@@ -48,10 +44,20 @@ class Multiply(Job):
             check_region(self.region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
             gains = (1.0, self.gain) if self.invert else (self.gain, 1.0)
             mask = self.region.mask(
-                stored.transform, stored.origin.sampling, not stored.origin.signal_is_complex, *gains
+                stored.transform, stored.origin.sampling, not stored.origin.signal_is_complex, gains, stored.stream.live
             )
             mask_lanes = (1,) * len(lanes)
         return stored.with_stream(masks.multiplied(stored.stream, lanes, mask, mask_lanes))
+
+    def live_reading(self) -> Reading:
+        return self.analyzer.reading
+
+    def why_not_live(self) -> str | None:
+        if self.mask:
+            return "--mask must fit the whole signal; a region by --time or --frequency would stream"
+        if self.analyzer.plan.boundary == "periodic":
+            return "a periodic signal is needed whole; --boundary zero would stream"
+        return None
 
     def run(self, task: Task) -> None:
         source = task.source

@@ -6,6 +6,7 @@ from typing import ClassVar
 from gabor_cli.engine.estimation.peaks import PeakFinder, find_peaks
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.files.access.destination import Choices
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.tables import Table
 from gabor_cli.files.formats.table import TABLE_FORMATS
 from gabor_cli.files.kinds.measurements.peaks import peaks_result, peaks_table
@@ -26,6 +27,14 @@ class PeaksJob(Job):
     @property
     def other_inputs(self) -> list[str | None]:
         return self.analyzer.plan.window_paths
+
+    def live_reading(self) -> Reading:
+        return self.analyzer.reading
+
+    def why_not_live(self) -> str | None:
+        if self.analyzer.plan.boundary == "periodic":
+            return "a periodic signal is needed whole; --boundary zero would stream"
+        return None
 
     def run(self, task: Task) -> Table | None:
         """Without an output, the peaks are the report."""

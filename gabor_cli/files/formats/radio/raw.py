@@ -1,9 +1,12 @@
 """Samples with no header. Their type comes from --raw or from the extension."""
 
+import numpy as np
+
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.atomic import send
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import write_with_header
+from gabor_cli.files.access.raw import arriving_bytes, live_stream, write_with_header
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
@@ -30,6 +33,11 @@ def _read(source: Source, reading: Reading) -> Signal:
     raw = reading.raw or _type_of_path(source.name)
     assert raw
     channels = reading.raw_channels or 1
+    if source.pipe:
+        silence = np.full((channels, 2) if raw.is_complex else channels, raw.zero, raw.part_type)
+        return samples.signal_of(
+            source.name, live_stream(source.pipe, iter(source.pipe.read, b""), silence), raw, Origin()
+        )
     count = samples.whole_frames(source.name, source.size, raw, channels)
     frames = samples.stored_frames(source.name, source.file, 0, count, raw, channels)
     return samples.signal_of(source.name, frames, raw, Origin())
@@ -53,11 +61,12 @@ def _type_to_write(destination: Destination, signal: Stream, origin: Origin) -> 
 
 
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
-    with (
-        samples.frames_to_store(signal, origin, _type_to_write(destination, signal, origin)) as frames,
-        destination.open(frames.nbytes, samples.REMEDY) as output,
-    ):
-        write_with_header(output, b"", frames, frames.nbytes)
+    with samples.frames_to_store(signal, origin, _type_to_write(destination, signal, origin)) as frames:
+        if frames.live:
+            send(destination.path, b"", arriving_bytes(frames))
+            return
+        with destination.open(frames.nbytes, samples.REMEDY) as output:
+            write_with_header(output, b"", frames, frames.nbytes)
 
 
 FORMAT = Format("raw", sniff=lambda source: bool(_type_of_path(source.name)), read_signal=_read, write_signal=_write)

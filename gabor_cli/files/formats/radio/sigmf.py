@@ -41,7 +41,7 @@ def _is_metadata(source: Source) -> bool:
 
 def _metadata_path(source: Source) -> str | None:
     """The metadata that the source is, or that lies beside it."""
-    pair = sigmf_pair(source.name)
+    pair = sigmf_pair(source.path or source.name)
     if pair and paths.is_file(pair[0]):
         return pair[0]
     return source.path if _is_metadata(source) else None
@@ -70,7 +70,7 @@ def _open_metadata(source: Source, reading: Reading) -> tuple[Metadata, str]:
 
 def _linked_files(source: Source) -> list[str]:
     with feedback.listening(feedback.Listener()):  # the reader gives the warnings
-        return [*(sigmf_pair(source.name) or ()), _open_metadata(source, Reading())[1]]
+        return [*(sigmf_pair(source.path or source.name) or ()), _open_metadata(source, Reading())[1]]
 
 
 def _read(source: Source, reading: Reading) -> Signal:

@@ -62,7 +62,7 @@ def peaks_table(peaks: Stream, stored: Coefficients) -> Table:
             yield list(zip(*(column.tolist() for column in columns), strict=True))
 
     units = {"time": sampling.time_unit, "frequency": sampling.frequency_unit}
-    return Table("peaks", (*labels, *COLUMNS, "level_dbfs"), units, rows())
+    return Table("peaks", (*labels, *COLUMNS, "level_dbfs"), units, rows(), is_live=peaks.live is not None)
 
 
 def peaks_result(peaks: Stream, stored: Coefficients) -> Result:

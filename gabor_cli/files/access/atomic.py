@@ -104,10 +104,11 @@ def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
         output.check()
 
 
-def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Callable[[], bytes] | None = None) -> None:
+def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Callable[[], bytes] | None = None) -> bool:
     """The one exception: each piece goes to a pipe or device as soon as it exists.
 
     If the target turns out to be a file, a `true_header` of the same size replaces the first at the end.
+    Returns whether it did.
     """
     with _explaining_errors(target), staging.opened_stream(target) as descriptor:
         start = descriptors.rewritable_position(descriptor)
@@ -116,3 +117,5 @@ def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Calla
             descriptors.write_next(descriptor, piece)
         if true_header and start is not None and len(final := true_header()) == len(header):
             descriptors.write_at(descriptor, final, start)
+            return True
+    return False

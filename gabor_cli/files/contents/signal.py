@@ -30,6 +30,7 @@ class Origin:
     channel_mask: int | None = None  # the speakers, as in WAVE_FORMAT_EXTENSIBLE
     time_reference: int | None = None  # BWF's samples from midnight to the recording's first
     sigmf_metadata: str | None = None  # the recording's, as JSON
+    unknown_size: int | None = None  # by which a WAV in a pipe said that its length is not known; never stored
 
     @property
     def sampling(self) -> Sampling:

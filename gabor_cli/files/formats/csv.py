@@ -8,6 +8,7 @@ import numpy as np
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
+from gabor_cli.files.access.atomic import send
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
@@ -36,10 +37,15 @@ def _table(source: Source) -> "TextTable":
 
 
 def _write_table(destination: Destination, table: Table) -> None:
+    header = f"{','.join(table.headings)}\n".encode()
+    pieces = ("".join(f"{','.join(map(repr, row))}\n" for row in rows).encode() for rows in table.parts)
+    if table.is_live:
+        send(destination.path, header, pieces)
+        return
     with destination.open() as output:
-        output.write(f"{','.join(table.headings)}\n".encode())
-        for rows in table.parts:
-            output.write("".join(f"{','.join(map(repr, row))}\n" for row in rows).encode())
+        output.write(header)
+        for piece in pieces:
+            output.write(piece)
             output.check()
 
 

@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, end_to_end
 from gabor_cli.files.access.raw import raw_stream
 from gabor_cli.files.access.source import Source
@@ -15,50 +12,14 @@ from gabor_cli.files.formats.audio import faults, tags
 from gabor_cli.files.formats.audio.headers.layout import Layout, Samples
 from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.files.formats.audio.scaling import signal_of
+from gabor_cli.files.formats.audio.unpacking import unpacked
 
 _MOST_FILES = 10_000  # joined end to end
 _SEARCHED_BYTES = 1 << 28  # of audio of unstated size, for the header of a joined file
 
 
-def _expansion(law: str) -> Array:
-    """The 16-bit value of each of the 256 codes of ULAW or ALAW (ITU-T G.711)."""
-    code = np.arange(256) ^ (0xFF if law == "ULAW" else 0xD5)
-    segment = code >> 4 & 7
-    step = code & 15
-    if law == "ULAW":
-        magnitude = ((8 * step + 132) << segment) - 132
-    else:
-        magnitude = np.where(segment == 0, 16 * step + 8, (8 * step + 132) << segment)
-    values: Array = np.where(code & 0x80, -magnitude, magnitude)
-    return values.astype(np.int16)
-
-
 def _frames(source: Source, form: Samples, offset: int, count: int) -> Stream:
-    """(1, count, channels) as floats, or as integers that fill their type."""
-    shape = (1, count, form.channels)
-
-    def stored(dtype: str, *more: int) -> Stream:
-        return raw_stream(source.name, source.file, offset, np.dtype(dtype), (*shape, *more))
-
-    if form.coding == "FLOAT":
-        return stored(f"{form.order}f{form.width}")
-    if form.coding == "PCM_U8":
-        return stored("u1")
-    if form.coding != "PCM":
-        values = _expansion(form.coding)
-        return stored("u1").map(lambda block, _: values[block], values.dtype)
-    container = 1 << (form.width - 1).bit_length()
-    dtype = f"{form.order}i{container}"
-    if container == form.width:
-        return stored(dtype)
-    high_bytes = slice(container - form.width, None) if form.order == "<" else slice(form.width)
-
-    def widen(block: Array, start: int) -> Array:
-        wide = np.zeros((*block.shape[:3], container), np.uint8)
-        wide[..., high_bytes] = block
-        return wide.view(dtype)[..., 0]
-
-    return stored("u1", form.width).map(widen, dtype, shape)
+    return unpacked(form, lambda dtype, frame: raw_stream(source.name, source.file, offset, dtype, (1, count, *frame)))
 
 
 def _description(layout: Layout) -> str:

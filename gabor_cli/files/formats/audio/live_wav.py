@@ -5,18 +5,26 @@ import re
 import struct
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
 
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.pipe import Pipe
+from gabor_cli.files.access.raw import live_stream
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio.headers.layout import Layout, Samples
 from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
+from gabor_cli.files.formats.audio.scaling import signal_of
+from gabor_cli.files.formats.audio.unpacking import expansion, unpacked
 from gabor_cli.system import feedback, staging
 
 _LONGEST_HEADER = 16 << 20
 # How a header or a chunk begins that may follow audio of unstated size. Samples look so once in 2⁵⁶ bytes.
 _NOT_AUDIO = re.compile(rb"RIF[FX]....WAVE|LIST....(?:INFO|adtl)|(?:id3|ID3) ....ID3|cue ..\0\0..\0\0", re.DOTALL)
 _MARK_BYTES = 12
+_SOX_SIZES = range(0x7FFE0000, 0x7FFFF001)  # SoX reads on without end only after the last of these
 _ID3V1_BYTES = 128
 _STRAY_BYTES = 512  # so few after the audio are padding
 
@@ -87,7 +95,7 @@ def _skip_to_more_audio(pipe: Pipe, order: str) -> None:
             return
 
 
-def audio_bytes(pipe: Pipe, first: Layout) -> Iterator[bytes]:
+def _audio_bytes(pipe: Pipe, first: Layout) -> Iterator[bytes]:
     """The samples of the WAV that waits in the pipe, and of any of the same format that are joined to it."""
     form = first.samples
     assert form
@@ -105,3 +113,22 @@ def audio_bytes(pipe: Pipe, first: Layout) -> Iterator[bytes]:
             yield pipe.read(1)
             yield from _until_a_mark(pipe)
         _skip_to_more_audio(pipe, form.order)
+
+
+def read_live(source: Source, pipe: Pipe) -> Signal:
+    """The source holds the header, which also still waits in the pipe."""
+    layout = read_layout(source)
+    form = layout.samples
+    assert form
+    pieces = _audio_bytes(pipe, layout)
+    promised = None if layout.promised is None else layout.promised // form.frame_bytes
+    origin = Origin(form.rate, form.subtype, channel_mask=layout.channel_mask, time_reference=layout.time_reference)
+    if int.from_bytes(source.read(source.size - 4, 4), "little") in _SOX_SIZES:
+        origin = replace(origin, unknown_size=_SOX_SIZES[-1])
+    if form.coding in ("ULAW", "ALAW"):  # expanded at once, as A-law has no code for silence
+        values = expansion(form.coding)
+        pieces = (values[np.frombuffer(piece, np.uint8)].tobytes() for piece in pieces)
+        form = replace(form, coding="PCM", width=2, order="=")
+    zero = 128 if form.coding == "PCM_U8" else 0
+    frames = unpacked(form, lambda dtype, frame: live_stream(pipe, pieces, np.full(frame, zero, dtype), promised))
+    return signal_of(source, frames, origin)

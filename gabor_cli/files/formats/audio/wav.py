@@ -11,6 +11,10 @@ from gabor_cli.files.formats.audio.in_place import read_described
 
 
 def _read(source: Source, reading: Reading) -> Signal:
+    if source.pipe:
+        from gabor_cli.files.formats.audio.live_wav import read_live
+
+        return read_live(source, source.pipe)
     return read_described(source, reading, 0, is_wav, read_layout)
 
 

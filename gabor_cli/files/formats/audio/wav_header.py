@@ -58,3 +58,12 @@ def make_header(form: WavFormat, frames: int) -> bytes:
         return b"RIFF" + struct.pack("<I", total) + b"WAVE" + chunks + b"data" + struct.pack("<I", size)
     sizes = _chunk(b"ds64", struct.pack("<QQQI", total + 36, size, frames, 0))
     return b"RF64" + b"\xff" * 4 + b"WAVE" + sizes + chunks + b"data" + b"\xff" * 4
+
+
+def make_open_header(form: WavFormat, unknown_size: int | None) -> bytes:
+    """For audio whose length is not yet known. Programs differ in the size by which they say so."""
+    header = make_header(form, 0)
+    size = unknown_size or UNKNOWN_SIZE
+    header = header.replace(_chunk(b"fact", bytes(4)), _chunk(b"fact", struct.pack("<I", size // form.frame_bytes)))
+    total = min(len(header) - 8 + size, UNKNOWN_SIZE)
+    return b"RIFF" + struct.pack("<I", total) + header[8:-4] + struct.pack("<I", size)

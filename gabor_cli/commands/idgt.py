@@ -23,9 +23,12 @@ if TYPE_CHECKING:
 @output(SIGNAL_FORMATS, what="The signal")
 @options.windows("The synthesis window, by default the canonical dual; one for each analysis window.")
 @options.algorithm
+@options.like
 @inputs.rate
 @inputs.batch("COEFFICIENTS")
-def idgt(destination: Destination, windows: WindowNames, algorithm: str, rate: float | None, batch: Batch) -> None:
+def idgt(
+    destination: Destination, windows: WindowNames, algorithm: str, like: str | None, rate: float | None, batch: Batch
+) -> None:
     """The signal back from gabor dgt's coefficients.
 
     \b
@@ -36,4 +39,4 @@ def idgt(destination: Destination, windows: WindowNames, algorithm: str, rate: f
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.synthesis import Synthesis
 
-    run_batch(Synthesis("dgt", windows.choices(), algorithm, rate), batch, destination)
+    run_batch(Synthesis("dgt", windows.choices(), algorithm, rate, like), batch, destination)

@@ -147,9 +147,10 @@ def analyze(destination: Destination, frame: str, precision: str, reading: Readi
 """)
 @output(SIGNAL_FORMATS, what="The signal")
 @click.option("--frame", metavar="FILE", help="The result of gabor whframe real, for an input that is a plain array.")
+@options.like
 @inputs.rate
 @inputs.batch("COEFFICIENTS")
-def synthesize(destination: Destination, frame: str | None, rate: float | None, batch: Batch) -> None:
+def synthesize(destination: Destination, frame: str | None, like: str | None, rate: float | None, batch: Batch) -> None:
     """Apply U: the signal with these real coefficients.
 
     The input is the result of gabor whframe analyze, which needs no other option, or a real array of
@@ -158,7 +159,7 @@ def synthesize(destination: Destination, frame: str | None, rate: float | None, 
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.real_frame import FrameSynthesis, read_frame
 
-    run_batch(FrameSynthesis(read_frame(frame) if frame else None, rate), batch, destination)
+    run_batch(FrameSynthesis(read_frame(frame) if frame else None, rate, like), batch, destination)
 
 
 @click.group(

@@ -6,16 +6,16 @@ from math import prod
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array, complex_type
 from gabor_cli.engine.streams.pipeline import collect
-from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.streams.stream import Stream, deferred, from_array
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files import excerpts
 from gabor_cli.files.access.raw import by_channel
 from gabor_cli.files.access.source import Source, open_source, split_member
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading, settled_frequency
-from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.contents.signal import FLOAT_TYPES, Origin, Signal
 from gabor_cli.files.contents.stored import StoredArray
 from gabor_cli.files.formats.table import format_named, format_of
 from gabor_cli.files.kinds.origin import read_origin
@@ -146,13 +146,19 @@ def linked_files(name: str) -> list[str]:
     return []
 
 
-def load_image(source: Source, precision: str) -> tuple[Array, Origin]:
-    """An array (height, width) or (height, width, channels), as (channels, height, width)."""
+def open_image(source: Source, precision: str) -> tuple[Stream, Origin]:
+    """An array (height, width) or (height, width, channels), as (channels, height, width), not yet loaded."""
     array = open_array(source, "a 2-D array")
     if len(array.shape) not in (2, 3) or 0 in array.shape:
         raise source.error(
             f"has shape {array.logical_shape}, and --dims 2 needs (height, width) or (height, width, channels)"
         )
     origin = _origin(array, "rows,columns" if len(array.shape) == 2 else "rows,columns,channels")
-    planes = from_array(np.moveaxis(np.atleast_3d(array.load_numbers()), -1, 0))
-    return collect(Signal(array.name, planes, origin).samples(precision)), origin
+    height, width, channels = (*array.logical_shape, 1)[:3]
+
+    def load() -> Array:
+        planes = from_array(np.moveaxis(np.atleast_3d(array.load_numbers()), -1, 0))
+        return collect(Signal(array.name, planes, origin).samples(precision))
+
+    dtype = complex_type(FLOAT_TYPES[precision]) if origin.signal_is_complex else FLOAT_TYPES[precision]
+    return deferred(load, (channels, height, width), dtype, channels * height * width * dtype.itemsize), origin

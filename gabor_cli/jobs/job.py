@@ -76,9 +76,10 @@ def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: S
             show(report)
 
 
-def protect_all_inputs(output: Destination, names: Sequence[str]) -> None:
+def protect_all_inputs(outputs: Sequence[Destination], names: Sequence[str]) -> None:
     """Refuse an output that would replace one of the named files, or a file that one of them links to."""
-    protect_inputs(written_paths(output), [*names, *(path for name in names for path in linked_files(name))])
+    written = [path for output in outputs for path in written_paths(output)]
+    protect_inputs(written, [*names, *(path for name in names for path in linked_files(name))])
 
 
 def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = None, show: Show | None = None) -> None:
@@ -86,5 +87,5 @@ def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = N
     if output:
         output.check_form(job.formats)
         output.check_folder()
-        protect_all_inputs(output, [*inputs, *side_inputs(job)])
+        protect_all_inputs([output], [*inputs, *side_inputs(job)])
     execute(job, inputs, output, show)

@@ -63,13 +63,6 @@ def allocate(descriptor: int, length: int) -> None:
                 raise
 
 
-def rewound_copy(descriptor: int) -> int:
-    """A second descriptor at the file's start, for a library that will close it."""
-    copy = os.dup(descriptor)
-    os.lseek(copy, 0, os.SEEK_SET)
-    return copy
-
-
 def wait_for_input(descriptor: int, output: int | None = None, patient: bool = True) -> bool:
     """Whether a read would return at once. Raises BrokenPipeError if the reader of `output` goes away meanwhile."""
     watch = select.poll()

@@ -9,6 +9,11 @@ from tests.driver import error, read
     ("forward", "back"),
     [
         ("zak", "zak --inverse"),
+        ("dgt -a 32 -M 64", "idgt"),
+        ("dgt -a 32 -M 64 -w hann -w gauss --boundary zero --phase timeinv", "idgt"),
+        ("wilson -M 32", "wilson --inverse"),
+        ("mdct -M 32", "mdct --inverse"),
+        ("whframe analyze --frame f.h5", "whframe synthesize"),
     ],
 )
 @pytest.mark.parametrize("order", ["C", "F"])

@@ -1,7 +1,5 @@
 import os
 import shutil
-import signal
-import subprocess
 import time
 from pathlib import Path
 
@@ -79,42 +77,6 @@ def test_names_that_collide_are_refused_before_any_work(gabor, clips):
     gabor.fails("dgt stereo.wav radio.npy -o '{stem}.npy'", "never overwritten")
     gabor.fails("dgt stereo.wav - -o '{stem}.h5'", "standard input", status=2)
     assert not os.path.exists("out")
-
-
-def test_a_cluster_finishes_the_batch_when_a_worker_is_lost(gabor):
-    from distributed import Client, LocalCluster
-
-    names = [f"{index}.npy" for index in range(16)]
-    for index, name in enumerate(names):
-        np.save(name, noise(60_000, seed=index))
-    Path("out").mkdir()
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**settings, silence_logs=50) as cluster, Client(cluster) as client:
-        victim = min(client.run(os.getpid).values())
-        client.run(os.chdir, "/")
-        line = [
-            "gabor",
-            "dgt",
-            *names,
-            "absent.npy",
-            "--compress",
-            "-o",
-            "out/{stem}.h5",
-            "--scheduler",
-            cluster.scheduler_address,
-        ]
-        with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
-            while sum(name.endswith(".part") for name in os.listdir("out")) < 2 and process.poll() is None:
-                time.sleep(0.002)
-            assert process.poll() is None
-            os.kill(victim, signal.SIGKILL)
-            messages = process.communicate()[1]
-    assert (process.returncode, messages.count("\n")) == (1, 2), messages
-    assert "16 written, 0 up to date, 1 failed" in messages
-    gabor(f"dgt {' '.join(names)} --compress -o 'local/{{stem}}.h5'")
-    assert {p.name: p.read_bytes() for p in Path("out").iterdir()} == {
-        p.name: p.read_bytes() for p in Path("local").iterdir()
-    }
 
 
 def test_blanks_around_a_listed_name_count_only_if_the_file_has_them(gabor):

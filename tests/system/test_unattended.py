@@ -137,3 +137,47 @@ def test_progress_is_drawn_on_a_terminal_only(gabor):
         assert (b"gabor: writing" in os.read(ours, 1 << 16)) == drawn
         os.close(ours)
         os.close(theirs)
+
+
+@pytest.mark.parametrize("name", ["c.h5", "c.npy"])
+def test_a_replaced_output_keeps_its_mode_and_group(gabor, name):
+    gabor(f"dgt stereo.wav -o {name}")
+    group = max([*os.getgroups(), os.getgid()]) if os.getuid() else 4321
+    os.chown(name, -1, group)
+    os.chmod(name, 0o640)
+    gabor(f"dgt stereo.wav -M 64 -o {name}")
+    assert (stat.S_IMODE(os.stat(name).st_mode), os.stat(name).st_gid) == (0o640, group)
+
+
+@pytest.mark.parametrize("target", ["/dev/stderr 2>>log", "/dev/fd/7 7>>log", "- >>log"])
+def test_a_log_is_appended_to(gabor, tmp_path, target):
+    gabor("peaks stereo.wav -o peaks.csv")
+    shell(f"echo earlier > log; gabor peaks stereo.wav --format csv -o {target}")
+    assert (tmp_path / "log").read_text() == "earlier\n" + (tmp_path / "peaks.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "phrase"),
+    [
+        ("dgt - -o c.h5 <&-", 1, "standard input is closed"),
+        ("info stereo.wav >&-", 1, "standard output is closed"),
+        ("dgt absent.wav -o c.h5 2>&-", 1, ""),
+    ],
+)
+def test_a_closed_stream_gets_one_message(gabor, line, status, phrase):
+    done = shell(f"gabor {line}", status)
+    assert phrase in done.stderr.decode()
+    assert (done.stdout, done.stderr.count(b"\n")) == (b"", 1 if phrase else 0)
+
+
+def test_closed_streams_that_are_not_needed_do_no_harm(gabor):
+    gabor("dgt stereo.wav -o expected.h5")
+    shell("gabor -v dgt stereo.wav -o c.h5 <&- >&- 2>&-; cmp c.h5 expected.h5")
+
+
+def test_jobs_too_large_are_refused_before_any_work(gabor, monkeypatch):
+    monkeypatch.setattr("gabor_cli.engine.frames.polynomial.solve", lambda *_: pytest.fail("work was begun"))
+    gabor.fails("dual gauss -a 100003 -M 200003 -o d.h5", "does not decay within")
+    with h5py.File("image.h5", "w") as file:
+        file.create_dataset("image", (1 << 18, 1 << 18), "u1", chunks=(256, 256))
+    gabor.fails("dgt image.h5 --dims 2 -a 8 -M 16 -o c.h5", "this 2-D transform needs about")

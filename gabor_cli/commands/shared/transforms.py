@@ -66,6 +66,7 @@ class BasisOptions:
     """Those of wilson and mdct."""
 
     inverse: bool
+    like: str | None
     bins: Size | None
     windows: WindowNames
     tight: bool
@@ -80,7 +81,8 @@ class BasisOptions:
         if self.inverse:
             stored = ["bins", "tight", "symmetry", "length", "boundary", "precision", "dims", *inputs.SIGNAL_HINTS]
             refuse(stored, "to --inverse, which reads it from the file")
-            return Synthesis(kind, self.windows.choices(), transform.algorithm, transform.reading.rate)
+            return Synthesis(kind, self.windows.choices(), transform.algorithm, transform.reading.rate, self.like)
+        refuse(["like"], "without --inverse")
         refuse_subtype()
         plan = Plan(
             kind,
@@ -105,6 +107,7 @@ basis_options = together(
         "basis",
         BasisOptions,
         options.inverse,
+        options.like,
         options.bands,
         options.windows("A real, symmetric window; with --inverse, the synthesis window."),
         click.option("--tight", is_flag=True, help="Orthonormalise the window first."),

@@ -108,6 +108,7 @@ class Region:
 
 def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_lanes: tuple[int, ...]) -> Stream:
     """`lanes` and `mask_lanes` are the axes that each stream's lanes stand for. The mask is broadcast."""
+    mask = replace(mask, block=coefficients.block)
     mask = mask.astype((complex_type if mask.is_complex else real_type)(coefficients.dtype))
     if mask.rows == 1:
         constant = mask.open()(0, 1).copy()
@@ -118,4 +119,4 @@ def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_
         product = values.reshape(*lanes, *values.shape[1:]) * factors.reshape(*mask_lanes, *factors.shape[1:])
         return np.asarray(product.reshape(values.shape))
 
-    return combine([coefficients, replace(mask, block=coefficients.block)], multiply, coefficients.shape)
+    return combine([coefficients, mask], multiply, coefficients.shape)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from gabor_cli.engine.frames.iterations import History
 
 _LONGEST_TRIAL = 1 << 22
+_SLOW_TRIAL = 1 << 20
 _HUGE_CYCLE = 1 << 18
 
 
@@ -96,6 +97,23 @@ def _tail(window: Window) -> float:
     return float(sizes[8 * np.abs(sample_times(len(sizes))) >= 3 * len(sizes) - 4].max() / sizes.max())
 
 
+def _expected_tail(windows: Sequence[Window], system: System, length: int) -> float:
+    """An estimate from below of `_tail` on this length, from the first two of Walnut's correlations.
+
+    With G_j(l) = Σ_n g(l − na)·conj g(l + jM − na), the result falls by about |G_1|/G_0 every M samples.
+    """
+
+    def correlation(lag: int) -> Array:
+        total = np.zeros(system.hop, complex)
+        for window in windows:
+            taps = np.pad(window.centred(), (0, lag))
+            total += Window.from_centred(taps[: len(window)] * taps[lag:].conj()).periodized(system.hop)
+        return np.abs(total)
+
+    steps = (3 * length / 8 - longest(windows) / 8) / system.bins
+    return float(min(correlation(system.bins).min() / correlation(0).max(), 1) ** steps)
+
+
 def _decayed(method: Method, windows: Sequence[Window], system: System, below: int | None) -> Solution | None:
     """The result on the line, if it decays to rounding on a length under `below`.
 
@@ -105,6 +123,13 @@ def _decayed(method: Method, windows: Sequence[Window], system: System, below: i
     solver, step = _trial_solver(method, windows, system)
     length = round_up(4 * max(longest([*windows, *method.partners]), system.bins), step)
     limit = min(max(_LONGEST_TRIAL, length), (below or np.inf) - 1)
+    if _SLOW_TRIAL < length <= limit and method.name == "auto" and below is None:
+        last = length << (int(limit) // length).bit_length() - 1
+        if _expected_tail(windows, system, last) > (1e3 * EPS if last == length else 1e-6):
+            raise NoDecayError(
+                f"the {method.target} window does not decay within {last} samples, the most that are tried; "
+                f"use a smaller lattice or more redundancy, or {GIVE_PERIOD}"
+            )
     previous = np.inf
     while length <= limit:
         key = (method, system, length)

@@ -5,9 +5,9 @@ from math import prod
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array, real_type
 from gabor_cli.engine.streams.pipeline import collect
-from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.system.limits import require_memory
@@ -32,11 +32,11 @@ def _synthesize_last(transform: BlockTransform, windows: Sequence[Window], array
     return np.concatenate(parts).reshape(*array.shape[:-2], -1)
 
 
-def analyze(transforms: Sequence[BlockTransform], image: Array, algorithm: str) -> Array:
+def analyze(transforms: Sequence[BlockTransform], image: Stream, algorithm: str) -> Array:
     """From (channels, height, width) to (channels, rows 0, columns 0, rows 1, columns 1)."""
-    size = len(image) * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
-    require_memory(6 * image.real.itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
-    across = _analyze_last(transforms[1], image, algorithm)
+    size = image.lanes * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
+    require_memory(6 * real_type(image.dtype).itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
+    across = _analyze_last(transforms[1], collect(image), algorithm)
     both = _analyze_last(transforms[0], np.moveaxis(across, 1, -1), algorithm)
     return np.ascontiguousarray(both.transpose(0, 3, 4, 1, 2))
 

@@ -40,7 +40,8 @@ def _of_signal(signal: Signal) -> dict[str, Any]:
 
 def _of_window(source: Source, origin: str) -> dict[str, Any]:
     stored = read_window(source, origin)
-    return describe(stored.window, stored.attrs.get("L"))
+    described = [describe(window, stored.attrs.get("L")) for window in stored.windows]
+    return described[0] if len(described) == 1 else {"windows": described}
 
 
 def _listing(shapes: dict[str, tuple[int, ...]]) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
-from gabor_cli.files.reading import load_image, open_signal
+from gabor_cli.files.reading import open_image, open_signal
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
@@ -82,7 +82,7 @@ class Analysis(Analyzer, Job):
         return self.plan.window_paths
 
     def _of_image(self, source: Source) -> Coefficients:
-        image, origin = load_image(source, self.precision)
+        image, origin = open_image(source, self.precision)
         across = self.plan.transform(image.shape[2], origin.signal_is_complex)
         transforms = (self.plan.transform(image.shape[1], True), across)
         stream = from_array(separable.analyze(transforms, image, self.algorithm))

@@ -21,6 +21,7 @@ from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.contents.signal import finite_only
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
+from gabor_cli.files.like import read_like
 from gabor_cli.files.writing import write_image, write_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.window_choice import WindowChoice, each_window, gabor_setting, joined_names, wilson_setting
@@ -115,12 +116,15 @@ class Synthesis(Job):
     windows: tuple[WindowChoice, ...] = ()
     algorithm: str = "auto"
     rate: float | None = None
+    like: str | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [choice.path for choice in self.windows]
+        return [self.like, *(choice.path for choice in self.windows)]
 
     def run(self, task: Task) -> None:
         name = task.source.name
-        stored = read_coefficients(task.source, self.kind, wanted=f"a '{self.kind}' file").with_rate(self.rate, name)
+        wanted = f"a '{self.kind}' file, or a plain array with --like"
+        stored = read_like(task.source, self.like, lambda source: read_coefficients(source, self.kind, wanted=wanted))
+        stored = stored.with_rate(self.rate, name)
         write_synthesis(stored, name, task.destination, self.windows, self.algorithm)

@@ -30,9 +30,6 @@ class _Bank:
             return cls(np.repeat(taps, 2).astype(real_type(dtype)), 2 * hop, 2 * size)
         return cls(taps.astype(dtype), hop, size)
 
-    def padded(self, length: int) -> Array:
-        return np.concatenate([self.taps, np.zeros(length - len(self.taps), self.taps.dtype)])
-
     def overlap_terms(self) -> list[tuple[Array, int, int]]:
         """The overlap-add as sums over strided views: (weights, frames back, first column) for each.
 
@@ -76,9 +73,11 @@ def fold(folding: Folding, signal: Stream) -> Stream:
     dtype = folding.working_type(signal)
     source = signal.astype(dtype).extended(grid.period, folding.sign ** ((grid.period or 0) // grid.bins % 2))
     bank = _Bank.of(folding, folding.window.centred().conj(), dtype)
-    reach = round_up(len(folding.window), min(grid.bins, len(folding.window)))
+    reach = len(folding.window)
     width = min(bank.size, len(bank.taps))
-    weights = bank.padded(round_up(len(bank.taps), width)).reshape(-1, width)
+    whole = len(bank.taps) // width * width
+    weights = bank.taps[:whole].reshape(-1, width)
+    rest = bank.taps[whole:]
 
     def open_reader() -> Reader:
         read = source.open()
@@ -95,6 +94,8 @@ def fold(folding: Folding, signal: Stream) -> Stream:
             else:
                 np.einsum("cnwj,wj->cnj", frames, weights, out=out[..., :width])
             out[..., width:] = 0
+            if len(rest):
+                out[..., : len(rest)] += lane_view(samples[:, whole:], (stop - start, len(rest)), (bank.hop, 1)) * rest
             return folded
 
         return read_folded

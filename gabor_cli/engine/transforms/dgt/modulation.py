@@ -53,7 +53,7 @@ class Phases:
         turn = 4 * bins if modulation.half_bin else 2 * bins
         self._cycle = lcm(turn // gcd(self._step, turn), 1 if modulation.pattern is None else 2)
         self._repeats = self._cycle <= block
-        self._block = block
+        self._run = block + block % 2  # frames in a table that does not repeat; even, for the pattern
         self.trivial = self._step % turn == 0 and self._offset % turn == 0 and modulation.pattern is None
 
     def _roots(self, doubled_times: Array) -> Array:
@@ -66,7 +66,7 @@ class Phases:
 
     @cached_property
     def _table(self) -> Array:
-        frames = np.arange(self._cycle if self._repeats else self._block + 1)
+        frames = np.arange(self._cycle if self._repeats else self._run)
         factors = self._roots(self._step * frames + self._offset)
         if self._modulation.pattern is not None:
             factors *= self._modulation.pattern[frames % 2]
@@ -83,9 +83,10 @@ class Phases:
             if whole < count:
                 np.multiply(frames[:, whole:], table[: count - whole], out=out[:, whole:])
             return out
-        for first in range(0, count, self._block):
-            piece = slice(first, min(first + self._block, count))
-            parity = (start + first) % 2
-            np.multiply(frames[:, piece], self._table[parity : parity + piece.stop - first], out=out[:, piece])
-            out[:, piece] *= self._finished(self._roots(np.array(self._step * (start + first - parity))))
+        for base in range(start - start % self._run, start + count, self._run):  # wherever a block may begin
+            first = max(base, start)
+            stop = min(base + self._run, start + count)
+            piece = slice(first - start, stop - start)
+            np.multiply(frames[:, piece], self._table[first - base : stop - base], out=out[:, piece])
+            out[:, piece] *= self._finished(self._roots(np.array(self._step * base % (4 * self._bins))))
         return out

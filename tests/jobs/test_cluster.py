@@ -1,0 +1,95 @@
+"""Batches on Dask clusters that the tests start."""
+
+import os
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from gabor_cli.jobs import cluster as ours
+from tests.driver import noise
+
+LOCAL = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+BATCH = "dgt sound.wav stereo.wav -o '{stem}.h5' --scheduler"
+
+
+@pytest.fixture
+def threaded(monkeypatch):
+    monkeypatch.setattr(ours, "_ANSWER_SECONDS", 2)
+    monkeypatch.setattr(ours, "_WORKER_SECONDS", 0.3)
+    return lambda workers: LocalCluster(n_workers=workers, processes=False, protocol="tcp://", **LOCAL)
+
+
+def test_a_cluster_without_workers(gabor, threaded):
+    with threaded(0) as cluster:
+        gabor.fails(f"{BATCH} {cluster.scheduler_address}", "no workers", "dask worker")
+
+
+def test_workers_of_another_version(gabor, threaded, monkeypatch):
+    monkeypatch.setattr(ours, "__version__", "9.9")
+    with threaded(1) as cluster:
+        gabor.fails(f"{BATCH} {cluster.scheduler_address}", "has gabor 0.", "this is 9.9")
+
+
+def test_a_scheduler_that_is_lost(threaded):
+    with threaded(1) as cluster:
+        results = ours.run_on_cluster(cluster.scheduler_address, time.sleep, [(0,), (1,), (1,), (1,)])
+        assert next(results) is None
+    with pytest.raises(ours.GaborError, match="was lost"):
+        list(results)
+
+
+@pytest.mark.parametrize(("scheme", "phrase"), [("tcp", "no Dask scheduler answers"), ("tls", "ca-file")])
+def test_an_address_that_does_not_serve(gabor, threaded, scheme, phrase):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        gabor.fails(f"{BATCH} {scheme}://127.0.0.1:{silent.getsockname()[1]}", phrase)
+
+
+def test_dots_after_a_link_mean_what_they_mean_to_the_shell(gabor, threaded):
+    Path("far/deep").mkdir(parents=True)
+    os.symlink("far/deep", "link")
+    before = Path("radio.npy").read_bytes()
+    with threaded(1) as cluster:
+        gabor(f"dgt radio.npy -o 'link/../{{stem}}.npy' --scheduler {cluster.scheduler_address}")
+    gabor("dgt radio.npy -o local.npy")
+    assert Path("radio.npy").read_bytes() == before
+    assert Path("far/radio.npy").read_bytes() == Path("local.npy").read_bytes()
+
+
+def test_a_cluster_finishes_the_batch_when_a_worker_is_lost(gabor):
+    names = [f"{index}.npy" for index in range(16)]
+    for index, name in enumerate(names):
+        np.save(name, noise(60_000, seed=index))
+    Path("out").mkdir()
+    with LocalCluster(n_workers=2, **LOCAL) as cluster, Client(cluster) as client:
+        victim = min(client.run(os.getpid).values())
+        client.run(os.chdir, "/")
+        line = [
+            "gabor",
+            "dgt",
+            *names,
+            "absent.npy",
+            "--compress",
+            "-o",
+            "out/{stem}.h5",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
+        with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
+            while sum(name.endswith(".part") for name in os.listdir("out")) < 2 and process.poll() is None:
+                time.sleep(0.002)
+            assert process.poll() is None
+            os.kill(victim, signal.SIGKILL)
+            messages = process.communicate()[1]
+    assert (process.returncode, messages.count("\n")) == (1, 2), messages
+    assert "16 written, 0 up to date, 1 failed" in messages
+    gabor(f"dgt {' '.join(names)} --compress -o 'local/{{stem}}.h5'")
+    assert {p.name: p.read_bytes() for p in Path("out").iterdir()} == {
+        p.name: p.read_bytes() for p in Path("local").iterdir()
+    }

@@ -1,0 +1,121 @@
+"""Pipes that are worked on while they are open."""
+
+import os
+import select
+import struct
+import subprocess
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from gabor_cli.files.access import pipe
+from tests.driver import noise
+
+RATE = 48000
+NOTCH = "multiply {} --frequency 1k:2k"
+
+
+def wav(subtype="PCM_16", channels=1, samples=20011, size=None):
+    soundfile.write("in.wav", 0.1 * noise(samples, channels), RATE, subtype)
+    data = Path("in.wav").read_bytes()
+    if size is not None:
+        at = data.index(b"data") + 4
+        data = data[:at] + struct.pack("<I", size) + data[at + 4 :]
+    return data
+
+
+@pytest.fixture
+def piped(gabor, monkeypatch):
+    """Runs a command in this process between two pipes, with the input arriving in pieces of the given size."""
+
+    def run(line, data, piece=4093, status=0):
+        monkeypatch.setattr(pipe, "_PIECE_BYTES", piece)
+        monkeypatch.setattr(pipe.Pipe, "has_more_now", lambda self: False)
+        for name in ("into", "out"):
+            Path(name).unlink(missing_ok=True)
+            os.mkfifo(name)
+        arrived = []
+        threading.Thread(target=Path("into").write_bytes, args=[data], daemon=True).start()
+        reader = threading.Thread(target=lambda: arrived.append(Path("out").read_bytes()), daemon=True)
+        reader.start()
+        gabor(f"{line.format('into')} -o out", status)
+        reader.join()
+        return arrived[0]
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("line", "subtype", "channels", "extension"),
+    [
+        (NOTCH, "PCM_16", 1, "wav"),
+        (NOTCH, "PCM_U8", 1, "wav"),
+        (NOTCH, "ALAW", 2, "wav"),
+        ("multiply {} --time 0.1:0.2 --time 0.3: -w hann -a 100 -M 441", "PCM_24", 3, "wav"),
+        ("multiply {} --frequency :3k -w hann -a 441 -M 1024", "DOUBLE", 1, "wav"),
+        ("denoise {}", "DOUBLE", 2, "wav"),
+        ("peaks {} --boundary zero --format csv", "FLOAT", 2, "csv"),
+    ],
+)
+def test_a_pipe_gives_what_a_file_gives(gabor, piped, line, subtype, channels, extension):
+    data = wav(subtype, channels)
+    gabor(f"{line.format('in.wav')} -o file.{extension}")
+    assert piped(line, data) == Path(f"file.{extension}").read_bytes()
+    assert gabor.err == ""
+
+
+@pytest.mark.parametrize("size", [0xFFFFFFFF, 0x7FFFF000])
+def test_a_length_that_is_not_known_is_passed_on_in_the_same_words(gabor, piped, size):
+    found = piped(NOTCH, wav(size=size) + b"LIST\x04\0\0\0INFO")
+    gabor(f"{NOTCH.format('in.wav')} -o file.wav")
+    assert found[44:] == Path("file.wav").read_bytes()[44:]
+    assert found[36:44] == b"data" + struct.pack("<I", size)
+
+
+def test_raw_samples(gabor, piped):
+    data = np.random.default_rng(1).integers(100, 156, 2 * 9001, np.uint8).tobytes()
+    Path("in.bin").write_bytes(data)
+    line = "multiply {} --raw cu8 --rate 2.4M --frequency 0:300k -w hann"
+    gabor(f"{line.format('in.bin')} -o file.raw")
+    assert piped(line, data) == Path("file.raw").read_bytes()
+
+
+def test_a_pipe_that_is_cut_short_or_goes_on_says_so(gabor, piped):
+    data = wav()
+    assert len(piped(NOTCH, data[:-1000])) == len(data) - 1000
+    assert "500 of its 20011 samples are missing" in gabor.err
+    assert len(piped(NOTCH, data + data)) == 2 * len(data) - 44
+    assert "states 20011 samples, as the input's did, and 40022 follow" in gabor.err
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        (f"{NOTCH} --boundary periodic --format wav", "--boundary zero"),
+        ("peaks {} --format csv", "--boundary zero"),
+        (f"{NOTCH} --format flac", "--format wav"),
+    ],
+)
+def test_a_job_that_waits_names_the_flag_that_would_stream(gabor, piped, line, flag):
+    found = piped(line, wav())
+    assert flag in gabor.err
+    gabor(f"{line.format('in.wav')} -o file")
+    assert found == Path("file").read_bytes()
+
+
+@pytest.mark.parametrize("line", [NOTCH, "denoise {}"])
+def test_the_delay_is_under_half_a_second_and_a_lost_reader_ends_the_job(gabor, line):
+    data = wav(samples=30000, size=0xFFFFFFFF)
+    command = ["gabor", *line.format("-").split(), "-o", "-"]
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, bufsize=0, **streams) as job:
+        job.stdin.write(data)
+        missing = len(data) - RATE
+        while missing > 0 and select.select([job.stdout], [], [], 60)[0]:
+            missing -= len(job.stdout.read(1 << 16)) or pytest.fail(job.stderr.read().decode())
+        assert missing <= 0
+        job.stdout.close()
+        assert (job.wait(60), job.stderr.read()) == (141, b"")

@@ -16,7 +16,7 @@ _COMMANDS = (
     *("dgt", "idgt", "wilson", "mdct", "zak", "rephase", "reassign"),
     *("window", "dual", "tight", "framebounds", "whframe"),
     *("threshold", "multiply", "denoise", "spectrum", "peaks"),
-    *("channel-matrix", "ofdm"),
+    *("channel-matrix", "ofdm", "pulse", "propagate"),
     *("info", "compare", "plot"),
 )
 

@@ -22,17 +22,22 @@ def _open_member(source: Source, member: str, wanted: str) -> StoredArray:
     return open_array(source, wanted)
 
 
-def read_paths(name: str) -> Paths:
-    """A real (paths, 4) array: delay in s, Doppler in Hz, real and imaginary gain."""
+def read_paths(name: str, dims: int) -> list[Paths]:
+    """The paths as each axis meets them, from a real (paths, 2·dims + 2) array.
+
+    Its columns are the delays in s, the Doppler shifts in Hz, and the real and imaginary gain.
+    """
     with open_source(name) as source:
         array = _open_member(source, "paths", "a table of paths")
         table = np.atleast_2d(array.load_numbers())
-        if table.dtype.kind == "c" or table.shape[1:] != (4,):
+        if table.dtype.kind == "c" or table.shape[1:] != (2 * dims + 2,):
+            places = "delay in s, Doppler in Hz" if dims == 1 else f"{dims} delays, {dims} Dopplers"
             raise source.error(
-                f"is {table.dtype} of shape {table.shape}; paths are a real (paths, 4) array of delay in s, "
-                "Doppler in Hz, real gain and imaginary gain"
+                f"is {table.dtype} of shape {table.shape}; paths are a real (paths, {2 * dims + 2}) array of {places}, "
+                "real gain and imaginary gain; each further axis of channel-matrix --dims adds two columns"
             )
-        return replace(Paths.from_table(table), reference_frequency=array.attrs.get("reference_frequency"))
+        reference = array.attrs.get("reference_frequency")
+        return [replace(paths, reference_frequency=reference) for paths in Paths.axes_of(table)]
 
 
 def read_spreading(name: str, **steps: float | None) -> Spreading:

@@ -17,6 +17,7 @@ FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIE
     "continuous-window": "windows.FUNCTIONS",
     "channel-matrix": "channels.FIGURE",
     "ofdm": "error_rates.FIGURE",
+    "pulse": "pulses.FIGURE",
 }
 
 

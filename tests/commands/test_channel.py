@@ -5,10 +5,10 @@ from scipy import special
 from scipy.interpolate import BSpline
 from scipy.sparse import csr_array
 
-from gabor_cli.engine.channel import profiles
-from gabor_cli.engine.channel.equalizers import Mmse
+from gabor_cli.engine.channel.models import profiles
+from gabor_cli.engine.channel.transmission.equalizers import Mmse
 from tests.driver import attrs, error, noise, read, read_csr
-from tests.reference.channels import LiteralChannel, integrated_matrix
+from tests.reference.channels import LiteralChannel, box, gaussian, integrated_matrix
 
 PRESETS = ["ofdm", "satellite", "underwater"]
 GRID = "--symbol-period 1 --carrier-spacing 1.25 --first-carrier 3 --carriers 5 --symbols 4"
@@ -21,14 +21,6 @@ def random_paths(count=40):
     table = np.column_stack([delays, 0.4 * noise(count), noise(count, 2, seed=2)])
     np.save("paths.npy", table)
     return table
-
-
-def box(low, high):
-    return lambda t: ((t >= low) & (t < high)) / np.sqrt(high - low)
-
-
-def gaussian(width):
-    return lambda t: (2 / width**2) ** 0.25 * np.exp(-np.pi * (t / width) ** 2)
 
 
 def spline(t):

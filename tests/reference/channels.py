@@ -75,3 +75,20 @@ def integrated_matrix(paths, pulse, receiver, period, spacing, first, carriers, 
 
     sent, received = np.array([response(*p) for p in points]), np.array([atom(receiver, *p, t) for p in points])
     return received.conj() @ sent.T * (t[1] - t[0])
+
+
+def lattice_entries(path, pulse, receiver, period, spacing, lags, steps, t):
+    """⟨H g_{q,r}, γ⟩ for one path (delay, Doppler) of gain 1, shape (lags, steps), by the midpoint rule."""
+    delay, doppler = path
+    sent = t - delay - period * np.asarray(lags)[:, None]
+    products = pulse(sent) * np.exp(2j * np.pi * doppler * (t - delay)) * np.conj(receiver(t)) * (t[1] - t[0])
+    carriers = np.exp(2j * np.pi * spacing * np.outer(t, steps))
+    return products @ carriers * np.exp(-2j * np.pi * spacing * np.outer(t[0] - sent[:, 0], steps))
+
+
+def box(low, high):
+    return lambda t: ((t >= low) & (t < high)) / np.sqrt(high - low)
+
+
+def gaussian(width):
+    return lambda t: (2 / width**2) ** 0.25 * np.exp(-np.pi * (t / width) ** 2)

@@ -1,9 +1,17 @@
 """A time-varying channel as a sum of paths, and the lattice of symbols sent through it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.records import record
+
+
+def turns(cycles: Array) -> Array:
+    """exp(2πi·cycles), without the rounding of a large angle."""
+    return np.asarray(np.exp(2j * np.pi * (cycles % 1)))
 
 
 def _deviation(values: Array, weights: Array) -> float:
@@ -25,12 +33,28 @@ class Paths:
     reference_frequency: float | None = None
 
     @classmethod
-    def from_table(cls, table: Array) -> "Paths":
-        return cls(table[:, 0], table[:, 1], table[:, 2] + 1j * table[:, 3])
+    def axes_of(cls, table: Array) -> list["Paths"]:
+        """The paths as each of D axes meets them, from columns of D delays, D Dopplers, real and imaginary gain."""
+        dims = table.shape[1] // 2 - 1
+        gains = table[:, -2] + 1j * table[:, -1]
+        return [cls(table[:, axis], table[:, dims + axis], gains) for axis in range(dims)]
 
-    def table(self) -> Array:
-        """Shape (paths, 4): delay in s, Doppler in Hz, real gain and imaginary gain."""
-        return np.column_stack([self.delays, self.dopplers, self.gains.real, self.gains.imag])
+    def where(self, kept: Array | slice) -> "Paths":
+        return Paths(self.delays[kept], self.dopplers[kept], self.gains[kept], self.reference_frequency)
+
+    def advanced(self, time: float) -> "Paths":
+        """As a receiver meets them whose clock is `time` seconds late."""
+        return replace(self, delays=self.delays - time)
+
+    def earliest(self) -> float:
+        """The least delay at which anything arrives, in seconds."""
+        return float(self.delays[self.gains != 0].min())
+
+    def drift(self, duration: float) -> float:
+        """How far the fastest path of a wideband channel moves in `duration`, both in seconds: |ν|/reference of it."""
+        if not self.reference_frequency:
+            return 0.0
+        return float(np.abs(self.dopplers[self.gains != 0]).max()) / self.reference_frequency * duration
 
     def doppler_scales(self, frequencies: Array) -> Array:
         """The factor on the Doppler shifts at each of these frequencies; a single 1 for a narrowband channel."""
@@ -45,6 +69,12 @@ class Paths:
         """The standard deviations of delay in s and of Doppler in Hz, weighted by the paths' powers."""
         powers = squared_magnitude(self.gains)
         return _deviation(self.delays, powers), _deviation(self.dopplers, powers)
+
+
+def table_of(axes: Sequence[Paths]) -> Array:
+    """The inverse of `Paths.axes_of`, shape (paths, 2D + 2), in seconds and Hz."""
+    places = [paths.delays for paths in axes] + [paths.dopplers for paths in axes]
+    return np.column_stack([*places, axes[0].gains.real, axes[0].gains.imag])
 
 
 SPREADING_STEPS = ("doppler_step", "delay_step", "first_delay")

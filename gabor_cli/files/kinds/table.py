@@ -29,6 +29,7 @@ KINDS = COEFFICIENT_KINDS | {
     "whframe": "frames.whframe",
     "channel-matrix": "channels.channel_matrix",
     "ofdm": "channels.ofdm",
+    "pulse": "channels.pulse",
     "peaks": "measurements.peaks",
     "spectrum": "measurements.spectrum",
 }

@@ -1,7 +1,7 @@
 """Error rates of a link: /bit_error_rate and /evm (equalizers, SNRs)."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.source import Source
@@ -11,13 +11,30 @@ from gabor_cli.files.kinds.table import open_result
 from gabor_cli.records import record
 
 KIND = Kind(
-    "ofdm", main="bit_error_rate", attributes=("channel", "pulse", "receiver", "qam", "bits", "seed", "equalizers")
+    "ofdm",
+    main="bit_error_rate",
+    attributes=(
+        "channel",
+        "pulse",
+        "receiver",
+        "qam",
+        "bits",
+        "seed",
+        "equalizers",
+        "oqam",
+        "realizations",
+        "confidence",
+    ),
 )
+_LIMITS = ("bit_error_rate_low", "bit_error_rate_high")
 
 
 @record
 class ErrorCurves:
-    """`rates` and `vectors` have a row for each equaliser and a column for each SNR in dB."""
+    """`rates` and `vectors` have a row for each equaliser and a column for each level of `snr`, in dB.
+
+    `measure` says what those levels are, and names their dataset. `interval` has the rates' confidence limits.
+    """
 
     equalizers: Sequence[str]
     snr: Array
@@ -25,29 +42,37 @@ class ErrorCurves:
     vectors: Array
     ideal: Array
     qam: int
+    measure: Literal["snr", "esn0"] = "snr"
+    interval: tuple[Array, Array] | None = None
 
 
 def curves_result(curves: ErrorCurves, attrs: dict[str, Any]) -> Result:
     """`attrs` says which link the curves belong to."""
+    axes = ("equalizer", curves.measure)
     datasets = {
-        "bit_error_rate": Dataset(curves.rates, ("equalizer", "snr")),
-        "evm": Dataset(curves.vectors, ("equalizer", "snr")),
-        "ideal_bit_error_rate": Dataset(curves.ideal, ("snr",)),
+        "bit_error_rate": Dataset(curves.rates, axes),
+        "evm": Dataset(curves.vectors, axes),
+        "ideal_bit_error_rate": Dataset(curves.ideal, (curves.measure,)),
         "equalizer": index_axis(len(curves.equalizers)),
-        "snr": axis(curves.snr, "dB"),
+        curves.measure: axis(curves.snr, "dB"),
     }
+    if curves.interval:
+        datasets |= {name: Dataset(limit, axes) for name, limit in zip(_LIMITS, curves.interval, strict=True)}
     return KIND.result(attrs | {"equalizers": ",".join(curves.equalizers)}, datasets)
 
 
 def read_curves(source: Source) -> ErrorCurves:
     """The inverse of `curves_result`."""
     file = open_result(source, KIND.name, wanted="the result of gabor ofdm")
+    measure: Literal["snr", "esn0"] = "esn0" if "esn0" in file.root else "snr"
     with file.reading():
         return ErrorCurves(
             equalizers=file.attrs["equalizers"].split(","),
-            snr=file.load("snr"),
+            snr=file.load(measure),
             rates=file.load("bit_error_rate"),
             vectors=file.load("evm"),
             ideal=file.load("ideal_bit_error_rate"),
             qam=file.attrs["qam"],
+            measure=measure,
+            interval=(file.load(_LIMITS[0]), file.load(_LIMITS[1])) if _LIMITS[0] in file.root else None,
         )

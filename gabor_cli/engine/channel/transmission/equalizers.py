@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gabor_cli.engine.channel.transmission.banded import band_order
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.numerics.matrices import adjoint
 from gabor_cli.errors import parameter
@@ -13,41 +14,33 @@ from gabor_cli.system.limits import require_memory
 Equalizer = Callable[[Array], Array]
 
 
-def _reciprocal(gains: Array) -> Array:
+def reciprocal(gains: Array) -> Array:
     """1/gain as a column, and 0 where nothing arrives."""
     return np.asarray(np.divide(1, gains, out=np.zeros_like(gains), where=gains != 0))[:, None]
 
 
 def one_tap(matrix: Any) -> Equalizer:
     """Divides what is received, shape (symbols, blocks), by the matrix's diagonal."""
-    factors = _reciprocal(matrix.diagonal())
+    factors = reciprocal(matrix.diagonal())
     return lambda received: factors * received
 
 
 class Mmse:
-    """(G*G + σ²I)⁻¹G*y, over its gain for each symbol.
+    """(G*G + σ²I)⁻¹G*y, over its gain for each symbol, for noise that is white behind the receiver.
 
     Ordered along the grid's shorter axis first, G*G is block tridiagonal, so that both the solution
     and the diagonal of the inverse cost in proportion to the grid.
     """
 
     def __init__(self, matrix: Any, carriers: int) -> None:
-        size = matrix.shape[0]
-        rows, columns = matrix.nonzero()
-        orders = (np.arange(size), np.arange(size).reshape(-1, carriers).T.ravel())
-        places = [np.argsort(order) for order in orders]
-        spans = [place[rows] - place[columns] for place in places]
-        reaches = [int(span.max(initial=0) - span.min(initial=0)) for span in spans]
-        choice = int(np.argmin(reaches))
-        width = min(max(reaches[choice], 32), size)
+        order, self._blocks = band_order([matrix], carriers)
         require_memory(
-            100 * size * width,
+            100 * matrix.shape[0] * self._blocks[0].stop,
             "the MMSE equaliser",
             f"use {parameter('equalizer')} one-tap, or a larger {parameter('epsilon')}",
         )
-        self._places = places[choice]
-        self._blocks = [slice(i, i + width) for i in range(0, size, width)]
-        self._adjoint = matrix[:, orders[choice]].conj().T.tocsr()
+        self._places = np.argsort(order)
+        self._adjoint = matrix[:, order].conj().T.tocsr()
         self._gram = (self._adjoint @ self._adjoint.conj().T).tocsr()
 
     def at(self, noise: float) -> Equalizer:
@@ -80,6 +73,6 @@ class Mmse:
             for block, inverse, carry in reversed(list(zip(blocks, inverses, carries, strict=True))):
                 solved = inverse @ work[block] - carry @ solved
                 work[block] = solved
-            return np.asarray((work * _reciprocal(gains))[self._places])
+            return np.asarray((work * reciprocal(gains))[self._places])
 
         return equalize

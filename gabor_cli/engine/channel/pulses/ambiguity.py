@@ -4,7 +4,7 @@ from math import ceil
 
 import numpy as np
 
-from gabor_cli.engine.channel.pulses import Pulse
+from gabor_cli.engine.channel.pulses.pulse import Pulse
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.numerics.quadrature import gauss_legendre, trapezoid
 from gabor_cli.engine.streams.threads import ordered_map

@@ -4,9 +4,11 @@ from math import ceil, floor
 
 import numpy as np
 
-from gabor_cli.engine.channel.matching import gaussian_bandwidth, gaussian_samples
+from gabor_cli.engine.channel.models.matching import gaussian_bandwidth, gaussian_samples
+from gabor_cli.engine.channel.models.scattering import LARGEST_RULE, Scattering, gauss_rule, nodes_needed, require_rays
 from gabor_cli.engine.channel.paths import Spreading, SymbolGrid
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.quadrature import gauss_legendre
 from gabor_cli.errors import parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import require_memory
@@ -29,6 +31,15 @@ class Preset:
     @property
     def delay_width(self) -> float:
         return self.knots[3] - self.knots[0]
+
+    @property
+    def delay_knots(self) -> Array:
+        """The knots, centred on a delay of 0."""
+        return np.asarray(np.array(self.knots) - (self.knots[0] + self.knots[3]) / 2)
+
+    @property
+    def doppler_knots(self) -> Array:
+        return np.asarray(self.doppler_width / 2 * np.array([-1, -_FLAT_DOPPLER_SHARE, _FLAT_DOPPLER_SHARE, 1]))
 
 
 PRESETS = {
@@ -64,7 +75,7 @@ def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int
     the envelopes (B.8), which fall to ε at the edges.
     """
     width = preset.doppler_width
-    knots = np.array(preset.knots) - (preset.knots[0] + preset.knots[3]) / 2
+    knots = preset.delay_knots
     bandwidth = gaussian_bandwidth(grid.period, grid.spacing, epsilon)
     delay_step = 1 / max(1.5 * ((grid.carriers - 1) * grid.spacing + bandwidth + width), 25 / preset.delay_width)
     duration = (grid.symbols - 1) * grid.period + (gaussian_samples(epsilon) + 1) / bandwidth + preset.delay_width
@@ -78,8 +89,32 @@ def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int
     )
     layout = Spreading(np.empty(shape), width / count, delay_step, first * delay_step)
     dopplers, delays = layout.axes()
-    doppler_knots = width / 2 * np.array([-1, -_FLAT_DOPPLER_SHARE, _FLAT_DOPPLER_SHARE, 1])
-    samples = np.outer(envelope(dopplers, doppler_knots, epsilon), envelope(delays, knots, epsilon))
+    samples = np.outer(envelope(dopplers, preset.doppler_knots, epsilon), envelope(delays, knots, epsilon))
     samples = samples * _coefficients(model, shape, seed)
     scale = 1 / (np.linalg.norm(samples) * layout.doppler_step * delay_step)
     return Spreading(samples * scale, layout.doppler_step, delay_step, layout.first_delay)
+
+
+def _power_rule(knots: Array, epsilon: float, extent: float) -> tuple[Array, Array]:
+    """Places and shares of power that stand for the squared envelope, in averages of exp(2πi·xy) with |y| ≤ extent."""
+    width = knots[3] - knots[0]
+    size = nodes_needed(width / 2, extent)
+    if size > LARGEST_RULE:  # even steps then do nearly as well, with half as many places
+        count = ceil(1.25 * width * extent) + 64
+        places = knots[0] + width * (np.arange(count) + 0.5) / count
+        powers = envelope(places, knots, epsilon) ** 2
+        return places, powers / powers.sum()
+    places, weights = gauss_legendre(np.unique(knots), extent + 32 / width)
+    powers = weights * envelope(places, knots, epsilon) ** 2
+    return gauss_rule(places, powers / powers.sum(), size)
+
+
+def scattering(preset: Preset, epsilon: float, duration: float, bandwidth: float) -> Scattering:
+    """Rayleigh fading of power 1 under the envelopes (B.8), which holds over `duration` seconds and `bandwidth` Hz."""
+    delays, delay_shares = _power_rule(preset.delay_knots, epsilon, bandwidth)
+    dopplers, doppler_shares = _power_rule(preset.doppler_knots, epsilon, duration)
+    require_rays(len(delays) * len(dopplers))
+    powers = np.outer(delay_shares, doppler_shares).ravel()
+    return Scattering(
+        np.repeat(delays, len(dopplers)), np.tile(dopplers, len(delays)), powers, np.ones(len(powers), bool)
+    )

@@ -6,15 +6,18 @@ A is smooth in ν, so a few Doppler nodes stand for all paths. The sum then fall
 the channel, a table of A and a table of carrier phases, and matrix products join them.
 """
 
-from itertools import count
-from math import ceil, floor, lgamma, log
+from copy import copy
+from dataclasses import replace
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.channel.ambiguity import ambiguity
-from gabor_cli.engine.channel.paths import Paths, SymbolGrid
-from gabor_cli.engine.channel.pulses import Pulse
+from gabor_cli.engine.channel.doppler import DopplerNodes
+from gabor_cli.engine.channel.paths import Paths, SymbolGrid, turns
+from gabor_cli.engine.channel.pulses.ambiguity import ambiguity
+from gabor_cli.engine.channel.pulses.pulse import Pulse
+from gabor_cli.engine.channel.pulses.waveform import Waveform
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.threads import ordered_map
 from gabor_cli.errors import parameter
@@ -22,13 +25,13 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory, usable_memory
 
-_ENTRY_BYTES = 80  # while the matrix is assembled
+ENTRY_BYTES = 80  # while the matrix is assembled
 _BLOCK_ENTRIES = 1 << 19
 
 
 def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
     """Refuse a matrix of so many entries if memory cannot hold it, and name a grid that would fit."""
-    size = 20 * entries if dense else _ENTRY_BYTES * entries
+    size = 20 * entries if dense else ENTRY_BYTES * entries
     share = (0.9 * usable_memory() / size) ** (0.5 if dense else 1)
     carriers = floor(grid.carriers * share)
     symbols = floor(grid.symbols * grid.carriers * share)
@@ -43,35 +46,6 @@ def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
         what,
         remedy + (f", or leave {parameter('dense')} out" if dense else f", or a larger {parameter('epsilon')}"),
     )
-
-
-def _turns(cycles: Array) -> Array:
-    """exp(2πi·cycles), without the rounding of a large angle."""
-    return np.asarray(np.exp(2j * np.pi * (cycles % 1)))
-
-
-class _DopplerNodes:
-    """Chebyshev interpolation over the Doppler shifts, or the shifts themselves when they are fewer."""
-
-    def __init__(self, shifts: Array, duration: float) -> None:
-        self._centre = (shifts.max() + shifts.min()) / 2
-        self._radius = float(np.ptp(shifts)) / 2
-        self.nodes = np.unique(shifts)
-        phase = np.pi * self._radius * duration
-        # With n nodes the error is about phaseⁿ/n!, and exp(−36) is rounding level.
-        enough = next(n for n in count(2) if n >= len(self.nodes) or n * log(phase) - lgamma(n + 1) < -36)
-        self._exact = enough >= len(self.nodes)
-        if not self._exact:
-            self._angles = np.pi * (np.arange(enough) + 0.5) / enough
-            self.nodes = self._centre + self._radius * np.cos(self._angles)
-
-    def weights(self, shifts: Array) -> Array:
-        """The share of each node in each shift, shape (shifts, nodes)."""
-        if self._exact:
-            return np.where(shifts[:, None] == self.nodes, 1.0, 0.0)
-        orders = np.arange(len(self.nodes))
-        terms = np.cos(np.outer(np.arccos(((shifts - self._centre) / self._radius).clip(-1, 1)), orders))
-        return np.asarray((terms * np.where(orders, 2, 1) / len(orders)) @ np.cos(np.outer(orders, self._angles)))
 
 
 @record
@@ -94,18 +68,27 @@ class _Link:
         self._pulse = pulse
         self._receiver = receiver
         order = np.argsort(paths.delays, kind="stable")
-        self._paths = Paths(paths.delays[order], paths.dopplers[order], paths.gains[order])
+        self._order = order
+        self._paths = paths.where(order)
         self._delays, self._starts = np.unique(self._paths.delays, return_index=True)
         self._scales = paths.doppler_scales(grid.frequencies())
         shifts = np.outer(self._scales, np.unique(paths.dopplers))
         self.largest_shift = float(np.abs(shifts).max())
-        self._doppler = _DopplerNodes(shifts.ravel(), float(np.abs(receiver.knots[[0, -1]]).max()))
+        self._doppler = DopplerNodes(shifts.ravel(), float(np.abs(receiver.knots[[0, -1]]).max()))
         low = (receiver.knots[0] - pulse.knots[-1] - self._delays[-1]) / grid.period
         high = (receiver.knots[-1] - pulse.knots[0] - self._delays[0]) / grid.period
         self._lags = np.arange(max(ceil(low), 1 - grid.symbols), min(floor(high), grid.symbols - 1) + 1)
         self._table_bytes = 16 * len(self._delays) * len(self._doppler.nodes)
         self._require_tables(grid.symbols + len(order) // len(self._delays))
         self._narrowband = self._channel(self._scales[0]) if len(self._scales) == 1 else None
+
+    def with_gains(self, gains: Array) -> "_Link":
+        """The same link when its paths, in their first order, have other gains."""
+        link = copy(self)
+        link._paths = replace(self._paths, gains=gains[self._order])
+        if self._narrowband is not None:
+            link._narrowband = link._channel(self._scales[0])
+        return link
 
     def _require_tables(self, columns: int) -> None:
         require_memory(
@@ -123,7 +106,7 @@ class _Link:
         tables = []
         for start, stop, delay in zip(self._starts, [*self._starts[1:], None], self._delays, strict=True):
             own = slice(start, stop)
-            gains = _turns(np.outer(times - delay, shifts[own])) * paths.gains[own]
+            gains = turns(np.outer(times - delay, shifts[own])) * paths.gains[own]
             tables.append(gains @ weights[own])
         return np.array(tables)
 
@@ -152,14 +135,14 @@ class _Link:
         joined = None if self._narrowband is None else (self._narrowband @ offsets.table).reshape(-1, width)
 
         def block(q: Array) -> tuple[Array, Array, Array]:
-            phases = _turns(-np.outer(frequencies[q], self._delays))
+            phases = turns(-np.outer(frequencies[q], self._delays))
             if joined is None:
                 rows = zip(phases, self._scales[q], strict=True)
                 values = np.array([row @ (self._channel(s) @ offsets.table).reshape(-1, width) for row, s in rows])
             else:
                 values = phases @ joined
             values = values.reshape(len(q), grid.symbols, -1)
-            values *= _turns(-np.outer(frequencies[q], offsets.symbols * grid.period))[:, None]
+            values *= turns(-np.outer(frequencies[q], offsets.symbols * grid.period))[:, None]
             received_q = q[:, None] - offsets.carriers
             sent_r = np.arange(grid.symbols)[:, None] + offsets.symbols
             in_band = (received_q >= 0) & (received_q < grid.carriers)
@@ -174,24 +157,22 @@ class _Link:
         return rows, columns, values
 
 
-def channel_matrix(paths: Paths, grid: SymbolGrid, pulse: Pulse, receiver: Pulse, epsilon: float) -> Any:
-    """Every entry above ε of the largest, in CSR form. Rows receive, and the index is r·Q + (q − q0).
+def _near_offsets(link: _Link) -> tuple[_Offsets, int]:
+    """The offsets that the Doppler shifts reach, with a margin, and the largest carrier offset among them."""
+    reach = min(ceil(link.largest_shift / link.grid.spacing) + 4, link.grid.carriers - 1)
+    return link.offsets(np.arange(-reach, reach + 1)), reach
 
-    This is (4.2) of Grip and Pfander, of shape (grid.size, grid.size). Offsets are visited in shells of
-    growing carrier distance, and only those whose bound exceeds the level are computed.
+
+def _offsets_above(link: _Link, waveform: Waveform, near: _Offsets, reach: int, level: float) -> list[_Offsets]:
+    """Every offset at which an entry can exceed `level`, in parts of a bounded size.
+
+    Carrier offsets double from `reach` until they are past the pulses' bands and a whole shell is negligible.
     """
-    from scipy.sparse import csr_array
-
-    link = _Link(paths, grid, pulse, receiver)
+    grid = link.grid
     top = grid.carriers - 1
-    reach = min(ceil(link.largest_shift / grid.spacing) + 4, top)
-    near = link.offsets(np.arange(-reach, reach + 1))
-    strongest = near[np.argsort(-link.bounds(near))[:9]]
-    level = epsilon * np.abs(link.entries(strongest, 0)[2]).max(initial=0) if len(near.carriers) else 0
+    bands = sum(p.bandwidth for p in (waveform.pulse, waveform.receiver) if not p.has_corners) / grid.spacing
     shells = [near]
     entries = 0
-    # Carrier offsets double until they are past the pulses' bands and a whole shell is negligible.
-    bands = sum(p.bandwidth for p in (pulse, receiver) if not p.has_corners) / grid.spacing
     while True:
         kept = shells[-1][link.bounds(shells[-1]) > level]
         shells[-1] = kept
@@ -202,16 +183,59 @@ def channel_matrix(paths: Paths, grid: SymbolGrid, pulse: Pulse, receiver: Pulse
         steps = np.arange(reach + 1, min(2 * reach, top) + 1)
         shells.append(link.offsets(np.r_[-steps, steps]))
         reach = int(steps[-1])
-    parts = [shell[first : first + 256] for shell in shells for first in range(0, len(shell.carriers), 256)]
-    found = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex))]
+    return [shell[first : first + 256] for shell in shells for first in range(0, len(shell.carriers), 256)]
+
+
+def assemble(found: list[tuple[Array, Array, Array]], size: int, epsilon: float) -> Any:
+    """A CSR matrix of those rows, columns and values that exceed ε of the largest. `found` is emptied."""
+    from scipy.sparse import csr_array
+
+    found.append((np.zeros(0, int), np.zeros(0, int), np.zeros(0, complex)))
+    rows, columns, values = map(np.concatenate, zip(*found, strict=True))
+    found.clear()
+    values[np.abs(values) <= epsilon * np.abs(values).max(initial=0)] = 0
+    matrix = csr_array((values, (rows, columns)), shape=(size, size))
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    return matrix
+
+
+def _timed_link(paths: Paths, waveform: Waveform) -> _Link:
+    return _Link(paths.advanced(waveform.timing), waveform.grid, waveform.pulse, waveform.receiver)
+
+
+def channel_matrix(paths: Paths, waveform: Waveform, epsilon: float) -> Any:
+    """Every entry above ε of the largest, in CSR form. Rows receive, and the index is r·Q + (q − q0).
+
+    This is (4.2) of Grip and Pfander, of shape (grid.size, grid.size).
+    """
+    link = _timed_link(paths, waveform)
+    near, reach = _near_offsets(link)
+    strongest = near[np.argsort(-link.bounds(near))[:9]]
+    level = epsilon * np.abs(link.entries(strongest, 0)[2]).max(initial=0) if len(near.carriers) else 0
+    parts = _offsets_above(link, waveform, near, reach, level)
+    found = []
     with feedback.progress("computing", len(parts)) as advance:
         for part in parts:
             found.append(link.entries(part, level))
             advance(1)
-    rows, columns, values = map(np.concatenate, zip(*found, strict=True))
-    del found
-    values[np.abs(values) <= epsilon * np.abs(values).max(initial=0)] = 0
-    matrix = csr_array((values, (rows, columns)), shape=(grid.size, grid.size))
-    matrix.eliminate_zeros()
-    matrix.sort_indices()
-    return matrix
+    return waveform.phased(assemble(found, waveform.grid.size, epsilon), waveform.sending_phases())
+
+
+class MatrixFamily:
+    """The matrices of the same delays and Doppler shifts under changing gains, which share the tables of A.
+
+    The gains of `paths` give the typical sizes. Entries below ε of their root total power are left out.
+    """
+
+    def __init__(self, paths: Paths, waveform: Waveform, epsilon: float) -> None:
+        self._waveform = waveform
+        self._link = _timed_link(paths, waveform)
+        self._level = epsilon * float(np.linalg.norm(paths.gains))
+        self._parts = _offsets_above(self._link, waveform, *_near_offsets(self._link), self._level)
+
+    def matrix(self, gains: Array, level: float | None = None) -> Any:
+        """In CSR form, for one complex gain to each path. `level` replaces the usual least entry."""
+        link = self._link.with_gains(gains)
+        found = [link.entries(part, self._level if level is None else level) for part in self._parts]
+        return self._waveform.phased(assemble(found, link.grid.size, 0), self._waveform.sending_phases())

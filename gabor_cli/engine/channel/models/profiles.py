@@ -7,12 +7,14 @@ implementations of those tables.
 
 import numpy as np
 
+from gabor_cli.engine.channel.models.scattering import Scattering, nodes_needed
 from gabor_cli.engine.channel.paths import Paths
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
 
 NOMINAL_DELAY_SPREAD = 100e-9
 _RAYS = 32
+_MOST_RAYS = 4096
 _SIGHT_DOPPLER = 0.7  # of the maximum, TR 38.901 section 7.7.2
 
 
@@ -82,3 +84,23 @@ def draw(profile: Profile, delay_spread: float | None, doppler: float, seed: int
         return Paths(delays * profile.unit, dopplers, gains)
     wanted = NOMINAL_DELAY_SPREAD if delay_spread is None else delay_spread
     return Paths(delays * wanted / Paths(delays, dopplers, gains).rms_spreads()[0], dopplers, gains)
+
+
+def scattering(profile: Profile, delay_spread: float | None, doppler: float, duration: float) -> Scattering:
+    """The statistics of `draw`, with enough rays in each tap for Jakes's correlation to hold over `duration` seconds.
+
+    Jakes's spectrum is Chebyshev's weight, so equal rays from evenly spread directions are its Gauss rule.
+    """
+    drawn = draw(profile, delay_spread, doppler, seed=0)
+    sight = slice(0 if profile.sight is None else 1)
+    rays = slice(sight.stop, None, _RAYS)
+    count = min(nodes_needed(doppler, duration), _MOST_RAYS) if doppler else 1
+    shifts = doppler * np.cos(np.pi * (np.arange(count) + 0.5) / count)
+    taps = drawn.delays[rays]
+    powers = np.abs(drawn.gains) ** 2
+    return Scattering(
+        np.r_[drawn.delays[sight], np.repeat(taps, count)],
+        np.r_[drawn.dopplers[sight], np.tile(shifts, len(taps))],
+        np.r_[powers[sight], np.repeat(powers[rays] * _RAYS / count, count)],
+        np.r_[np.zeros(sight.stop, bool), np.ones(len(taps) * count, bool)],
+    )

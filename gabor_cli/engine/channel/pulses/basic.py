@@ -1,61 +1,21 @@
-"""Pulses as functions of time in seconds."""
+"""Pulses from rectangles, from named windows, from samples and from a channel's answer."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from math import sqrt
 
 import numpy as np
 
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid
+from gabor_cli.engine.channel.pulses.pulse import Pulse
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.numerics.quadrature import gauss_legendre
 from gabor_cli.engine.windows.catalogue import on_the_line
 from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window
-from gabor_cli.errors import GaborError, UsageError, parameter
-from gabor_cli.records import record
+from gabor_cli.errors import UsageError, parameter
 
 _OVERSAMPLING = 8
-
-
-@record
-class Pulse:
-    """Zero outside its first and last knot. Between knots it is smooth, with frequencies up to `bandwidth`.
-
-    `has_corners` is false when the knots only mark where it has died away. A Gaussian exp(−αt²) gives
-    its `alpha`, and a rectangle is `flat`, so that their integrals can be taken in closed form.
-    """
-
-    function: Callable[[Array], Array]
-    knots: Array
-    bandwidth: float
-    has_corners: bool = True
-    alpha: float | None = None
-    flat: bool = False
-
-    def __call__(self, times: Array) -> Array:
-        """The values at times in seconds, in the shape of `times`."""
-        inside = (times >= self.knots[0]) & (times < self.knots[-1])
-        values = self.function(times[inside])
-        result = np.zeros(times.shape, values.dtype)
-        result[inside] = values
-        return result
-
-    def scaled(self, factor: float) -> "Pulse":
-        return replace(self, function=lambda times: factor * self.function(times))
-
-    def energy(self) -> float:
-        """∫|g(t)|² dt."""
-        nodes, weights = gauss_legendre(self.knots, 2 * self.bandwidth)
-        return float(weights @ np.abs(self(nodes)) ** 2)
-
-    def normalized(self) -> "Pulse":
-        if not (energy := self.energy()) > 0:
-            raise GaborError(f"the pulse is zero, as the channel's paths cancel; use {parameter('receiver')} same")
-        return self.scaled(1 / sqrt(energy))
 
 
 def rectangle(start: float, stop: float) -> Pulse:
@@ -63,15 +23,19 @@ def rectangle(start: float, stop: float) -> Pulse:
     return Pulse(np.ones_like, np.array([start, stop]), 0, flat=True).normalized()
 
 
-def cyclic_prefix(grid: SymbolGrid, paths: Paths) -> tuple[Pulse, Pulse]:
-    """The pulse of cyclic-prefix OFDM and the receiver that drops the prefix, timed to the earliest path."""
+def gaussian(grid: SymbolGrid) -> Pulse:
+    """exp(−πFt²/T) with unit energy: the Gaussian that matches the lattice."""
+    return named(WindowSpec("gauss", {}), grid, None)
+
+
+def cyclic_prefix(grid: SymbolGrid) -> tuple[Pulse, Pulse]:
+    """The pulse of cyclic-prefix OFDM and the receiver that drops the prefix, for delays from 0 to T − 1/F."""
     if grid.density < 1 - 1e-9:
         raise UsageError(
             f"a cyclic prefix needs a density of at least 1, not {grid.density:.6g}; try {parameter('density')} 1.07"
         )
     useful = 1 / grid.spacing
-    start = min(0.0, float(paths.delays.min()))
-    return rectangle(useful - grid.period, useful), rectangle(start, start + useful)
+    return rectangle(useful - grid.period, useful), rectangle(0, useful)
 
 
 def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:

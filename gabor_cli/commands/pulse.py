@@ -1,0 +1,58 @@
+"""gabor pulse"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.channels import LEVEL, channel_options
+from gabor_cli.commands.shared.declaring import refuse
+from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Real
+from gabor_cli.files.access.destination import Destination
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.channels.channel import ChannelChoice
+
+
+@command("""
+    gabor pulse --profile TDL-C --delay-spread 1us --doppler 800 --carrier-spacing 15kHz --span 2 -o p.h5
+    gabor channel-matrix --profile TDL-C --delay-spread 1us --doppler 800 \\
+        --pulse p.h5 --esn0 30 --carriers 12 -o h.h5
+""")
+@output(what="The two pulses")
+@channel_options("Of the random starts.")
+@click.option("--carrier-spacing", type=HERTZ, metavar="HZ", help="F.  [default: the best one, by a search]")
+@click.option("--symbol-period", type=SECONDS, metavar="S", help="T, in place of F or of the density.")
+@click.option("--density", type=POSITIVE, metavar="D", help="T·F, at least 1.  [default: 1.25]")
+@click.option("--esn0", type=LEVEL, default=30, show_default=True, metavar="DB", help="The Es/N0 to design for.")
+@click.option("--span", type=Real(1, 64), default=6, show_default=True, metavar="SYMBOLS", help="Each pulse's length.")
+@options.as_json
+def pulse(
+    destination: Destination,
+    multipath: ChannelChoice,
+    carrier_spacing: float | None,
+    symbol_period: float | None,
+    density: float | None,
+    esn0: float,
+    span: float,
+    as_json: bool,
+) -> None:
+    """Design the transmit and receive pulses that suit a channel best.
+
+    They have the highest expected SINR that the search finds, on the unbounded lattice and over all
+    fading. Name the channel as for gabor channel-matrix, which takes the result as --pulse.
+
+    The report sets the design beside the cyclic prefix, the Gaussian with its dual and the tight
+    Gaussian. out_of_band_db is the share of the sent energy that lies over two spacings from its carrier.
+    """
+    from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.channels.pulse import PulseJob
+    from gabor_cli.jobs.job import run_job
+
+    refuse(["model"], "to a design, which uses only the channel's mean powers")
+    job = PulseJob(multipath, symbol_period, carrier_spacing, density, esn0, span)
+    run_job(job, output=destination, show=printer(as_json, destination))

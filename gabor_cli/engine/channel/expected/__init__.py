@@ -1,0 +1,1 @@
+"""Figures on the unbounded lattice, averaged over the fading."""

@@ -1,0 +1,1 @@
+"""Channel matrices on a finite grid of symbols, and what is measured on them."""

@@ -1,0 +1,1 @@
+"""Random channels: their statistics, and draws from them."""

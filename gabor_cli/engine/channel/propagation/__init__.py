@@ -1,0 +1,1 @@
+"""A sampled signal sent through a channel, as a stream."""

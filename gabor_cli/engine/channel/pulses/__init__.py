@@ -1,0 +1,1 @@
+"""Pulses as functions of time: their shapes, their duals and their design."""

@@ -1,0 +1,1 @@
+"""Symbols sent through a channel matrix: constellations, noise, equalisers and error counts."""

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option(
     "--iterations",
     type=Count(0, 100_000),
-    default=32,
+    default=20,
     show_default=True,
     metavar="N",
     help="Rounds of fast Griffin-Lim; 0 keeps the integrated phases.",

@@ -14,14 +14,13 @@ from math import ceil
 import numpy as np
 
 from gabor_cli.engine.estimation.phase.centres import centre_frequency, centre_time
-from gabor_cli.engine.estimation.phase.joining import Steps, joined_phases, phasors, wrapped
+from gabor_cli.engine.estimation.phase.joining import LEAST_SIZE, Steps, joined_phases, phasors, wrapped
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import Stream, block_rows
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform, type_shifts
 from gabor_cli.engine.windows.measures import spreads
 
-_FLOOR = np.float32(1e-9)  # for magnitudes whose largest is about 1
 _LOOKAHEAD = 24  # RMS durations of the window, which is 3.4 lengths of a Hann window
 _BYTES_PER_CELL = 160  # that joining holds at its peak
 
@@ -65,7 +64,7 @@ def _most_concentrated(transform: GaborTransform) -> int:
 
 
 def with_phases(magnitudes: Stream, transform: GaborTransform, is_real: bool) -> Stream:
-    """Coefficients (lanes, frames, bins) for magnitudes of at most about 1, all in single precision.
+    """Coefficients (lanes, frames, bins) for magnitudes of at most 1, all in single precision.
 
     The transform has the phase convention `frame`. Each stretch of frames goes on from the last frame of the one
     before, and is joined together with some frames after it, so that its edges are like any other place.
@@ -92,7 +91,7 @@ def with_phases(magnitudes: Stream, transform: GaborTransform, is_real: bool) ->
             planes = read(start - done - 1, min(start + count + slopes.lookahead, frames) + 1)
             piece = np.zeros((lanes, count, bins), np.complex64)
             for lane in range(index, lanes, windows):
-                sizes = np.maximum(planes[lane], _FLOOR)
+                sizes = np.maximum(planes[lane], LEAST_SIZE)
                 phases = joined_phases(sizes[1:-1], slopes.steps(sizes), known.get(lane))[done:][:count]
                 piece[lane] = phasors(weights * planes[lane, 1 + done :][:count], phases)
                 known[lane] = phases[-1].copy()

@@ -7,7 +7,8 @@ Borůvka's algorithm for that tree, so that the work is done on whole arrays:
 1. Each cell takes its phase from its largest neighbour. That leaves one patch for each local maximum.
 2. Each patch joins the one with which it has the strongest link, until one is left.
 
-A link is the sum of |c|·|c′|·exp(i·mismatch) along a whole border, where the heap would trust one step.
+A link is the sum of |c|³·|c′|³·exp(i·mismatch) along a whole border, where the heap would trust its largest
+step alone. Higher powers suit speech and lower ones music, by about a decibel.
 """
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.records import record
 
+LEAST_SIZE = np.float32(1e-9)  # so that the strengths of links stay within single precision
 _TURN = np.float32(2 * np.pi)
 
 
@@ -94,7 +96,8 @@ def _borders(sizes: Array, steps: Steps, patches: Array, phases: Array) -> _Link
     first = np.concatenate([later - bins, higher - 1, lowest + bins - 1])
     second = np.concatenate([later, higher, lowest])
     step = np.concatenate([steps.in_time.take(later), steps.in_frequency.take(second[len(later) :])])
-    pull = phasors(sizes.take(first) * sizes.take(second), phases.take(first) + step - phases.take(second))
+    products = sizes.take(first) * sizes.take(second) / LEAST_SIZE
+    pull = phasors(products * products * products, phases.take(first) + step - phases.take(second))
     return _Links(patches.take(first), patches.take(second), pull)
 
 
@@ -147,7 +150,7 @@ def wrapped(angles: Array) -> Array:
 
 
 def joined_phases(sizes: Array, steps: Steps, known: Array | None = None) -> Array:
-    """The phases (frames, bins) of a plane of magnitudes, which are positive and in single precision.
+    """The phases (frames, bins) of a plane of magnitudes, from LEAST_SIZE to 1, in single precision.
 
     The first frame keeps its phases if they are `known`. Otherwise its first bin has the phase zero.
     """

@@ -62,7 +62,7 @@ class Projector:
 
     def block(self, lanes: int) -> int:
         """The frames that stay in the cache through all the steps of a round."""
-        return max(block_rows(16 * lanes * self.transform.grid.bins), self.synthesis_reach)
+        return max(block_rows(8 * lanes * self.transform.grid.bins), self.synthesis_reach)
 
     def on_stretch(self, hops: int, margin: int) -> "Projector":
         """For a part of the signal, with the frames that lie `margin` hops or more from its ends."""

@@ -1,7 +1,11 @@
 """A signal from the magnitudes of its DGT: integrated phases, refined by fast Griffin-Lim.
 
-With P the round of `Projector`, that is x′ = P(y), y′ = x′ + α(x′ − x) (Perraudin, Balazs and Søndergaard,
-2013). The authors extrapolate the coefficients. Analysis is linear, so doing it to the signal is the same.
+With P the round of `Projector`, that is
+
+    x′ = y + γ·(P(y) − y)        y′ = x′ + α·(x′ − x)
+
+Perraudin, Balazs and Søndergaard (2013) have γ = 1; a longer step gains about half a decibel. They
+extrapolate the coefficients. Analysis is linear, so doing it to the signal is the same, and cheaper.
 
 A round carries a change only as far as the windows reach. So a long signal passes through all the rounds
 a piece at a time, each round a little behind the one before, with the result that the whole would give:
@@ -11,6 +15,7 @@ a piece at a time, each round a little behind the one before, with the result th
     round 2   ────────────[ piece ]
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import log10
@@ -29,8 +34,9 @@ from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.records import record
 
-_MOMENTUM = np.float32(0.99)
-_PIECE_BLOCKS = 4 * SPAN_BLOCKS  # a span for each of four threads
+_MOMENTUM = np.float32(0.95)  # α
+_RELAXATION = np.float32(1.25)  # γ, which is stable while (γ − 1)(1 + 2α) < 1
+_PIECE_BLOCKS = 2 * SPAN_BLOCKS  # a span for each of two threads; more would cost memory
 
 
 def redundancy(transform: GaborTransform) -> float:
@@ -39,9 +45,19 @@ def redundancy(transform: GaborTransform) -> float:
     return sum(min(transform.grid.bins, 2 * (last - first + 2)) for first, last in supports) / transform.grid.hop
 
 
-def _extrapolated(new: Array, old: Array) -> Array:
-    """The state (x′, y′) after a round."""
-    return np.stack([new, new + _MOMENTUM * (new - old)])
+def _advanced(state: Array, projected: Array, is_last: bool) -> Array:
+    """From the state (x, y) and P(y) to (x′, y′). The last round ends on P(y) itself."""
+    if is_last:
+        return projected[None]
+    old, guess = state
+    result = np.empty_like(state)
+    new = np.subtract(projected, guess, out=result[0])
+    new *= _RELAXATION
+    new += guess
+    next_guess = np.subtract(new, old, out=result[1])
+    next_guess *= _MOMENTUM
+    next_guess += new
+    return result
 
 
 @record
@@ -76,11 +92,12 @@ class _Overlap:
 
 def _confined(signal: Array, first_sample: int, grid: Grid) -> Array:
     """With zeros wherever the boundary or the padding to a period has them."""
-    if first_sample < 0 or first_sample + signal.shape[1] > grid.signal_length:
-        times = first_sample + np.arange(signal.shape[1])
-        if grid.period:
-            times %= grid.period
-        signal[:, (times < 0) | (times >= grid.signal_length)] = 0
+    if grid.period is None:
+        signal[:, : max(-first_sample, 0)] = 0
+        signal[:, max(grid.signal_length - first_sample, 0) :] = 0
+        return signal
+    for end in range(-first_sample % grid.period, signal.shape[1] + grid.period, grid.period):
+        signal[:, max(end - grid.period + grid.signal_length, 0) : end] = 0
     return signal
 
 
@@ -111,11 +128,11 @@ class Retrieval:
         projector = self._projector
         signal = computed(projector.synthesis(from_array(computed(self._start))))
         magnitudes = computed(self._magnitudes)
-        guess = signal
-        for _ in range(self._iterations):
-            signal, guess = _extrapolated(computed(projector.projected(guess, magnitudes)), signal)
-        self._sums = projector.squared_errors(signal, magnitudes)
-        yield signal
+        state = np.stack([signal, signal])
+        for left in reversed(range(self._iterations)):
+            state = _advanced(state, computed(projector.projected(state[1], magnitudes)), is_last=left == 0)
+        self._sums = projector.squared_errors(state[0], magnitudes)
+        yield state[0]
 
     def _frames(self, stream: Stream, first: int, count: int) -> Stream:
         """By their numbers, which may lie beyond those of the grid."""
@@ -144,7 +161,7 @@ class Retrieval:
         grid = self._grid
         return range(min(grid.first_frame, 0), max(grid.first_frame + grid.frames, -(-grid.signal_length // grid.hop)))
 
-    def _round(self, state: _Piece, magnitudes: Array, first_frame: int) -> _Piece:
+    def _round(self, state: _Piece, magnitudes: Array, first_frame: int, is_last: bool) -> _Piece:
         """The next state, wherever this one settles it. The magnitudes begin at `first_frame`."""
         hop = self._grid.hop
         margin = self._projector.analysis_reach
@@ -153,7 +170,7 @@ class Retrieval:
         wanted = magnitudes[:, state.first + margin - first_frame :]
         projected = self._projector.on_stretch(state.hops, margin).projected(state.values[1], wanted)
         signal = _confined(computed(projected.section(reach * hop, inner.hops * hop)), inner.first * hop, self._grid)
-        return replace(inner, values=_extrapolated(signal, inner.values[0]))
+        return replace(inner, values=_advanced(inner.values, signal, is_last))
 
     def _measure(self, state: _Piece, magnitudes: Array, first_frame: int) -> None:
         """Add the errors of the grid's frames that lie wholly within the piece."""
@@ -179,7 +196,7 @@ class Retrieval:
             state: _Piece | None = piece
             for overlap in rounds:
                 if state and (state := overlap.widened(state)):
-                    state = self._round(state, magnitudes, first_frame)
+                    state = self._round(state, magnitudes, first_frame, is_last=overlap is rounds[-1])
             if state and (state := measuring.widened(state)):
                 self._measure(state, magnitudes, first_frame)
                 inner = state.part(state.first + margin, state.hops - 2 * margin)
@@ -194,15 +211,16 @@ class Retrieval:
         factors = self._peaks[:, None] / self._projector.gain
 
         def produce() -> Iterator[Array]:
-            # A piece is given out once the next is made, so that the last one waits for all of the measuring.
-            waiting = None
-            for piece in filter(np.size, pieces()):
-                if waiting is not None:
-                    yield waiting
+            missing = grid.signal_length
+            remaining = pieces()
+            while missing:
+                piece = next(remaining)
+                missing -= piece.shape[1]
+                if not missing:
+                    deque(remaining, maxlen=0)  # the frames past the last sample are still to be measured
                 with np.errstate(over="ignore"):
-                    waiting = (piece * factors).astype(self._dtype)
-            assert waiting is not None
-            yield waiting
+                    scaled = np.multiply(piece, factors, out=np.empty(piece.shape, self._dtype))
+                yield scaled
 
         lanes, _, bins = self._magnitudes.shape
         block = self._projector.block(lanes) * grid.hop

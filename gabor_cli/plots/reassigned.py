@@ -18,7 +18,7 @@ from gabor_cli.plots.chart import LEVEL_FLAGS, RANGE_FLAGS, Chart, Picture, Subj
 from gabor_cli.plots.plane_sources import most_cells, picture_of
 
 # More bins cost time, so a narrow or logarithmic band gets no more than these, for all its frames together.
-_MOST_CELLS = 1 << 25
+_MOST_CELLS = 1 << 24
 _MOST_BINS = 1 << 16
 
 

@@ -123,8 +123,8 @@ class Reassignment:
             powers = Scratch(self._dtype)
 
             def read(start: int, stop: int) -> Array:
-                origin = start - 2 * reach  # the frames within reach of these send energy as far again
-                total = totals(lanes, stop + 2 * reach - origin, bins)
+                origin = start - 1  # a spare row on each side takes what belongs to other blocks
+                total = totals(lanes, stop + 1 - origin, bins)
                 total[...] = 0
                 lane_starts = (np.arange(lanes)[:, None, None] * total.shape[1] - origin) * bins
                 givers = range(start - reach, stop + reach)
@@ -134,17 +134,18 @@ class Reassignment:
                     plain, timed, sloped = (reader(first, min(first + step, givers.stop)) for reader in readers)
                     energy = store_powers(plain, powers(*plain.shape))
                     cells = self._target_frames(_real_ratio(timed, plain, energy), first)
+                    np.clip(cells, origin, stop, out=cells)
                     cells *= bins
                     cells += self._target_bins(_real_ratio(1j * sloped, plain, energy), table)
                     cells += lane_starts
                     np.add.at(total.reshape(-1), cells.reshape(-1), energy.reshape(-1))
-                return total[:, start - origin : stop - origin]
+                return total[:, 1:-1]
 
             return read
 
         row_bytes = lanes * bins * self._dtype.itemsize
-        block = max(block_rows(row_bytes), 8 * reach)
-        scratch = (min(block, frames) + 4 * reach + 40 * step) * row_bytes
+        block = max(block_rows(row_bytes), 4 * reach)
+        scratch = (min(block, frames) + 40 * step) * row_bytes
         resident = sum(source.resident for source in sources)
         return Stream(self._plain.shape, self._dtype, open_reader, block, scratch, resident, self._plain.has_state)
 

@@ -18,6 +18,7 @@ a piece at a time, each round a little behind the one before, with the result th
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import reduce
 from math import log10
 
 import numpy as np
@@ -45,12 +46,17 @@ def redundancy(transform: GaborTransform) -> float:
     return sum(min(transform.grid.bins, 2 * (last - first + 2)) for first, last in supports) / transform.grid.hop
 
 
+def _first_state(signal: Array) -> Array:
+    """(x, y), which begin as the same."""
+    return np.broadcast_to(signal, (2, *signal.shape))
+
+
 def _advanced(state: Array, projected: Array, is_last: bool) -> Array:
     """From the state (x, y) and P(y) to (x′, y′). The last round ends on P(y) itself."""
     if is_last:
         return projected[None]
     old, guess = state
-    result = np.empty_like(state)
+    result = np.empty(state.shape, state.dtype)
     new = np.subtract(projected, guess, out=result[0])
     new *= _RELAXATION
     new += guess
@@ -80,14 +86,16 @@ class _Overlap:
         self._kept = 2 * reach
         self._held: _Piece | None = None
 
-    def widened(self, piece: _Piece) -> _Piece | None:
-        """None until there is enough for the step."""
+    def widened(self, piece: _Piece) -> _Piece:
         if held := self._held:
             piece = _Piece(np.concatenate([held.values, piece.values], axis=-1), held.first, held.hops + piece.hops)
         hops = min(self._kept, piece.hops)
         end = piece.part(piece.first + piece.hops - hops, hops)
         self._held = replace(end, values=end.values.copy())
-        return piece if piece.hops > self._kept else None
+        return piece
+
+    def suffices(self, widened: _Piece) -> bool:
+        return widened.hops > self._kept
 
 
 def _confined(signal: Array, first_sample: int, grid: Grid) -> Array:
@@ -109,7 +117,8 @@ class Retrieval:
     ) -> None:
         """Reads the magnitudes (lanes, frames, bins) once, to scale each channel into single precision."""
         windows = len(transform.windows)
-        peaks = np.max(list(scan(magnitudes, lambda block, _: block.max(axis=(1, 2)), "checking")), axis=0)
+        magnitudes = replace(magnitudes, block=max(magnitudes.block // 8, 1))  # every thread's buffers stay in memory
+        peaks = reduce(np.maximum, scan(magnitudes, lambda block, _: block.max(axis=(1, 2)), "checking"))
         self._peaks = peaks.reshape(-1, windows).max(axis=1).astype(float)
         divisors = np.repeat(np.where(self._peaks > 0, self._peaks, 1), windows)[:, None, None]
         self._magnitudes = magnitudes.map(
@@ -128,7 +137,7 @@ class Retrieval:
         projector = self._projector
         signal = computed(projector.synthesis(from_array(computed(self._start))))
         magnitudes = computed(self._magnitudes)
-        state = np.stack([signal, signal])
+        state = _first_state(signal)
         for left in reversed(range(self._iterations)):
             state = _advanced(state, computed(projector.projected(state[1], magnitudes)), is_last=left == 0)
         self._sums = projector.squared_errors(state[0], magnitudes)
@@ -150,10 +159,12 @@ class Retrieval:
         read = signal.open()
         for done in range(0, len(wanted), self._piece_hops):
             count = min(self._piece_hops, len(wanted) - done)
-            samples = range((margin + done) * grid.hop, (margin + done + count) * grid.hop)
-            blocks = [read(at, min(at + signal.block, samples.stop)).copy() for at in samples[:: signal.block]]
-            values = _confined(np.concatenate(blocks, axis=1), wanted[done] * grid.hop, grid)
-            yield _Piece(np.stack([values, values]), wanted[done], count)
+            values = np.empty((signal.lanes, count * grid.hop), signal.dtype)
+            offset = (margin + done) * grid.hop
+            for start in range(0, values.shape[1], signal.block):
+                stop = min(start + signal.block, values.shape[1])
+                values[:, start:stop] = read(offset + start, offset + stop)
+            yield _Piece(_first_state(_confined(values, wanted[done] * grid.hop, grid)), wanted[done], count)
 
     @property
     def _covered(self) -> range:
@@ -183,25 +194,32 @@ class Retrieval:
             projector = self._projector.on_stretch(seen.hops, margin)
             self._sums += projector.squared_errors(seen.values[0], magnitudes[:, first - first_frame :])
 
-    def _piece_by_piece(self) -> Iterator[Array]:
+    def _finished(self, piece: _Piece, rounds: list[_Overlap], measuring: _Overlap) -> Array:
+        """The samples of the result that one more starting piece settles, if any."""
         grid = self._grid
         margin = self._projector.analysis_reach
+        nothing = np.empty((piece.values.shape[1], 0), piece.values.dtype)
+        history = self._lag + self._projector.reach
+        first_frame = piece.first - history
+        magnitudes = computed(self._frames(self._magnitudes, first_frame, history + piece.hops))
+        for overlap in rounds:
+            piece = overlap.widened(piece)
+            if not overlap.suffices(piece):
+                return nothing
+            piece = self._round(piece, magnitudes, first_frame, is_last=overlap is rounds[-1])
+        piece = measuring.widened(piece)
+        if not measuring.suffices(piece):
+            return nothing
+        self._measure(piece, magnitudes, first_frame)
+        inner = piece.part(piece.first + margin, piece.hops - 2 * margin)
+        first_sample = inner.first * grid.hop
+        return inner.values[0, :, max(-first_sample, 0) : max(grid.signal_length - first_sample, 0)]
+
+    def _piece_by_piece(self) -> Iterator[Array]:
         rounds = [_Overlap(self._projector.reach) for _ in range(self._iterations)]
-        measuring = _Overlap(margin)
+        measuring = _Overlap(self._projector.analysis_reach)
         self._sums[...] = 0
-        for piece in self._starting_pieces():
-            history = self._lag + self._projector.reach
-            first_frame = piece.first - history
-            magnitudes = computed(self._frames(self._magnitudes, first_frame, history + piece.hops))
-            state: _Piece | None = piece
-            for overlap in rounds:
-                if state and (state := overlap.widened(state)):
-                    state = self._round(state, magnitudes, first_frame, is_last=overlap is rounds[-1])
-            if state and (state := measuring.widened(state)):
-                self._measure(state, magnitudes, first_frame)
-                inner = state.part(state.first + margin, state.hops - 2 * margin)
-                first_sample = inner.first * grid.hop
-                yield inner.values[0][:, max(-first_sample, 0) : max(grid.signal_length - first_sample, 0)]
+        return (self._finished(piece, rounds, measuring) for piece in self._starting_pieces())
 
     def signal(self) -> Stream:
         """Shape (channels, samples), in the precision of the magnitudes."""
@@ -209,6 +227,13 @@ class Retrieval:
         held = min(self._piece_hops + 2 * self._lag, grid.frames)
         pieces = self._all_at_once if held == grid.frames else self._piece_by_piece
         factors = self._peaks[:, None] / self._projector.gain
+
+        lanes, _, bins = self._magnitudes.shape
+        block = self._projector.block(lanes) * grid.hop
+
+        def scaled(samples: Array) -> Array:
+            with np.errstate(over="ignore"):
+                return np.asarray(samples * factors, self._dtype)
 
         def produce() -> Iterator[Array]:
             missing = grid.signal_length
@@ -218,12 +243,9 @@ class Retrieval:
                 missing -= piece.shape[1]
                 if not missing:
                     deque(remaining, maxlen=0)  # the frames past the last sample are still to be measured
-                with np.errstate(over="ignore"):
-                    scaled = np.multiply(piece, factors, out=np.empty(piece.shape, self._dtype))
-                yield scaled
+                for start in range(0, piece.shape[1], block):
+                    yield scaled(piece[:, start : start + block])
 
-        lanes, _, bins = self._magnitudes.shape
-        block = self._projector.block(lanes) * grid.hop
         stream = produced(produce, (len(factors), grid.signal_length), self._dtype, block)
         return replace(stream, resident=self._start.resident + held * lanes * (12 * bins + 64 * grid.hop))
 

@@ -43,6 +43,9 @@ FLAT = [
     "plot {mdct.h5} --width 400 -o {out.png}",
     "spectrum {x.wav} --json -o {out.h5}",
     "denoise {x.wav} -o {out.wav}",
+    f"dgt {{x.wav}} {LATTICE} -w hann --values db -o {{out.h5}}",
+    f"reassign {{x.wav}} {LATTICE} -w hann -o {{out.h5}}",
+    f"plot {{x.wav}} {LATTICE} -w hann --reassign --width 400 -o {{out.png}}",
     "compare {x.wav} {x.npy}",
     "compare {dgt.h5} {dgt.h5}",
 ]

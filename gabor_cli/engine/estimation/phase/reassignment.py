@@ -20,7 +20,6 @@ from gabor_cli.engine.windows.window import Window, sample_times
 # A differentiator with these is exact to 1e-10 up to 0.42 cycles per sample.
 _DIFFERENTIATOR_REACH = 48
 _DIFFERENTIATOR_BETA = 24.0
-_ROUNDING = 0.5 + 2.0**-12  # so that a line exactly between two cells goes to one of them, whatever its last digits
 
 
 def time_weighted(window: Window) -> Window:
@@ -46,6 +45,13 @@ def _real_ratio(weighted: Array, plain: Array, energy: Array) -> Array:
     ratio += weighted.imag * plain.imag
     ratio /= np.maximum(energy, np.finfo(energy.dtype).tiny)
     return ratio
+
+
+def _whole_cells(shifts: Array, farthest: int) -> Array:
+    """Rounded in place. A line exactly between two cells goes to one of them, whatever its last digits."""
+    shifts += 0.5 + np.sqrt(np.finfo(shifts.dtype).eps)
+    np.clip(np.floor(shifts, out=shifts), -farthest, farthest, out=shifts)
+    return shifts.astype(np.intp)
 
 
 class Reassignment:
@@ -84,9 +90,7 @@ class Reassignment:
         """For shifts in samples, which are overwritten. Nothing leaves the frames of the zero boundary."""
         grid = self._transform.grid
         shifts *= 1 / grid.hop
-        shifts += _ROUNDING
-        np.clip(np.floor(shifts, out=shifts), -self._reach, self._reach, out=shifts)
-        frames: Array = shifts.astype(np.intp)
+        frames = _whole_cells(shifts, self._reach)
         frames += np.arange(start, start + shifts.shape[1])[:, None]
         if not grid.period and (start < self._reach or start + shifts.shape[1] + self._reach > grid.frames):
             np.clip(frames, 0, grid.frames - 1, out=frames)
@@ -102,9 +106,7 @@ class Reassignment:
         """For shifts in radians per sample, which are overwritten."""
         size = self._transform.grid.bins
         shifts *= size / (2 * np.pi)
-        shifts += _ROUNDING
-        np.clip(np.floor(shifts, out=shifts), -(size // 2), size // 2, out=shifts)
-        bins = shifts.astype(np.intp)
+        bins = _whole_cells(shifts, size)
         bins += size + np.arange(shifts.shape[2])
         return np.asarray(table.take(bins))
 

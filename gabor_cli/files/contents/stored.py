@@ -116,6 +116,11 @@ def listing(arrays: Mapping[str, tuple[int, ...]]) -> str:
     return f"{shown} and {len(names) - _LISTED} more" if len(names) > _LISTED else shown or "none"
 
 
+def with_member(source: Source, member: str) -> str:
+    """How to name a member on the command line, where -:NAME would pass for an option."""
+    return f"{source.path}:{member}" if source.path else f"-- -:{member} (after all options)"
+
+
 def candidates(arrays: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
     """Those that are more than one number."""
     return {name: shape for name, shape in arrays.items() if prod(shape) > 1}
@@ -131,7 +136,7 @@ def only_candidate(source: Source, arrays: Mapping[str, tuple[int, ...]]) -> str
             "holds no numeric array; single numbers, empty arrays, text, objects and sparse matrices cannot be used, "
             "so save the samples as a plain array"
         )
-    example = f"{source.path or '-'}:{largest_first(found)[0]}"
+    example = with_member(source, largest_first(found)[0])
     raise source.error(f"holds several arrays ({listing(found)}); choose one, as in {example}")
 
 

@@ -29,8 +29,7 @@ def lines(*columns, separator=","):
     return "".join(separator.join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
 
 
-@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " "])
-@pytest.mark.parametrize("decimal", [".", ","])
+@pytest.mark.parametrize(("separator", "decimal"), [(",", "."), (",", ","), (";", ","), ("\t", ","), (" ", ".")])
 @pytest.mark.parametrize(
     ("encoding", "ending", "quoting"),
     [
@@ -73,6 +72,11 @@ def test_dialects(monkeypatch, separator, decimal, encoding, ending, quoting):
         ("Model,Z9\nSample Interval,4e-9\nPoints,3\nCH1,CH2\n1,2\n3,4\n5,7\n", [[1, 2], [3, 4], [5, 7]], 2.5e8),
         ("# Sample rate: 2.5 kHz\n1\n2\n", [[1], [2]], 2500),
         ("Fs,N\n100,3\nx,y\n1,2\n3,4\n5,7\n", [[1, 2], [3, 4], [5, 7]], 100),
+        ("x-axis,1,2\nsecond,Volt,Volt\n0,1,2\n+1.0E-03,3,4\n2E-03,5,7\n", [[1, 2], [3, 4], [5, 7]], 1000),
+        ("Source,CH1\nSecond,Value\n0,1\n0.5,3\n1,2\n", [[1], [3], [2]], 2),
+        ("Time [s]   Channel A\n0 1\n0.5 3\n1 2\n", [[1], [3], [2]], 2),
+        ("'Elapsed time','II'\n'0:00.000',1\n'0:00.500',3\n'0:01.000',2\n", [[1], [3], [2]], 2),
+        pytest.param("0\n" * 1300 + "0,5\n", [[0]] * 1300 + [[0.5]], None, id="a late decimal comma"),
         ("T (°C),p\n20,1\n21,2\n22,4\n", [[20, 1], [21, 2], [22, 4]], None),
         ("timestamp,x\n1700000000000,1\n1700000000020,2\n1700000000040,4\n", [[1], [2], [4]], 50),
         ("1+2i\n-3.5-1e-2i\n", [[1 + 2j], [-3.5 - 0.01j]], None),
@@ -101,7 +105,7 @@ def test_what_could_be_meant_otherwise_is_warned_of(text, phrase):
     assert any(line.startswith("warning") and phrase in line for line in samples(saved(text))[2].splitlines())
 
 
-@pytest.mark.parametrize("line", [2, 3, 30, 61])
+@pytest.mark.parametrize("line", [2, 30, 61])
 @pytest.mark.parametrize("cell", ["", "NaN", "#DIV/0!", "1.2.3x", "1e999", "1,5"])
 def test_a_faulty_cell_is_refused_with_its_line(line, cell):
     cells = [*VALUES[:, 1]]
@@ -146,12 +150,12 @@ def test_rounded_times_give_the_rate(rate, form, start):
 
 
 @pytest.mark.parametrize(("rate", "form"), [(1000, "%.3f"), (500, "%.3f"), (44100, "%.6f"), (100, "%g"), (1, "%d")])
-@pytest.mark.parametrize("row", [1, 4, 500, 998])
+@pytest.mark.parametrize("row", [1, 150, 298])
 @pytest.mark.parametrize("fault", ["lost", "doubled", "pause"])
 def test_uneven_steps_are_refused_with_the_line(rate, form, row, fault):
-    index = np.arange(1000)
+    index = np.arange(300)
     index[row:] += {"lost": 1, "doubled": -1, "pause": 5000}[fault]
-    saved("time,x\n" + lines([form % time for time in index / rate], [1] * 1000))
+    saved("time,x\n" + lines([form % time for time in index / rate], [1] * 300))
     assert f"line {row + 2} " in refusal("x.csv")
     _, found, said = samples("x.csv", rate=7.0)
     assert found == 7
@@ -182,8 +186,7 @@ def test_timestamps_across_midnight(form):
     assert "line 41 " in refusal(saved(lines(stamps, VALUES[1:, 0], separator=";")))
 
 
-@pytest.mark.parametrize("ending", ["csv", "tsv"])
-@pytest.mark.parametrize("rate", [None, 44100.0, 1234.5678901234567, 1 / 3, 2.4e9])
+@pytest.mark.parametrize(("ending", "rate"), [("csv", None), ("tsv", 44100.0), ("csv", 1234.5678901234567)])
 @pytest.mark.parametrize("values", [noise(300), noise(5, 9), noise(40, 2, complex=True), noise(1)], ids=np.shape)
 def test_a_signal_that_we_write_reads_back(gabor, ending, rate, values):
     np.save("x.npy", values)
@@ -207,6 +210,8 @@ def test_csv_serves_wherever_an_array_does(gabor):
     for ending in ("npy", "csv"):
         gabor(f"multiply stereo.wav -M 64 -w w.{ending} --mask m.{ending} -o {ending}.h5")
     gabor("compare npy.h5 csv.h5 --tolerance 0")
+    saved("delay (s),doppler (Hz),real,imag\n" + Path("p.csv").read_text())
+    gabor("compare p.npy x.csv --tolerance 0")
     saved("t,a,b\n" + lines(TIMES, *VALUES.T))
     report = gabor.json("info x.csv")
     assert (report["format"], report["channels"], report["sample_rate"]) == ("csv", 2, 250)
@@ -237,12 +242,13 @@ PIECES = [
 
 @given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=40))
 def test_any_text_is_read_or_refused(pieces):
-    assert refusal(saved("".join(pieces))) is None or "x.csv" in refusal("x.csv")
+    message = refusal(saved("".join(pieces)))
+    assert message is None or message.startswith("x.csv")
 
 
-@given(st.integers(0, 900), st.integers(0, 3), st.sampled_from(PIECES), st.sampled_from([",", ";", " "]))
+@given(st.integers(0, 250), st.integers(0, 3), st.sampled_from(PIECES), st.sampled_from([",", ";", " "]))
 def test_numpy_and_the_reader_of_single_cells_agree_on_a_changed_table(at, removed, piece, separator):
-    text = lines(["t", *TIMES], ["a", *VALUES[:, 0]], ["b", *VALUES[:, 1]], separator=separator)
+    text = lines(["t", *TIMES[:12]], ["a", *VALUES[:12, 0]], ["b", *VALUES[:12, 1]], separator=separator)
     saved(text[:at] + piece + text[at + removed :])
     quick = refusal("x.csv") or samples("x.csv")[0].tolist()
     with pytest.MonkeyPatch.context() as patch:

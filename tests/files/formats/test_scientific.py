@@ -80,13 +80,13 @@ def test_a_gap_is_refused_with_its_place(gabor, blocks, form, dtype, mark, own):
     gabor.fails("compare x.nc x.nc", "gap at index (700, 1)")
 
 
-@pytest.mark.parametrize("settings", [{"format": "4"}, {}, {"do_compression": True}], ids=["v4", "v6", "v7"])
+@pytest.mark.parametrize("version", [{"format": "4"}, {}, {"do_compression": True}], ids=["v4", "v6", "v7"])
 @pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "u1", "c16", "c8"])
 @pytest.mark.parametrize("shape", [(50, 1), (1, 50), (50, 3)])
-def test_mat(settings, dtype, shape):
+def test_mat(version, dtype, shape):
     values = noise(*shape, complex=True)
     values = (values if dtype[0] == "c" else abs(30 * values)).astype(dtype)
-    savemat("x.mat", {"note": "text", "y": values, "Fs": 8192.0, "none": np.zeros((0, 0))}, **settings)
+    savemat("x.mat", {"note": "text", "y": values, "Fs": 8192.0, "none": np.zeros((0, 0))}, **version)
     found, rate, _ = samples("x.mat")
     assert np.array_equal(found, values.reshape(50, -1))
     assert rate == 8192
@@ -115,6 +115,14 @@ def test_doubles_that_matlab_stored_as_bytes_stay_doubles(gabor):
     Path("x.mat").write_bytes(data)
     gabor("dgt x.mat -M 8 -o c.h5")
     assert attrs("c.h5")["sample_format"] == "float64"
+
+
+def test_a_wrong_type_does_not_reach_scipy():
+    savemat("x.mat", {"x": noise(40)})
+    data = bytearray(Path("x.mat").read_bytes())
+    data[176] = 200  # the type of the values
+    Path("x.mat").write_bytes(data)
+    assert "damaged near byte 184" in refusal("x.mat")
 
 
 def test_mat_serves_wherever_an_array_does(gabor):
@@ -158,11 +166,12 @@ def test_a_healthy_file_that_is_not_read_is_named(gabor):
     gabor("info x.csv.gz --raw ru8")
 
 
-@given(st.sampled_from(["x.npy", "x.npz", "x.nc"]), st.integers(4, 400), st.integers(0, 255), st.booleans())
+@given(st.sampled_from(["x.npy", "x.npz", "x.nc", "x.mat"]), st.integers(4, 400), st.integers(0, 255), st.booleans())
 def test_a_changed_file_is_read_or_refused(name, at, byte, is_cut):
     np.save("x.npy", noise(40))
     np.savez_compressed("x.npz", x=np.arange(9), fs=3)
     netcdf("NETCDF3_CLASSIC", np.arange(20, dtype="i2"), scale_factor=0.5)
+    savemat("x.mat", {"s": {"x": np.arange(3.0), "fs": 2}})
     data = Path(name).read_bytes()
     Path(name).write_bytes(data[:at] + bytes([byte]) + (b"" if is_cut else data[at + 1 :]))
     assert refusal(name) is None or name in refusal(name)

@@ -10,12 +10,13 @@ import h5py
 
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.stored import with_member
 from gabor_cli.files.formats.hdf5.chunks import CACHE_BYTES
 from gabor_cli.files.formats.hdf5.nodes import H5PY_ERRORS, as_bytes, as_text
 from gabor_cli.records import record
 from gabor_cli.system import paths
 
-MOST_OBJECTS = 50_000
+MOST_OBJECTS = 20_000
 _MOST_LINKS = 16  # in one path, as in HDF5 itself
 
 
@@ -68,18 +69,13 @@ class LinkedFiles:
         self._opened[identity] = self.source.resources.enter_context(file)
         return file
 
-    def is_piped(self, node: Any) -> bool:
-        return self.source.path is None and node.file == self.root
-
     def locate(self, name: str, holder: Any, what: str, prefix: str = "") -> str:
         """The path of a file that the node `holder` names: where it says, beside its file, or in the current folder."""
-        is_absolute = name.startswith("/")
-        if self.is_piped(holder) and not is_absolute:
+        if self.source.path is None:  # nor could the other file be kept from being overwritten
             raise self.source.error(f"is HDF5 with {what} {as_text(name)}; name the file instead of piping it in")
-        folders = [*filter(None, prefix.split(":"))]
-        if not self.is_piped(holder):
-            own = holder.file.filename
-            folders += [paths.split(own)[0], "", paths.split(paths.resolved(own))[0]]
+        own = holder.file.filename
+        folders = [*filter(None, prefix.split(":")), paths.split(own)[0], "", paths.split(paths.resolved(own))[0]]
+        is_absolute = name.startswith("/")
         relative = paths.split(name)[1] if is_absolute else name
         for path in ([name] if is_absolute else []) + [paths.join(folder, relative) for folder in folders]:
             if paths.is_file(path):
@@ -141,7 +137,7 @@ class LinkedFiles:
                 if objects > MOST_OBJECTS:
                     raise TooManyObjectsError(
                         f"{self.source.name} is HDF5 with more than {MOST_OBJECTS} objects, too many to search; "
-                        f"name the dataset, as in {self.source.path or '-'}:/group/name"
+                        f"name the dataset, as in {with_member(self.source, '/group/name')}"
                     )
                 names = [name for name in group.id if not name.startswith(b"#")]  # MATLAB's own
             except H5PY_ERRORS as error:

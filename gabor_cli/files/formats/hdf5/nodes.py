@@ -13,6 +13,7 @@ from gabor_cli.files.contents.stored import number_type
 H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError)
 
 _BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS")
+_NOT_NUMBERS = (b"MATLAB_empty", b"MATLAB_object_decode", b"OCTAVE_EMPTY_MATRIX")
 _LARGEST_ATTRIBUTE = 1 << 16  # values
 
 
@@ -52,16 +53,24 @@ def attributes(node: Any) -> dict[str, Any]:
     return found
 
 
+def _text_attribute(node: Any, name: bytes) -> str | None:
+    """None if it is absent, which is the usual case and is found out quickly."""
+    return str(plain(node.attrs[name])) if h5py.h5a.exists(node.id, name) else None
+
+
 def is_sparse(group: Any) -> bool:
     """Whether the group's datasets are the parts of one sparse matrix."""
-    if "MATLAB_sparse" in group.attrs or (b"indices" in group and b"indptr" in group):
-        return True
-    return "encoding-type" in group.attrs and str(plain(group.attrs["encoding-type"])) != "dict"
+    return (
+        _text_attribute(group, b"MATLAB_sparse") is not None
+        or _text_attribute(group, b"encoding-type") not in (None, "dict")
+        or (group.id.links.exists(b"indices") and group.id.links.exists(b"indptr"))
+    )
 
 
 def octave_type(group: Any) -> str | None:
     """Octave saves a variable as a group with its `type` and its `value`. None for any other group."""
-    return str(plain(group["type"][()])) if "OCTAVE_NEW_FORMAT" in group.attrs and "type" in group else None
+    is_variable = h5py.h5a.exists(group.id, b"OCTAVE_NEW_FORMAT") and "type" in group
+    return str(plain(group["type"][()])) if is_variable else None
 
 
 def holds_numbers(node: Any, group: Any) -> bool:
@@ -70,16 +79,16 @@ def holds_numbers(node: Any, group: Any) -> bool:
         isinstance(node, h5py.Dataset)
         and bool(node.size)
         and number_type(node.dtype) is not None
-        and not any(name in node.attrs for name in ("MATLAB_empty", "MATLAB_object_decode", "OCTAVE_EMPTY_MATRIX"))
-        and plain(node.attrs.get("MATLAB_class")) != "char"
-        and not str(plain(node.attrs.get("NAME"))).startswith("This is a netCDF dimension but not")
+        and not any(h5py.h5a.exists(node.id, name) for name in _NOT_NUMBERS)
+        and _text_attribute(node, b"MATLAB_class") != "char"
+        and not str(_text_attribute(node, b"NAME")).startswith("This is a netCDF dimension but not")
         and not is_sparse(group)
         and "string" not in (octave_type(group) or "")
     )
 
 
 def has_reversed_axes(dataset: Any, group: Any) -> bool:
-    return "MATLAB_class" in dataset.attrs or octave_type(group) is not None
+    return h5py.h5a.exists(dataset.id, b"MATLAB_class") or octave_type(group) is not None
 
 
 def rate_scalars(group: Any) -> dict[str, Any]:

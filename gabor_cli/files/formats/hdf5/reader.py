@@ -90,7 +90,7 @@ class Hdf5File:
             for path, found in self._files.walk(survey.skipped):
                 dataset = found.node
                 try:
-                    if dataset.is_virtual and self._files.is_piped(dataset):
+                    if dataset.is_virtual and source.path is None:
                         storage.stored_parts(self._files, dataset)  # even its shape is not safe to ask for before
                     if holds_numbers(dataset, found.group) and not dataset.is_scale:
                         is_reversed = has_reversed_axes(dataset, found.group)

@@ -46,8 +46,6 @@ def _mappings(dataset: Any) -> list[tuple[str, str]]:
 def _virtual_source(files: LinkedFiles, dataset: Any, file_name: str, name: str) -> Any:
     file = dataset.file
     if file_name != ".":
-        if files.is_piped(dataset):
-            raise files.source.error(f"is HDF5 with {_VIRTUAL} {file_name}; name the file instead of piping it in")
         prefix = paths.decoded(dataset.id.get_access_plist().get_virtual_prefix())
         file = files.open_linked(file_name, dataset, _VIRTUAL, prefix)
     where = f"{_VIRTUAL} {file_name}:{name}"

@@ -1,7 +1,6 @@
 """The variables of a MAT file, through SciPy, which reads each of them whole."""
 
 import re
-import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,10 +16,10 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import may_state_rate, stated_rate
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, no_such_member, only_candidate
+from gabor_cli.files.formats.scientific.matlab_elements import MOST_FIELDS, require_sound_frame, too_many_fields
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory
 
-MOST_FIELDS = 50_000
 _NUMERIC = re.compile(r"double|single|logical|u?int\d+")
 _CONTAINERS = ("struct", "cell")
 
@@ -48,7 +47,7 @@ class MatFile:
         self._source = source
         self._file = cast(Any, source.file)  # the stubs know only names
         self._loaded: dict[str, dict[str, Any]] = {}
-        self._require_whole()
+        require_sound_frame(source)
         with self._reading():
             try:
                 listed = whosmat(self._file)
@@ -56,27 +55,6 @@ class MatFile:
                 variables = {name: value for name, value in loadmat(self._file).items() if hasattr(value, "shape")}
                 listed = [(name, value.shape, "struct") for name, value in variables.items()]
         self._variables = {name: (shape, kind) for name, shape, kind in listed if not name.startswith("__")}
-
-    def _require_whole(self) -> None:
-        """SciPy lists what is left of a file that is cut off, which may make another variable seem the only one."""
-        order = {b"IM": "<", b"MI": ">"}.get(self._source.read(126, 2))
-        if order is None or 0 in self._source.read(0, 4):
-            return
-        size = self._source.size
-        end = 128
-        for _ in range(MOST_FIELDS + 1):
-            if end + 8 > size:
-                break
-            end += 8 + struct.unpack(f"{order}I", self._source.read(end + 4, 4))[0]
-        else:
-            raise self._too_many()
-        if end > size:
-            raise self._source.error(f"is a MAT file that is cut short by {end - size} bytes; copy or save it again")
-
-    def _too_many(self) -> GaborError:
-        return self._source.error(
-            f"is a MAT file with more than {MOST_FIELDS} variables, fields or cells; save the signal by itself"
-        )
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -105,7 +83,7 @@ class MatFile:
             for name, part in _parts(variable, value):
                 parts[name] = part
                 if len(parts) > MOST_FIELDS:
-                    raise self._too_many()
+                    raise too_many_fields(self._source)
         return parts
 
     def _parts_of(self, variable: str) -> dict[str, Any]:

@@ -70,11 +70,27 @@ class Body:
             return None
         return {at: table[str(at)] for at in self._types}
 
+    def _single_column(self, text: str, first_line: int, separator: str) -> Part | None:
+        """Read as one long row, since a line of one short number costs more than the number does."""
+        if separator in text or '"' in text:
+            return None
+        try:
+            with warnings.catch_warnings(action="error"):
+                row = [text.replace("\n", separator)]
+                values = np.loadtxt(row, self.dtype, comments=None, delimiter=separator, ndmin=1)
+        except (ValueError, Warning):
+            return None
+        lines = np.arange(first_line, first_line + len(values))
+        return Part(values[:, None], [], lines) if np.isfinite(values).all() else None
+
     def _regular_part(self, text: str, first_line: int) -> Part | None:
         separator = self._dialect.separator
         if self._dialect.decimal == ",":
             text = text.translate(_SWAPPED_MARKS)
             separator = separator.translate(_SWAPPED_MARKS)
+        is_single = len(self._layout.columns) == 1 and separator != SPACE
+        if is_single and (part := self._single_column(text, first_line, separator)):
+            return part
         lines = text.split("\n")
         numbers = np.arange(first_line, first_line + len(lines))
         columns = self._load_regular(lines, separator)
@@ -142,9 +158,8 @@ class Body:
         values = []
         times = []
         numbers = []
-        lines = text.split("\n")
-        for row in self._dialect.rows(lines, first_line):
-            if row.is_comment or (not row.cells and lines[row.line - first_line].strip() != '""'):
+        for row in self._dialect.rows(text.split("\n"), first_line):
+            if row.is_comment or (not row.cells and row.text.strip() != '""'):
                 continue
             if self._is_footer(row):
                 self._footer = self._footer or row

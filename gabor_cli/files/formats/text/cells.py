@@ -37,6 +37,7 @@ _COMPLEX = re.compile(rf"\(?((?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED})[ij]\
 class Row:
     line: int  # counted from 1
     cells: list[str]  # trimmed, and without the empty ones at the end
+    text: str = ""
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -102,12 +103,13 @@ class Dialect:
                 except csv.Error:
                     if strict:
                         raise QuoteError(first_line + index) from None
-            yield Row(first_line + index, cells)
+            yield Row(first_line + index, cells, line)
             index += taken
 
 
 def _trimmed(cells: list[str]) -> list[str]:
     cells = [cell.strip().strip("\ufeff") for cell in cells]
+    cells = [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -91,7 +91,9 @@ def _numeric_clock(layout: Layout, column: Column, *, is_first: bool) -> Clock |
     values = _numbers(layout, column, 200)
     is_rising = all(later >= earlier for earlier, later in pairwise(values))
     is_weak = name in _WEAK_TIME_NAMES and (seconds or (is_first and not unit and (is_rising or column.name == "t")))
-    is_axis = is_first and name in _AXIS_NAMES and (seconds or (name == "xvalue" and not unit))
+    if name.startswith("delay") and seconds == 1:  # the first column of a table of paths
+        return None
+    is_axis = is_first and ((seconds and (is_rising or name in _AXIS_NAMES)) or (name == "xvalue" and not unit))
     if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis):
         return None
     return Clock((column,), seconds if unit else _unstated_unit(name, values), unit)
@@ -101,8 +103,7 @@ def _stamped_clock(layout: Layout) -> Clock | None:
     stamped = [column for column in layout.columns if column.kind == "stamp"]
     parts = {}
     for column in reversed(stamped):
-        cells = (row.cell(column.index) for row in layout.sample)
-        parts[stamp_parts(next(cell for cell in cells if layout.dialect.kind(cell) == "stamp"))] = column
+        parts[stamp_parts(layout.first_stamp(column))] = column
     both = parts.get((True, True))
     apart = tuple(parts[key] for key in ((True, False), (False, True)) if key in parts)
     return Clock((both,) if both else apart, 1.0, "s") if stamped else None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, Dialect, shown
+from gabor_cli.files.formats.text.lines import parts
 from gabor_cli.system import feedback
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACE)  # of two that fit as well, the earlier is meant
@@ -60,6 +61,8 @@ def _has_grouped_numbers(lines: list[str]) -> bool:
 
 def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
     """Whether lines such as 1,5 are one number each, and not two."""
+    if lines and lines[-1].count(",") > 1:
+        return False
     one = Dialect(";", ",")
     data = [line.strip() for line in lines if one.kind(line.strip()) == "number"]
     others = [line for line in lines if one.kind(line.strip()) != "number"]
@@ -81,8 +84,22 @@ def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
     return bool(headings)
 
 
-def _decimal_mark(source: Source, lines: list[str], separator: str) -> str:
-    """By the cells that are a number with only one of the marks. 1,234 and 1.234 are one with either."""
+def _later_lines_with_marks(source: Source, separator: str, skipped: int) -> list[str]:
+    """For a table that begins with whole numbers only, such as silence."""
+    marks = {",": "", ";": ",."}.get(separator, ",")  # those that would change the usual choice
+    for first_line, text in parts(source) if marks else ():
+        if any(mark in text for mark in marks):
+            lines = _content(text.split("\n")[max(skipped + 1 - first_line, 0) :])
+            if marked := [line for line in lines if any(mark in line for mark in marks)]:
+                return marked[:_MARKED_LINES]
+    return []
+
+
+def _decimal_mark(source: Source, lines: list[str], separator: str) -> str | None:
+    """By the cells that are a number with only one of the marks. 1,234 and 1.234 are one with either.
+
+    None if no number has a mark.
+    """
     point = Dialect(separator, ".")
     comma = Dialect(separator, ",")
     cells = [cell for line in lines[-_MARKED_LINES:] for cell in point.split(line)[:64]]
@@ -93,7 +110,7 @@ def _decimal_mark(source: Source, lines: list[str], separator: str) -> str:
         return "," if for_comma > for_point else "."
     unclear = [cell for cell, as_point, as_comma in readings if as_point != as_comma]
     if not unclear:
-        return "," if separator == ";" and any(";" in line for line in lines) else "."
+        return None
     mark = "," if "," in unclear[0] else "."
     is_usual = mark == ("," if separator == ";" and ";" in lines[-1] else ".")
     if not is_usual and (mark == "," or any(re.fullmatch(r"[-+]?\d{1,3}", cell) for cell in cells)):
@@ -113,4 +130,7 @@ def find_dialect(source: Source, lines: list[str]) -> Dialect | None:
         return None
     if separator == "," and not stated and _is_one_column_with_commas(source, content):
         return Dialect(";", ",")
-    return Dialect(separator, _decimal_mark(source, content, separator))
+    decimal = _decimal_mark(source, content, separator) or _decimal_mark(
+        source, _later_lines_with_marks(source, separator, len(lines)), separator
+    )
+    return Dialect(separator, decimal or ".")

@@ -48,6 +48,11 @@ class Layout:
     def first_line(self) -> int:
         return self.sample[0].line
 
+    def first_stamp(self, column: Column) -> str:
+        """Midnight if it has none, in which case its first row will be refused."""
+        cells = (row.cell(column.index) for row in self.sample)
+        return next((cell for cell in cells if self.dialect.kind(cell) == "stamp"), "00:00:00")
+
     @property
     def has_header(self) -> bool:
         return any(column.name for column in self.columns)
@@ -160,7 +165,9 @@ def _headings(row: Row, width: int, dialect: Dialect) -> list[str]:
     if dialect.separator == SPACE:
         if cells[0] == "#" and len(cells) != width:
             del cells[0]
-        if len(cells) > width:
+        if len(cells) > width and len(aligned := re.split(r"\s\s+|\t", row.text.lstrip("#% ").strip())) == width:
+            cells = aligned
+        elif len(cells) > width:
             cells = re.findall(r"\S+(?: [(\[].*?[)\]](?!\S))?", " ".join(cells))
     if len(cells) == 1 < width:
         splits = (
@@ -179,7 +186,8 @@ def _header(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> tuple[lis
         cells = _headings(row, width, dialect)
         filled = [cells[column] for column in values if column < len(cells) and cells[column]]
         has_words = any(dialect.kind(cell) == "text" for cell in filled)
-        has_values = any(_is_value(dialect.kind(cell)) and cell != "1" for cell in filled)
+        is_numbered = re.match(r"(?i)(x|t|time)\b", cells[0])  # channels with numbers for names, beside the time
+        has_values = any(_is_value(dialect.kind(cell)) for cell in filled) and not is_numbered
         fits = len(cells) >= width or (not block and all(map(_is_unit, filled)))
         if row.is_comment and (len(cells) != len(kinds) or may_state_rate(re.split("[:=]", cells[0])[0])):
             fits = False
@@ -226,8 +234,10 @@ def _states_rate(row: Row, dialect: Dialect) -> bool:
 def _facts(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> dict[str, str]:
     facts: dict[str, str] = {}
     for at, row in enumerate(titles):
-        facts |= _pairs(row, dialect)
-        for column, name in enumerate(row.cells[:64] if at + 1 < len(titles) else ()):  # a name above its value
+        pairs = _pairs(row, dialect)
+        facts |= pairs
+        may_head_values = not pairs and at + 1 < len(titles)
+        for column, name in enumerate(row.cells[:64] if may_head_values else ()):
             below = titles[at + 1].cell(column)
             if name not in facts and may_state_rate(name) and dialect.kind(below) == "number":
                 facts[name] = below
@@ -258,7 +268,7 @@ def find_layout(source: Source) -> Layout:
     titles = rows[:first]
     sample = [row for row in rows[first:] if not row.is_comment]
     names, units = _header(titles, kinds, dialect)
-    if titles and len(titles[-1].cells) == len(kinds) - 1 and _has_row_names(sample, lines):
+    if titles and len(titles[-1].cells) == len(kinds) - 1 and _has_row_names(sample):
         names = ["", *titles[-1].cells]
     kinds += ["empty"] * (len(names) - len(kinds))
     for column, name in enumerate(names):  # a channel that ends early is a fault to report, not a column to skip
@@ -270,9 +280,9 @@ def find_layout(source: Source) -> Layout:
     return Layout(dialect, columns, sample, _facts(titles, kinds, dialect))
 
 
-def _has_row_names(sample: list[Row], lines: list[str]) -> bool:
+def _has_row_names(sample: list[Row]) -> bool:
     """R numbers its rows in quotes, and leaves that column out of the header."""
-    return all(lines[row.line - 1].startswith(f'"{number}"') for number, row in enumerate(sample[:9], 1))
+    return all(row.text.startswith(f'"{number}"') for number, row in enumerate(sample[:9], 1))
 
 
 def _looks_like_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:

@@ -9,7 +9,7 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.raw import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import stated_rate
-from gabor_cli.files.contents.stored import StoredArray, lane_shape
+from gabor_cli.files.contents.stored import StoredArray, lane_shape, with_member
 from gabor_cli.files.formats.text.body import Body, Part
 from gabor_cli.files.formats.text.cells import shown
 from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing
@@ -81,7 +81,7 @@ class TextTable:
         stamps = []
         if clock and clock.is_stamped:
             cells = [row.cell(clock.columns[0].index) for row in self._layout.sample]
-            first = next(cell for cell in cells if self._layout.dialect.kind(cell) == "stamp")
+            first = self._layout.first_stamp(clock.columns[0])
             stamps = [_Stamps(self._source, first, day_first) for day_first in day_orders(cells)]
         for part in body.parts():
             with explaining_scratch_errors():
@@ -177,7 +177,7 @@ class TextTable:
             first, second = self._choice.channels[:2]
             feedback.warn(
                 f"{name}: {first.label} rises evenly, and is read as a channel; if it is the time, head it "
-                f"'time (s)', or pick another column as in {self._source.path or '-'}:{second.index + 1}"
+                f"'time (s)', or pick another column as in {with_member(self._source, str(second.index + 1))}"
             )
         return stated
 

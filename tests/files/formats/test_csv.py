@@ -218,6 +218,11 @@ def test_csv_serves_wherever_an_array_does(gabor):
     shell("cat x.csv | gabor compare -- -:b x.csv:3")
 
 
+def test_text_that_is_no_table_is_named():
+    assert "Git LFS pointer" in refusal(saved("version https://git-lfs.github.com/spec/v1\nsize 12345\n"))
+    assert "web page" in refusal(saved("<html>\n404\n</html>\n"))
+
+
 def test_limits():
     assert "longer than 1048576" in refusal(saved("1.5," * 400_000))
     assert "limit is 16384" in refusal(saved("1.5," * 20_000))

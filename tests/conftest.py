@@ -39,3 +39,12 @@ def backend(request, monkeypatch):
 def blocks(request, monkeypatch):
     """Small blocks put many seams, spans and threads into a small signal."""
     monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", request.param)
+
+
+@pytest.fixture(params=["numpy", "portable", "avx2"])
+def kernels(request, monkeypatch):
+    from gabor_cli.engine.numerics.kernels import calls
+
+    if request.param not in ("numpy", calls.path()) and calls.path() != "avx2":
+        pytest.skip(f"this installation has only the {calls.path()} path")
+    monkeypatch.setattr(calls, "path", lambda: request.param)

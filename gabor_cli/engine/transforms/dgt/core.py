@@ -1,6 +1,6 @@
 """Gabor analysis and synthesis with one window, as streams."""
 
-from math import log2
+from math import ceil, log2
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def _prepare(
         window = trimmed
     if algorithm == "auto":
         algorithm = choose_algorithm(grid, len(window), stream)
-    folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1)
+    folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1, (modulation.step, ceil(modulation.offset)))
     return _ALGORITHMS[algorithm], folding
 
 

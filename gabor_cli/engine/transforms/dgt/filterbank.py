@@ -1,83 +1,51 @@
 """The folded filter bank, Søndergaard (4.18): cost in proportion to the window, and it streams."""
 
 from dataclasses import replace
-from math import gcd
 
 import numpy as np
 
-from gabor_cli.engine.lattices.lattice import round_up
-from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, lane_view, real_type
+from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, real_type
+from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows, read_into
+from gabor_cli.engine.transforms.dgt.banks import Bank, CompiledBank, StridedBank
 from gabor_cli.engine.transforms.dgt.folding import Folding
-from gabor_cli.records import record
 
 
-@record
-class _Bank:
+def _is_compiled(folding: Folding) -> bool:
+    return calls.are_built() and not folding.window.is_complex
+
+
+def origin(folding: Folding) -> tuple[int, int]:
+    if _is_compiled(folding) and folding.sign > 0:
+        return folding.wanted_origin
+    return folding.grid.hop, folding.start
+
+
+def _bank(folding: Folding, taps: Array, dtype: DType) -> Bank:
     """The window in the arithmetic of the data. A real window meets complex data as pairs of reals."""
-
-    taps: Array
-    hop: int
-    size: int
-
-    @classmethod
-    def of(cls, folding: Folding, taps: Array, dtype: DType) -> "_Bank":
-        hop = folding.grid.hop
-        size = folding.grid.bins
-        if folding.sign < 0:
-            taps = taps * (1 - 2 * (np.arange(len(taps)) // size % 2))
-        if dtype.kind == "c" and taps.dtype.kind != "c":
-            return cls(np.repeat(taps, 2).astype(real_type(dtype)), 2 * hop, 2 * size)
-        return cls(taps.astype(dtype), hop, size)
-
-    def overlap_terms(self) -> list[tuple[Array, int, int]]:
-        """The overlap-add as sums over strided views: (weights, frames back, first column) for each.
-
-        Tap t reads column t mod M of the frame t // a back. Within one M-sample wrap of the window
-        that address is affine in (t // a, t mod a), and so it is between wraps lcm(a, M) apart.
-        """
-        hop = self.hop
-        size = self.size
-        length = len(self.taps)
-        cycle = hop * size // gcd(hop, size)
-        terms = []
-        for low in range(0, min(length, cycle), size):
-            high = min(low + size, length)
-            times = np.arange(low // hop * hop, round_up(high, hop)).reshape(-1, hop)
-            index = times + np.arange(0, length - low, cycle)[:, None, None]
-            inside = (times >= low) & (times < high) & (index < length)
-            terms.append((self.taps[np.minimum(index, length - 1)] * inside, low // hop, -(low % hop)))
-        return terms
+    hop = folding.grid.hop
+    bins = folding.grid.bins
+    if folding.sign < 0:
+        taps = taps * (1 - 2 * (np.arange(len(taps)) // bins % 2))
+    parts = 2 if dtype.kind == "c" and taps.dtype.kind != "c" else 1
+    taps = np.repeat(taps, parts).astype(real_type(dtype) if parts == 2 else dtype)
+    if not _is_compiled(folding):
+        return StridedBank(taps, parts * hop, parts * bins)
+    step, offset = origin(folding)
+    return CompiledBank(taps, parts * hop, parts * bins, parts * (folding.start - offset), parts * (hop - step))
 
 
 def _frames_per_block(folding: Folding, stream: Stream) -> int:
     return block_rows(stream.lanes * max(folding.grid.bins, folding.grid.hop) * stream.dtype.itemsize)
 
 
-def origin(folding: Folding) -> tuple[int, int]:
-    return folding.grid.hop, folding.start
-
-
 def fold(folding: Folding, signal: Stream) -> Stream:
-    """From (lanes, samples) to (lanes, frames, M): each frame times the window, summed over its wraps of M taps.
-
-    One strided view (frames, wraps, M) shows the samples to every tap, with no copy:
-
-        samples   ──────────────────────────────────────────────▶
-        frame 0   [ wrap 0 ][ wrap 1 ][ wrap 2 ]
-        frame 1   ─a─▶[ wrap 0 ][ wrap 1 ][ wrap 2 ]
-        frame 2       ─a─▶[ wrap 0 ][ wrap 1 ][ wrap 2 ]
-                          └── M ───┘
-    """
+    """From (lanes, samples) to (lanes, frames, M): each frame times the window, summed over its wraps of M taps."""
     grid = folding.grid
     dtype = folding.working_type(signal)
     source = signal.astype(dtype).extended(grid.period, folding.sign ** ((grid.period or 0) // grid.bins % 2))
-    bank = _Bank.of(folding, folding.window.centred().conj(), dtype)
+    bank = _bank(folding, folding.window.centred().conj(), dtype)
     reach = len(folding.window)
-    width = min(bank.size, len(bank.taps))
-    whole = len(bank.taps) // width * width
-    weights = bank.taps[:whole].reshape(-1, width)
-    rest = bank.taps[whole:]
 
     def open_reader() -> Reader:
         read = source.open()
@@ -85,17 +53,9 @@ def fold(folding: Folding, signal: Stream) -> Stream:
 
         def read_folded(start: int, stop: int) -> Array:
             first = start * grid.hop + folding.start
-            samples = read(first, first + (stop - start - 1) * grid.hop + reach).view(weights.dtype)
-            frames = lane_view(samples, (stop - start, *weights.shape), (bank.hop, bank.size, 1))
+            samples = read(first, first + (stop - start - 1) * grid.hop + reach)
             folded = buffer(signal.lanes, stop - start, grid.bins)
-            out = folded.view(weights.dtype)
-            if len(weights) == 1:
-                np.multiply(frames[:, :, 0], weights[0], out=out[..., :width])
-            else:
-                np.einsum("cnwj,wj->cnj", frames, weights, out=out[..., :width])
-            out[..., width:] = 0
-            if len(rest):
-                out[..., : len(rest)] += lane_view(samples[:, whole:], (stop - start, len(rest)), (bank.hop, 1)) * rest
+            bank.fold(samples.view(bank.taps.dtype), start, folded.view(bank.taps.dtype))
             return folded
 
         return read_folded
@@ -136,45 +96,23 @@ class _RecentFrames:
 
 
 def unfold(folding: Folding, folded: Stream) -> Stream:
-    """The adjoint of `fold`: from (lanes, frames, M) to (lanes, signal length), by overlap-add.
-
-    Sample r of hop k is Σ_j g[ja + r] · frame[k − j][(ja + r) mod M]. With the frames laid end to end,
-    its terms lie on a diagonal. Here M = 3a, and each letter is a run of a columns:
-
-        frame k − 3   [ D . . ]   the second cycle of lcm(a, M) taps begins
-        frame k − 2   [ . . C ]
-        frame k − 1   [ . B . ]
-        frame k       [ A . . ]   hop k = g[0:a]·A + g[a:2a]·B + g[2a:3a]·C + g[3a:4a]·D
-
-    So the view (hops, cycles, j, r) has the steps M, −M·lcm(a, M)/a, a − M and 1. Where a does not
-    divide M, each wrap within a cycle has a diagonal of its own, which is one of the `overlap_terms`.
-    """
+    """The adjoint of `fold`: from (lanes, frames, M) to (lanes, signal length), by overlap-add."""
     grid = folding.grid
     dtype = folding.working_type(folded)
     source = folded.astype(dtype) if dtype != folded.dtype else folded
-    bank = _Bank.of(folding, folding.window.centred(), dtype)
-    terms = bank.overlap_terms()
-    cycle_frames = grid.bins // gcd(grid.hop, grid.bins)
-    halo = max(back + (len(weights) - 1) * cycle_frames + weights.shape[1] - 1 for weights, back, _ in terms)
+    bank = _bank(folding, folding.window.centred(), dtype)
+    halo = bank.halo
 
     def open_reader() -> Reader:
         recent = _RecentFrames(source, grid.hop)
-        total = Scratch(bank.taps.dtype)
-        part = Scratch(bank.taps.dtype)
+        total = Scratch(dtype)
 
         def read_samples(start: int, stop: int) -> Array:
             first, skipped = divmod(start - folding.start, grid.hop)
             hops = -(-(skipped + stop - start) // grid.hop)
-            flat = recent(first - halo, first + hops).view(bank.taps.dtype)
-            out = total(folded.lanes, hops, bank.hop)
-            steps = (bank.size, -cycle_frames * bank.size, bank.hop - bank.size, 1)
-            for index, (weights, back, column) in enumerate(terms):
-                at = bank.hop + (halo - back) * bank.size + column
-                frames = lane_view(flat[:, at:], (hops, *weights.shape), steps)
-                term = np.einsum("ckwjr,wjr->ckr", frames, weights, out=part(*out.shape) if index else out)
-                if index:
-                    out += term
-            return out.reshape(folded.lanes, -1).view(dtype)[:, skipped : skipped + stop - start]
+            out = total(folded.lanes, hops, grid.hop)
+            bank.unfold(recent(first - halo, first + hops).view(bank.taps.dtype), first, out.view(bank.taps.dtype))
+            return out.reshape(folded.lanes, -1)[:, skipped : skipped + stop - start]
 
         return read_samples
 

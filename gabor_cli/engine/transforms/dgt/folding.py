@@ -13,7 +13,8 @@ from gabor_cli.records import record
 class Folding:
     """K(n, j) = Σ_w sign^w · f(l) · conj g(l − an) at l = o(n) + j + wM: Søndergaard (4.19).
 
-    g is the window delayed by `shift`. The algorithm chooses the origin o(n).
+    g is the window delayed by `shift`. The algorithm chooses the origin o(n) = step·n + offset.
+    With the `wanted_origin` (step, offset), the frames' FFTs need the fewest phase factors.
     A `sign` of −1 serves frequencies that lie half-way between bins.
     """
 
@@ -21,6 +22,7 @@ class Folding:
     window: Window
     shift: int
     sign: int
+    wanted_origin: tuple[int, int]
 
     @property
     def start(self) -> int:

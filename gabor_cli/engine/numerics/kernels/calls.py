@@ -1,0 +1,41 @@
+"""Which path runs, and the kernels as Python sees them. All take float32 or float64, contiguous within a lane."""
+
+from functools import cache
+
+from gabor_cli.engine.numerics.arrays import Array
+
+
+@cache
+def path() -> str:
+    """avx2 or portable for the compiled kernels, or numpy if the installation could not build them."""
+    try:
+        from gabor_cli.engine.numerics.kernels import compiled
+    except ImportError:
+        return "numpy"
+    return compiled.instruction_set()
+
+
+def are_built() -> bool:
+    return path() != "numpy"
+
+
+def fold(taps: Array, samples: Array, frames: Array, hop: int, turn: int, step: int) -> None:
+    """frames[:, n, (turn + n·step + t) mod M] = Σ_t taps[t]·samples[:, n·hop + t]: Søndergaard (4.18).
+
+    `frames` has the shape (lanes, N, M), and `samples` (lanes, (N − 1)·hop + taps).
+    """
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    bins = frames.shape[2]
+    compiled.fold(taps, samples, frames, hop, turn % bins, step % bins, path() == "portable")
+
+
+def unfold(taps: Array, frames: Array, samples: Array, hop: int, turn: int, step: int) -> None:
+    """The transpose of `fold`, for the hops that have all their frames.
+
+    With halo = ⌊(taps − 1)/hop⌋, `samples` has the shape (lanes, (N − halo)·hop), and begins where frame `halo` does.
+    """
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    bins = frames.shape[2]
+    compiled.unfold(taps, frames, samples, hop, turn % bins, step % bins, path() == "portable")

@@ -1,0 +1,128 @@
+/* The Python module: it checks the arrays, chooses the instruction set, and works without the interpreter's lock. */
+
+#define Py_LIMITED_API 0x030B0000
+#include <Python.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "geometry.h"
+
+#define UNROLLED _Pragma("GCC unroll 16")
+
+#define TARGET
+#define VECTOR_BYTES 16
+#define TILE 1
+#define VARIANT portable
+#include "variant.h"
+
+#if defined(__x86_64__)
+#define TARGET __attribute__((target("avx2,fma")))
+#define VECTOR_BYTES 32
+#define TILE 3
+#define VARIANT avx2
+#include "variant.h"
+static bool has_vectors(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#define CHOSEN(name, portable) ((portable) || !has_vectors() ? name##_portable : name##_avx2)
+#else
+static bool has_vectors(void) { return false; }
+#define CHOSEN(name, portable) ((void)(portable), name##_portable)
+#endif
+
+#define MOST_COLUMNS ((Py_ssize_t)1 << 31) /* so that products of two sizes cannot overflow */
+
+static PyObject *refuse(const char *reason)
+{
+    PyErr_SetString(PyExc_ValueError, reason);
+    return NULL;
+}
+
+/* Whether it is aligned, has these axes and this type, and is contiguous along all but its first axis. */
+static bool is_lanes(const Py_buffer *array, int axes, const char *format)
+{
+    if (array->ndim != axes || strcmp(array->format, format) || (uintptr_t)array->buf % array->itemsize) return false;
+    Py_ssize_t stride = array->itemsize;
+    for (int axis = axes - 1; axis > 0; axis--) {
+        if (array->shape[axis] > 1 && array->strides[axis] != stride) return false;
+        stride *= array->shape[axis];
+    }
+    return array->strides[0] % array->itemsize == 0;
+}
+
+static void *lane_of(const Py_buffer *array, Py_ssize_t lane) { return (char *)array->buf + lane * array->strides[0]; }
+
+static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const Py_buffer *in, const Py_buffer *out, bool portable)
+{
+    const Py_buffer *samples = job->is_transposed ? out : in;
+    const Py_buffer *frames = job->is_transposed ? in : out;
+    bool is_double = !strcmp(taps->format, "d");
+    const char *format = is_double ? "d" : "f";
+    if (!is_lanes(taps, 1, format) || !is_lanes(samples, 2, format) || !is_lanes(frames, 3, format)) {
+        return refuse("taps, samples and frames need 1, 2 and 3 axes, contiguous lanes and one real type");
+    }
+    job->taps = taps->shape[0];
+    job->frames = frames->shape[1];
+    job->bins = frames->shape[2];
+    if (job->taps < 1 || !PyBuffer_IsContiguous(taps, 'C') || samples->shape[0] != frames->shape[0]) {
+        return refuse("the taps must be contiguous, and samples and frames must have the same lanes");
+    }
+    if (job->hop < 1 || job->hop > MOST_COLUMNS || job->bins > MOST_COLUMNS || job->frames > MOST_COLUMNS ||
+        job->turn < 0 || job->turn >= job->bins || job->turn_step < 0 || job->turn_step >= job->bins) {
+        return refuse("the hop or a turn is out of range");
+    }
+    Py_ssize_t groups = job->is_transposed ? job->frames - halo_of(job) : job->frames;
+    if (groups < 1 || samples->shape[1] != (job->is_transposed ? groups * job->hop : fold_samples(job))) {
+        return refuse("the number of samples does not fit the frames");
+    }
+
+    struct strips plan = {0};
+    bool by_strips = suits_strips(job, taps->itemsize);
+    if (by_strips && !plan_strips(job, &plan)) return PyErr_NoMemory();
+    void (*apply)(const struct folding *, const struct strips *, const void *, const void *, void *) =
+        is_double ? CHOSEN(apply_double, portable) : CHOSEN(apply_float, portable);
+    Py_BEGIN_ALLOW_THREADS
+    for (Py_ssize_t lane = 0; lane < frames->shape[0]; lane++) {
+        apply(job, by_strips ? &plan : NULL, taps->buf, lane_of(in, lane), lane_of(out, lane));
+    }
+    Py_END_ALLOW_THREADS
+    free(plan.memory);
+    Py_RETURN_NONE;
+}
+
+static PyObject *fold_either_way(PyObject *arguments, bool is_transposed)
+{
+    struct folding job = {.is_transposed = is_transposed};
+    PyObject *objects[3], *result = NULL;
+    Py_buffer taps = {0}, in = {0}, out = {0};
+    int portable;
+    if (PyArg_ParseTuple(arguments, "OOOnnnp", objects, objects + 1, objects + 2, &job.hop, &job.turn, &job.turn_step, &portable) &&
+        !PyObject_GetBuffer(objects[0], &taps, PyBUF_RECORDS_RO) && !PyObject_GetBuffer(objects[1], &in, PyBUF_RECORDS_RO) &&
+        !PyObject_GetBuffer(objects[2], &out, PyBUF_RECORDS)) {
+        result = checked_fold(&job, &taps, &in, &out, portable);
+    }
+    PyBuffer_Release(&taps);
+    PyBuffer_Release(&in);
+    PyBuffer_Release(&out);
+    return result;
+}
+
+static PyObject *fold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, false); }
+
+static PyObject *unfold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, true); }
+
+static PyObject *instruction_set(PyObject *module, PyObject *nothing)
+{
+    return PyUnicode_FromString(has_vectors() ? "avx2" : "portable");
+}
+
+static PyMethodDef functions[] = {
+    {"fold", fold, METH_VARARGS, NULL},
+    {"unfold", unfold, METH_VARARGS, NULL},
+    {"instruction_set", instruction_set, METH_NOARGS, NULL},
+    {NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "compiled", .m_methods = functions};
+
+PyMODINIT_FUNC PyInit_compiled(void) { return PyModuleDef_Init(&definition); }

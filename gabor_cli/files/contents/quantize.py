@@ -1,5 +1,6 @@
 """Round samples to integers, to the nearest, and count those that do not fit."""
 
+from gabor_cli.engine.numerics.kernels import calls
 import threading
 
 import numpy as np
@@ -42,10 +43,21 @@ class Quantizer:
             self._peak = max(self._peak, peak)
 
     def __call__(self, stream: Stream) -> Stream:
+        is_compiled = (
+            calls.are_built()
+            and np.dtype(self._dtype) in (np.int16, np.int32)
+            and stream.dtype in (np.float32, np.float64)
+            and not self._zero
+        )
+
         def make_step() -> Step:
             buffer = Scratch(np.float64)
+            integers = Scratch(self._dtype)
 
             def step(block: Array, start: int) -> Array:
+                out = integers(*block.shape)
+                if is_compiled and calls.round_within(block, out, self._scale, self._low, self._high):
+                    return out
                 values = np.multiply(block, np.float64(self._scale), out=buffer(*block.shape))
                 np.rint(values, out=values)
                 if self._zero:
@@ -54,7 +66,8 @@ class Quantizer:
                     outside = np.count_nonzero((values < self._low) | (values > self._high))
                     self._count(int(outside), float(np.abs(block).max()), is_live=stream.live is not None)
                     np.clip(values, self._low, self._high, out=values)
-                return values.astype(self._dtype)
+                np.copyto(out, values, casting="unsafe")
+                return out
 
             return step
 

@@ -39,3 +39,10 @@ def unfold(taps: Array, frames: Array, samples: Array, hop: int, turn: int, step
 
     bins = frames.shape[2]
     compiled.unfold(taps, frames, samples, hop, turn % bins, step % bins, path() == "portable")
+
+
+def round_within(values: Array, out: Array, scale: float, low: float, high: float) -> bool:
+    """out = round(values·scale) as int16 or int32, with ties to even. False if any would lie outside low..high."""
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    return compiled.round_within(values.ravel(), out.reshape(-1), scale, low, high, path() == "portable")

@@ -9,6 +9,12 @@
 
 #include "geometry.h"
 
+struct rounding {
+    double scale, low, high;
+    Py_ssize_t count;
+    bool is_short;
+};
+
 #define UNROLLED _Pragma("GCC unroll 16")
 
 #define TARGET
@@ -111,6 +117,36 @@ static PyObject *fold(PyObject *module, PyObject *arguments) { return fold_eithe
 
 static PyObject *unfold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, true); }
 
+static PyObject *checked_round(struct rounding *job, const Py_buffer *in, const Py_buffer *out, bool portable)
+{
+    bool is_double = !strcmp(in->format, "d");
+    job->is_short = !strcmp(out->format, "h");
+    if (!is_lanes(in, 1, is_double ? "d" : "f") || !is_lanes(out, 1, job->is_short ? "h" : "i") || in->shape[0] != out->shape[0]) {
+        return refuse("values and integers need one axis of one length, and types of 32 or 64, and 16 or 32 bits");
+    }
+    job->count = in->shape[0];
+    bool fits;
+    Py_BEGIN_ALLOW_THREADS
+    fits = (is_double ? CHOSEN(round_double, portable) : CHOSEN(round_float, portable))(job, in->buf, out->buf);
+    Py_END_ALLOW_THREADS
+    return PyBool_FromLong(fits);
+}
+
+static PyObject *round_within(PyObject *module, PyObject *arguments)
+{
+    struct rounding job;
+    PyObject *objects[2], *result = NULL;
+    Py_buffer in = {0}, out = {0};
+    int portable, contiguous = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT;
+    if (PyArg_ParseTuple(arguments, "OOdddp", objects, objects + 1, &job.scale, &job.low, &job.high, &portable) &&
+        !PyObject_GetBuffer(objects[0], &in, contiguous) && !PyObject_GetBuffer(objects[1], &out, contiguous | PyBUF_WRITABLE)) {
+        result = checked_round(&job, &in, &out, portable);
+    }
+    PyBuffer_Release(&in);
+    PyBuffer_Release(&out);
+    return result;
+}
+
 static PyObject *instruction_set(PyObject *module, PyObject *nothing)
 {
     return PyUnicode_FromString(has_vectors() ? "avx2" : "portable");
@@ -119,6 +155,7 @@ static PyObject *instruction_set(PyObject *module, PyObject *nothing)
 static PyMethodDef functions[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"unfold", unfold, METH_VARARGS, NULL},
+    {"round_within", round_within, METH_VARARGS, NULL},
     {"instruction_set", instruction_set, METH_NOARGS, NULL},
     {NULL},
 };

@@ -6,10 +6,12 @@
 
 #define REAL double
 #include "folding.h"
+#include "rounding.h"
 #undef REAL
 
 #define REAL float
 #include "folding.h"
+#include "rounding.h"
 #undef REAL
 
 #undef TARGET

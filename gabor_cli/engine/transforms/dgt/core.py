@@ -37,9 +37,10 @@ def choose_algorithm(grid: Grid, taps: int, stream: Stream) -> str:
     return "filterbank" if bank <= passes + products else "factorized"
 
 
-def _prepare(
-    stream: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str, shift: int
+def prepare(
+    stream: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str, shift: int = 0
 ) -> tuple[Algorithm, Folding]:
+    """The algorithm that will fold this stream, or unfold it, and its task."""
     window = window.within(grid.period)
     if len(trimmed := window.trimmed()) < len(window) - 2:  # not for a zero end, which keeps frames aligned
         window = trimmed
@@ -53,7 +54,7 @@ def analysis(
     signal: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str = "auto", shift: int = 0
 ) -> Stream:
     """c(m, n) = Σ_l f(l) · conj g(l − an − shift) · modulation, with shape (lanes, frames, bins)."""
-    method, folding = _prepare(signal, window, grid, modulation, algorithm, shift)
+    method, folding = prepare(signal, window, grid, modulation, algorithm, shift)
     dtype = complex_type(signal.dtype)
     folded = method.fold(folding, signal)
     if not (modulation.onesided or folded.is_complex):
@@ -74,13 +75,19 @@ def analysis(
     return folded.then_into(make_fill, dtype, shape, grid.first_frame)
 
 
+def by_frame_number(coefficients: Stream, grid: Grid) -> Stream:
+    """Readable at every integer, with frame 0 in row 0. A row may hold several frames."""
+    rows = coefficients.rows
+    return coefficients.extended(grid.period and rows).section(-grid.first_frame // (grid.frames // rows), rows)
+
+
 def synthesis(
     coefficients: Stream, window: Window, grid: Grid, modulation: Modulation, algorithm: str = "auto", shift: int = 0
 ) -> Stream:
     """The adjoint of `analysis` over all M bins, with shape (lanes, signal length)."""
-    method, folding = _prepare(coefficients, window, grid, modulation, algorithm, shift)
+    method, folding = prepare(coefficients, window, grid, modulation, algorithm, shift)
     dtype = coefficients.dtype
-    source = coefficients.extended(grid.period and grid.frames).section(-grid.first_frame, grid.frames)
+    source = by_frame_number(coefficients, grid)
     phases = Phases(modulation, grid.bins, method.origin(folding), dtype, source.block, inverse=True)
 
     def make_fill() -> Fill:

@@ -1,4 +1,4 @@
-"""The four symmetric Wilson transforms of Søndergaard A.3, each the real part of a DGT with 2M bins."""
+"""The four symmetric Wilson transforms of Søndergaard A.3, on the frames of a DGT with 2M bins."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -8,13 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from gabor_cli.engine.lattices.system import System
-from gabor_cli.engine.numerics.arrays import Array, complex_type
+from gabor_cli.engine.numerics.arrays import Array, DType, complex_type
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.complex_lanes import on_real_parts
 from gabor_cli.engine.transforms.dgt import core
 from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.transforms.wilson import pairs
+from gabor_cli.engine.transforms.wilson.cosines import Cosines
 from gabor_cli.engine.windows.window import Symmetry, Window
 from gabor_cli.records import record
 
@@ -38,40 +39,21 @@ class CosineBasis(BlockTransform):
     def system(self) -> System:
         return System.wilson(self.bands)
 
-    @abstractmethod
-    def _weights(self) -> Array:
-        """The factor that turns each bin of the one-sided DGT into the basis's cosine."""
+    @property
+    def _modulation(self) -> Modulation:
+        return Modulation(onesided=True, offset=-0.5 if self.symmetry == "half" else 0.0, half_bin=self.half_bin)
 
     @abstractmethod
-    def _pack(self, spectra: Stream) -> Stream:
-        """From weighted spectra (lanes, N, bins) to the real coefficients."""
+    def _analyze_real(self, signal: Stream, algorithm: str) -> Stream: ...
 
     @abstractmethod
-    def _unpack(self, coefficients: Stream) -> Stream:
-        """The adjoint of `_pack`."""
-
-    def _modulation(self, inverse: bool) -> Modulation:
-        offset = -0.5 if self.symmetry == "half" else 0.0
-        plain = Modulation(onesided=True, offset=offset, half_bin=self.half_bin)
-        weights = self._weights() / (plain.multiplicities(self.grid.bins) if inverse else 1)
-        sines = np.add.outer([0, 1], np.arange(len(weights))) % 2
-        return replace(plain, pattern=weights * np.where(sines, 1j, 1))
+    def _synthesize_real(self, coefficients: Stream, window: Window, algorithm: str) -> Stream: ...
 
     def analyze(self, signal: Stream, algorithm: str = "auto") -> Stream:
-        modulation = self._modulation(inverse=False)
-
-        def of_real(real: Stream) -> Stream:
-            return self._pack(core.analysis(real, self.windows[0], self.grid, modulation, algorithm))
-
-        return on_real_parts(of_real, signal)
+        return on_real_parts(lambda real: self._analyze_real(real, algorithm), signal)
 
     def synthesize(self, coefficients: Stream, windows: Sequence[Window], algorithm: str = "auto") -> Stream:
-        modulation = self._modulation(inverse=True)
-
-        def of_real(real: Stream) -> Stream:
-            return core.synthesis(self._unpack(real), windows[0], self.grid, modulation, algorithm)
-
-        return on_real_parts(of_real, coefficients)
+        return on_real_parts(lambda real: self._synthesize_real(real, windows[0], algorithm), coefficients)
 
 
 @record
@@ -82,14 +64,30 @@ class MdctTransform(CosineBasis):
     half_bin: ClassVar[bool] = True
     symmetry: Symmetry = "half"
 
-    def _weights(self) -> Array:
-        return np.full(self.bands, 1 - 1j)
+    def _as_dgt(self, inverse: bool) -> Modulation:
+        """Under which the coefficients are the real parts of a one-sided DGT. That serves every case."""
+        sines = np.add.outer([0, 1], np.arange(self.bands)) % 2
+        weight = (1 - 1j) / (2 if inverse else 1)  # the inverse FFT counts each bin twice
+        return replace(self._modulation, pattern=weight * np.where(sines, 1j, 1))
 
-    def _pack(self, spectra: Stream) -> Stream:
-        return spectra.real()
+    def _cosines(self, origin: tuple[int, int], dtype: DType) -> Cosines | None:
+        """The quicker way, where it applies."""
+        if self.symmetry == "half" and self.bands % 2 == 0 and origin[0] == self.bands:
+            return Cosines(self.bands, origin[1], dtype)
+        return None
 
-    def _unpack(self, coefficients: Stream) -> Stream:
-        return coefficients.astype(complex_type(coefficients.dtype))
+    def _analyze_real(self, signal: Stream, algorithm: str) -> Stream:
+        method, folding = core.prepare(signal, self.windows[0], self.grid, self._modulation, algorithm)
+        if cosines := self._cosines(method.origin(folding), signal.dtype):
+            return cosines.analyze(method.fold(folding, signal), self.grid.first_frame)
+        return core.analysis(signal, self.windows[0], self.grid, self._as_dgt(inverse=False), algorithm).real()
+
+    def _synthesize_real(self, coefficients: Stream, window: Window, algorithm: str) -> Stream:
+        method, folding = core.prepare(coefficients, window, self.grid, self._modulation, algorithm)
+        if cosines := self._cosines(method.origin(folding), coefficients.dtype):
+            return method.unfold(folding, cosines.synthesize(core.by_frame_number(coefficients, self.grid)))
+        spectra = coefficients.astype(complex_type(coefficients.dtype))
+        return core.synthesis(spectra, window, self.grid, self._as_dgt(inverse=True), algorithm)
 
     def frequencies(self) -> Array:
         return (np.arange(self.bands) + 0.5) / self.grid.bins
@@ -111,14 +109,16 @@ class WilsonTransform(CosineBasis):
         """The parity of the frames whose atom at m = M is not zero."""
         return (self.bands + 1) % 2 if self.symmetry == "half" else self.bands % 2
 
-    def _weights(self) -> Array:
-        return np.where(np.arange(self.bands + 1) % self.bands, np.sqrt(2), 1)
+    def _analyze_real(self, signal: Stream, algorithm: str) -> Stream:
+        method, folding = core.prepare(signal, self.windows[0], self.grid, self._modulation, algorithm)
+        frames = method.fold(folding, signal).section(self.grid.first_frame, self.grid.frames)
+        return pairs.Pairs(self.bands, method.origin(folding), self.symmetry == "half").analyze(frames)
 
-    def _pack(self, spectra: Stream) -> Stream:
-        return pairs.pack(spectra, self._nyquist_frame)
-
-    def _unpack(self, coefficients: Stream) -> Stream:
-        return pairs.unpack(coefficients, self._nyquist_frame)
+    def _synthesize_real(self, coefficients: Stream, window: Window, algorithm: str) -> Stream:
+        method, folding = core.prepare(coefficients, window, self.grid, self._modulation, algorithm)
+        rows = core.by_frame_number(coefficients, self.grid)
+        frames = pairs.Pairs(self.bands, method.origin(folding), self.symmetry == "half").synthesize(rows)
+        return method.unfold(folding, frames)
 
     def row_times(self) -> range:
         return self.frame_times()[::2]
@@ -127,7 +127,7 @@ class WilsonTransform(CosineBasis):
         return np.repeat([0, self._nyquist_frame, 1], [self.bands, 1, self.bands - 1])
 
     def by_frames(self, coefficients: Stream) -> tuple[Stream, Array]:
-        return self._unpack(coefficients), self.frequencies()[: self.bands + 1]
+        return pairs.by_frames(coefficients, self._nyquist_frame), self.frequencies()[: self.bands + 1]
 
     def frequencies(self) -> Array:
         return np.concatenate([np.arange(self.bands + 1), np.arange(1, self.bands)]) / self.grid.bins

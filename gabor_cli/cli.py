@@ -7,18 +7,19 @@ from typing import NoReturn
 import click
 
 from gabor_cli import __version__
-from gabor_cli.commands.shared.base import Group
+from gabor_cli.commands.shared.base import Group, computing_paths
 from gabor_cli.commands.shared.terminal import print_message
 from gabor_cli.errors import GaborError, explain
 from gabor_cli.system import process, standard_streams
 
-_COMMANDS = (
-    *("dgt", "idgt", "wilson", "mdct", "zak", "rephase", "reassign"),
-    *("window", "dual", "tight", "framebounds", "whframe"),
-    *("threshold", "multiply", "denoise", "spectrum", "peaks"),
-    *("channel-matrix", "ofdm", "pulse", "propagate"),
-    *("info", "compare", "plot"),
-)
+_JOBS = {
+    "Look at a file": ("info", "plot", "compare"),
+    "Measure and clean a recording": ("spectrum", "peaks", "denoise", "multiply"),
+    "Transform, and come back": ("dgt", "idgt", "wilson", "mdct", "zak", "threshold", "reassign", "rephase"),
+    "Make and check windows and frames": ("window", "dual", "tight", "framebounds", "whframe"),
+    "Study links over time-varying channels": ("channel-matrix", "ofdm", "pulse", "propagate"),
+}
+_COMMANDS = [name for names in _JOBS.values() for name in names]
 
 
 class _LazyGroup(Group):
@@ -34,10 +35,24 @@ class _LazyGroup(Group):
         command: click.Command = getattr(import_module(f"gabor_cli.commands.{name}"), name)
         return command
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _COMMANDS))
+        for job, names in _JOBS.items():
+            commands = {name: command for name in names if (command := self.get_command(ctx, name))}
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(name.ljust(width), each.get_short_help_str(120)) for name, each in commands.items()]
+                )
+
 
 @click.group(
     cls=_LazyGroup,
+    invoke_without_command=True,
+    no_args_is_help=True,
+    subcommand_metavar="COMMAND [ARGS]...",
     examples="""
+        gabor plot sound.wav -o sound.png
+        gabor denoise sound.wav -o clean.wav
         gabor dgt sound.wav -o c.h5
         gabor idgt c.h5 -o back.wav
         gabor compare sound.wav back.wav
@@ -48,11 +63,16 @@ class _LazyGroup(Group):
 def gabor() -> None:
     """Gabor analysis on files: one command per job, files in, files out.
 
-    Inputs are audio, NPY, NPZ or HDF5, recognised by content. The output's extension sets its
-    format, and - is standard input or output.
+    Inputs are audio, radio captures, arrays or tables, recognised by content. The output's extension
+    sets its format, and - is standard input or output. gabor -v alone says how this installation computes.
 
     Exit status: 0 done; 1 the job cannot be done; 2 wrong usage; 3 a requested check failed.
     """
+    context = click.get_current_context()
+    if context.invoked_subcommand is None:
+        if not context.meta["verbose"]:
+            context.fail("Missing command.")
+        click.echo(f"gabor {__version__}; {computing_paths()}")
 
 
 def _fail(status: int, text: str) -> int:

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as gabor sets it, before NumPy loads
+
 from tests.driver import ROOT, Driver
 
 settings.register_profile(
@@ -28,10 +30,13 @@ def gabor(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture(params=["numpy", "ducc0"])
 def backend(request, monkeypatch):
+    """NumPy alone, or with all that can speed it up: ducc0, and the kernels if they were built."""
     from gabor_cli.engine.numerics import fft
+    from gabor_cli.engine.numerics.kernels import calls
 
     if request.param == "numpy":
         monkeypatch.setattr(fft, "_ducc", lambda: None)
+        monkeypatch.setattr(calls, "path", lambda: "numpy")
     assert fft.backend() == request.param
 
 
@@ -39,12 +44,3 @@ def backend(request, monkeypatch):
 def blocks(request, monkeypatch):
     """Small blocks put many seams, spans and threads into a small signal."""
     monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", request.param)
-
-
-@pytest.fixture(params=["numpy", "portable", "avx2"])
-def kernels(request, monkeypatch):
-    from gabor_cli.engine.numerics.kernels import calls
-
-    if request.param not in ("numpy", calls.path()) and calls.path() != "avx2":
-        pytest.skip(f"this installation has only the {calls.path()} path")
-    monkeypatch.setattr(calls, "path", lambda: request.param)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from gabor_cli.engine.numerics import fft
 from gabor_cli.files.access import pipe
 from tests.driver import noise
 
@@ -60,7 +61,8 @@ def piped(gabor, monkeypatch):
         ("peaks {} --boundary zero --format csv", "FLOAT", 2, "csv"),
     ],
 )
-def test_a_pipe_gives_what_a_file_gives(gabor, piped, line, subtype, channels, extension):
+def test_a_pipe_gives_what_a_file_gives(gabor, piped, monkeypatch, line, subtype, channels, extension):
+    monkeypatch.setattr(fft, "_ducc", lambda: None)  # whose last bit depends on a frame's place in its block
     data = wav(subtype, channels)
     gabor(f"{line.format('in.wav')} -o file.{extension}")
     assert piped(line, data) == Path(f"file.{extension}").read_bytes()

@@ -49,6 +49,14 @@ _SELECTING = frozenset(
 )
 
 
+def computing_paths() -> str:
+    from gabor_cli.engine.numerics import fft
+    from gabor_cli.engine.numerics.kernels import calls
+
+    kernels = f"compiled ({calls.path()})" if calls.are_built() else "numpy (none were compiled)"
+    return f"kernels: {kernels}; FFT: {fft.backend()}"
+
+
 class _Documented(click.Command):
     def __init__(self, *args: Any, examples: str, **settings: Any) -> None:
         super().__init__(*args, **settings)
@@ -93,6 +101,8 @@ class Command(_Documented):
 
             meta = click.get_current_context().meta
             with feedback.listening(Terminal(meta["quiet"], meta["verbose"])), using_threads(threads or usable_cores()):
+                if meta["verbose"]:
+                    feedback.detail(computing_paths())
                 callback(**options)
 
         super().__init__(*args, callback=run, **settings)

@@ -1,12 +1,12 @@
 """Round samples to integers, to the nearest, and count those that do not fit."""
 
-from gabor_cli.engine.numerics.kernels import calls
 import threading
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from gabor_cli.engine.numerics.arrays import Array, Scratch
+from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import Step, Stream
 from gabor_cli.system import feedback
 

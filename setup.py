@@ -1,0 +1,21 @@
+"""The optional C kernels. Without a working compiler the package installs all the same, and runs on NumPy."""
+
+from glob import glob
+
+from setuptools import Extension, setup
+
+KERNELS = "gabor_cli/engine/numerics/kernels"
+
+setup(
+    ext_modules=[
+        Extension(
+            f"{KERNELS.replace('/', '.')}.compiled",
+            [f"{KERNELS}/module.c"],
+            depends=sorted(glob(f"{KERNELS}/*.h")),
+            extra_compile_args=["-O3", "-ffp-contract=fast"],
+            py_limited_api=True,
+            optional=True,
+        )
+    ],
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+)

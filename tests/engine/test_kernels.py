@@ -1,0 +1,139 @@
+"""The C kernels against their defining sums. Every array has just its size, so that a sanitiser sees any overrun."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gabor_cli.engine.numerics.kernels import calls
+from tests.driver import error, noise, read
+
+compiled = pytest.importorskip("gabor_cli.engine.numerics.kernels.compiled")
+PRECISIONS = pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-14), (np.float32, 3e-6)])
+BOTH_SETS = pytest.mark.parametrize("portable", [False, True])
+
+
+@st.composite
+def folds(draw):
+    """A common factor of 32 and a window of 4M bring in the method of strips."""
+    factor = draw(st.sampled_from([1, 3, 16, 32, 64]))
+    hop = factor * draw(st.integers(1, 5))
+    bins = factor * draw(st.integers(1, 5))
+    taps = draw(st.integers(0, 6)) * bins + draw(st.integers(1, bins))
+    turns = st.integers(0, bins - 1)
+    return hop, bins, taps, draw(st.integers(1, 8)), draw(st.integers(1, 3)), draw(turns), draw(turns)
+
+
+def places(hop, bins, taps, frames, turn, step):
+    n, t = np.ogrid[:frames, :taps]
+    return n, (turn + n * step + t) % bins, n * hop + t
+
+
+@BOTH_SETS
+@PRECISIONS
+@given(folds())
+def test_the_fold(portable, dtype, tolerance, case):
+    hop, bins, taps, frames, lanes, turn, step = case
+    window = np.abs(noise(taps)).astype(dtype)
+    samples = np.abs(noise(lanes, (frames - 1) * hop + taps, seed=1)).astype(dtype)
+    found = np.full((lanes, frames, bins), np.nan, dtype)
+    compiled.fold(window, samples, found, hop, turn, step, portable)
+    n, column, sample = places(hop, bins, taps, frames, turn, step)
+    expected = np.zeros(found.shape)
+    np.add.at(expected, (slice(None), n, column), samples[:, sample] * window.astype(float))
+    assert error(found, expected) < tolerance
+    last = np.empty((lanes, 1, bins), dtype)
+    compiled.fold(window, samples[:, -taps:], last, hop, (turn + (frames - 1) * step) % bins, step, portable)
+    assert np.array_equal(last, found[:, -1:])
+
+
+@BOTH_SETS
+@PRECISIONS
+@given(folds())
+def test_its_transpose(portable, dtype, tolerance, case):
+    hop, bins, taps, hops, lanes, turn, step = case
+    halo = (taps - 1) // hop
+    window = np.abs(noise(taps)).astype(dtype)
+    frames = np.abs(noise(lanes, halo + hops, bins, seed=1)).astype(dtype)
+    found = np.full((lanes, hops * hop), np.nan, dtype)
+    compiled.unfold(window, frames, found, hop, turn, step, portable)
+    n, column, sample = places(hop, bins, taps, halo + hops, turn, step)
+    expected = np.zeros((lanes, (halo + hops) * hop + taps))
+    np.add.at(expected, (slice(None), sample), frames[:, n, column] * window.astype(float))
+    assert error(found, expected[:, halo * hop : (halo + hops) * hop]) < tolerance
+    last = np.empty((lanes, hop), dtype)
+    compiled.unfold(window, frames[:, hops - 1 :], last, hop, (turn + (hops - 1) * step) % bins, step, portable)
+    assert np.array_equal(last, found[:, -hop:])
+
+
+@BOTH_SETS
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@given(st.sampled_from([(np.int16, 15), (np.int32, 23), (np.int32, 31)]), st.integers(0, 70), st.data())
+def test_rounding(portable, dtype, target, count, data):
+    integer, bits = target
+    scale = 2.0**bits
+    edges = [0.5, 1.5, -2.5, scale - 1, scale - 0.5, -scale - 0.5, -scale - 1, 1e30, -1e30, np.nan]
+    values = np.append(0.1 * noise(count), data.draw(st.sampled_from(edges)) / scale).astype(dtype)
+    values = np.roll(values, data.draw(st.integers(0, count)))
+    found = np.empty(len(values), integer)
+    expected = np.rint(values.astype(float) * scale)
+    fits = compiled.round_within(values, found, scale, -scale, scale - 1, portable)
+    assert fits == bool(np.all((expected >= -scale) & (expected < scale)))
+    assert not fits or np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"taps": np.ones(0)},
+        {"taps": np.ones(16)[::2]},
+        {"taps": np.ones(8, np.float32)},
+        {"taps": np.ones(8, ">f8")},
+        {"samples": np.ones((1, 11))},
+        {"samples": np.ones((2, 12))},
+        {"samples": np.ones((1, 24))[:, ::2]},
+        {"samples": np.ones(12)},
+        {"frames": np.ones((1, 3, 8))[..., :4]},
+        {"frames": np.ones((1, 0, 4))},
+        {"frames": np.broadcast_to(np.ones(12).reshape(3, 4), (1, 3, 4))},
+        {"hop": 0},
+        {"hop": 2**62},
+        {"turn": 4},
+        {"step": -1},
+    ],
+)
+def test_arrays_that_do_not_fit_are_refused(wrong):
+    right = {
+        "taps": np.ones(8),
+        "samples": np.ones((1, 12)),
+        "frames": np.ones((1, 3, 4)),
+        "hop": 2,
+        "turn": 0,
+        "step": 0,
+    }
+    compiled.fold(*right.values(), False)
+    with pytest.raises(ValueError, match=r"taps|range|fit|read-only"):
+        compiled.fold(*(right | wrong).values(), False)
+
+
+@pytest.mark.parametrize(
+    ("forward", "back"),
+    [
+        ("dgt -a 64 -M 256 --algorithm filterbank", "idgt --algorithm filterbank"),
+        ("dgt -a 100 -M 441 -w hann --two-sided --type 4", "idgt"),
+        ("wilson -M 64 --algorithm filterbank", "wilson --inverse --algorithm filterbank"),
+        ("mdct -M 64", "mdct --inverse"),
+    ],
+)
+def test_the_commands_agree_on_both_paths_and_any_threads(gabor, monkeypatch, blocks, forward, back):
+    def run(name, threads):
+        gabor(f"{forward} stereo.wav --threads {threads} -o {name}.h5")
+        gabor(f"{back} {name}.h5 --threads {threads} --subtype DOUBLE -o {name}-back.h5")
+        return read(f"{name}.h5"), read(f"{name}-back.h5", "signal")
+
+    results = run("one", 1)
+    assert all(map(np.array_equal, results, run("three", 3)))
+    assert f"kernels: compiled ({compiled.instruction_set()})" in gabor("-v").out
+    monkeypatch.setattr(calls, "path", lambda: "numpy")
+    assert "kernels: numpy" in gabor("-v info stereo.wav").err
+    assert max(map(error, run("numpy", 1), results)) < 1e-13

@@ -51,37 +51,40 @@ def phasors(sizes: Array, angles: Array) -> Array:
 
 
 def _trees(parents: Array, turns: Array) -> tuple[Array, Array]:
-    """The number of each node's tree, and the sum of the turns from its root, which is its own parent."""
-    is_root = parents == np.arange(len(parents))
-    turns = np.where(is_root, 0, turns)
+    """The number of each node's tree, and the `turns` summed in place from its root, which is its own parent."""
+    roots = np.flatnonzero(parents == np.arange(len(parents)))
+    turns[roots] = 0
     while not np.array_equal(grandparents := parents.take(parents), parents):
         turns += turns.take(parents)
         parents = grandparents
-    return (np.cumsum(is_root) - 1).take(parents), turns
+    numbers = np.empty_like(parents)
+    numbers[roots] = np.arange(len(roots))
+    return numbers.take(parents), turns
 
 
 def _hills(sizes: Array, steps: Steps, known: Array | None) -> tuple[Array, Array]:
     """Step 1: the patch of each cell, and its phase within it. A `known` first frame is one patch."""
     bins = sizes.shape[1]
-    cells = np.arange(sizes.size).reshape(sizes.shape)
-    parents = cells.copy()
+    moves = np.zeros(sizes.shape, np.int32)  # from each cell to its parent, in the flattened plane
     turns = np.zeros_like(sizes)
     highest = sizes.copy()
 
-    def climb(own: tuple[slice, slice], other: tuple[slice, slice], step: Array, is_better: np.ufunc) -> None:
+    def climb(
+        own: tuple[slice, slice], other: tuple[slice, slice], move: int, step: Array, is_better: np.ufunc
+    ) -> None:
         chosen = is_better(sizes[other], highest[own])
-        parents[own] += chosen * (cells[other] - parents[own])
+        moves[own] += chosen * (move - moves[own])
         turns[own] += chosen * (step - turns[own])
         np.maximum(highest[own], sizes[other], out=highest[own])
 
-    climb(np.s_[:, 1:], np.s_[:, :-1], steps.in_frequency[:, 1:], np.greater)
-    climb(np.s_[:, :-1], np.s_[:, 1:], -steps.in_frequency[:, 1:], np.greater)
-    climb(np.s_[:-1, :], np.s_[1:, :], -steps.in_time[1:], np.greater)
-    climb(np.s_[1:, :], np.s_[:-1, :], steps.in_time[1:], np.greater_equal)  # ties go one way, so make no cycle
+    climb(np.s_[:, 1:], np.s_[:, :-1], -1, steps.in_frequency[:, 1:], np.greater)
+    climb(np.s_[:, :-1], np.s_[:, 1:], 1, -steps.in_frequency[:, 1:], np.greater)
+    climb(np.s_[:-1, :], np.s_[1:, :], bins, -steps.in_time[1:], np.greater)
+    climb(np.s_[1:, :], np.s_[:-1, :], -bins, steps.in_time[1:], np.greater_equal)  # ties go one way only
     if known is not None:
-        parents[0] = np.zeros(bins, int)
+        moves[0] = -np.arange(bins)
         turns[0] = known - known[0]
-    patches, phases = _trees(parents.ravel(), turns.ravel())
+    patches, phases = _trees(np.arange(sizes.size) + moves.ravel(), turns.ravel())
     return patches.reshape(sizes.shape), phases.reshape(sizes.shape)
 
 
@@ -92,7 +95,7 @@ def _borders(sizes: Array, steps: Steps, patches: Array, phases: Array) -> _Link
     differs = np.zeros(sizes.shape, bool)
     differs[:, 1:] = patches[:, 1:] != patches[:, :-1]
     higher = np.flatnonzero(differs)
-    lowest = np.arange(0, sizes.size if steps.is_circular else 0, bins)
+    lowest = bins * np.flatnonzero(steps.is_circular & (patches[:, 0] != patches[:, -1]))
     first = np.concatenate([later - bins, higher - 1, lowest + bins - 1])
     second = np.concatenate([later, higher, lowest])
     step = np.concatenate([steps.in_time.take(later), steps.in_frequency.take(second[len(later) :])])
@@ -101,21 +104,28 @@ def _borders(sizes: Array, steps: Steps, patches: Array, phases: Array) -> _Link
     return _Links(patches.take(first), patches.take(second), pull)
 
 
+def _sorted(keys: Array, limit: int) -> tuple[Array, Array]:
+    """Keys below `limit` in rising order, and where each was. Equal ones keep their order."""
+    index_bits = len(keys).bit_length()
+    if limit.bit_length() + index_bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return keys.take(order), order
+    packed = keys << index_bits | np.arange(len(keys))  # sorting values is several times as fast as argsort
+    packed.sort()
+    return packed >> index_bits, packed & ((1 << index_bits) - 1)
+
+
 def _summed(links: _Links, patches: int) -> _Links:
-    """One link for each pair of different patches."""
-    between = np.flatnonzero(links.first != links.second)
-    if not len(between):
-        return _Links(between, between, links.pull[:0])
-    first = links.first.take(between)
-    second = links.second.take(between)
-    pull = links.pull.take(between)
+    """One link for each pair of neighbouring patches."""
+    first = links.first
+    second = links.second
+    bits = patches.bit_length()
+    pairs, order = _sorted(np.minimum(first, second) << bits | np.maximum(first, second), 1 << 2 * bits)
+    starts = np.flatnonzero(np.concatenate([[True], pairs[1:] != pairs[:-1]]))
+    pull = links.pull.copy()
     pull.imag *= np.sign(second - first).astype(np.float32)
-    pairs = np.minimum(first, second) * patches + np.maximum(first, second)
-    order = np.argsort(pairs, kind="stable")
-    pairs = pairs.take(order)
-    starts = np.flatnonzero(np.diff(pairs, prepend=-1) != 0)
-    lower, upper = np.divmod(pairs.take(starts), patches)
-    return _Links(lower, upper, np.add.reduceat(pull.take(order), starts))
+    pairs = pairs.take(starts)
+    return _Links(pairs >> bits, pairs & ((1 << bits) - 1), np.add.reduceat(pull.take(order), starts))
 
 
 def _strongest(links: _Links, patches: int) -> tuple[Array, Array]:
@@ -139,8 +149,11 @@ def _turns(links: _Links, patches: int) -> Array:
         return np.zeros(1, np.float32)
     links = _summed(links, patches)
     larger, turns = _strongest(links, patches)
-    pull = links.pull * phasors(np.ones(1, np.float32), turns.take(links.first) - turns.take(links.second))
-    remaining = _Links(larger.take(links.first), larger.take(links.second), pull)
+    still_open = np.flatnonzero(larger.take(links.first) != larger.take(links.second))
+    first = links.first.take(still_open)
+    second = links.second.take(still_open)
+    pull = links.pull.take(still_open) * phasors(np.ones(1, np.float32), turns.take(first) - turns.take(second))
+    remaining = _Links(larger.take(first), larger.take(second), pull)
     return np.asarray(turns + _turns(remaining, int(larger.max()) + 1).take(larger))
 
 

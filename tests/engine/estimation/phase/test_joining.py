@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gabor_cli.engine.estimation.phase.joining import LEAST_SIZE, Steps, joined_phases
+from gabor_cli.engine.estimation.phase.joining import LEAST_SIZE, Steps, _sorted, joined_phases
 
 
 def steps_of(phases, is_circular):
@@ -27,6 +27,13 @@ def test_consistent_steps_give_their_phases(frames, bins, levels, is_circular, h
     known = np.float32(phases[0]) if has_known else None
     found = joined_phases(sizes, steps_of(phases, is_circular), known)
     assert distance(found, phases if has_known else phases - phases[0, 0]).max() < 1e-4
+
+
+@given(st.sampled_from([4, 50, 56, 62]), st.integers(1, 300))
+def test_keys_of_any_size_are_sorted(bits, count):
+    keys = np.random.default_rng(count).integers(0, 16, count) << (bits - 4)
+    found, order = _sorted(keys, 1 << bits)
+    assert list(zip(found, order, strict=True)) == sorted(zip(keys, range(count), strict=True))
 
 
 def test_a_loud_path_outweighs_wrong_steps_between_faint_cells():

@@ -5,8 +5,9 @@ while librosa works from memory to memory.
 """
 
 import shlex
-from contextlib import chdir, redirect_stdout
+from contextlib import chdir, nullcontext, redirect_stdout
 from io import BytesIO, TextIOWrapper
+from unittest import mock
 
 import h5py
 import numpy as np
@@ -15,10 +16,11 @@ import soundfile
 from benchmarks.measure import RATE, installed, race_calls, require_same, spawn, table
 from benchmarks.scripts import BINS, HOP
 from gabor_cli.cli import run as run_gabor
+from gabor_cli.engine.numerics import fft
 
 LATTICE = f"-a {HOP} -M {BINS} -w hann,norm=peak"
 SECONDS = 60
-THREADS = {"gabor, one thread": "--threads 1", "gabor": ""}
+SIDES = {"gabor, one thread": "--threads 1", "gabor": "", "gabor with fast": ""}
 
 
 def _write_music(path):
@@ -34,20 +36,22 @@ def _write_music(path):
     return soundfile.read(path)[0]
 
 
-def _gabor(line):
+def _gabor(line, fast=False):
     def call():
-        if run_gabor(shlex.split(line)):
-            raise RuntimeError(f"gabor {line} failed")
+        with nullcontext() if fast else mock.patch.object(fft, "_ducc", lambda: None):
+            if run_gabor(shlex.split(line)):
+                raise RuntimeError(f"gabor {line} failed")
 
     return call
 
 
 def _race(line, peer_name, peer, folder, repeats):
     """Rows of a name, seconds, how many times as fast as the peer, and the peak memory of a process."""
-    calls = {name: _gabor(f"{line} {flags}") for name, flags in THREADS.items()}
+    lines = {name: f"{line} {flags}" for name, flags in SIDES.items() if "fast" not in name or fft.backend() != "numpy"}
+    calls = {name: _gabor(own, "fast" in name) for name, own in lines.items()}
     with redirect_stdout(TextIOWrapper(BytesIO())):  # the reports
         seconds = race_calls(calls | {peer_name: peer}, repeats)
-    memory = {name: round(spawn(f"gabor {line} {flags}", folder).megabytes) for name, flags in THREADS.items()}
+    memory = {name: round(spawn(f"gabor {own}", folder, "fast" in name).megabytes) for name, own in lines.items()}
     return [(name, own, seconds[peer_name] / own, memory.get(name, "")) for name, own in seconds.items()]
 
 
@@ -71,7 +75,7 @@ def _rephase(librosa, signal, folder, repeats):
         table(
             f"rephase, {SECONDS} s of music, boundary {boundary}",
             ("", "seconds", "× librosa's speed", "peak MB", "convergence, dB"),
-            [(*row, own_db if row[0] in THREADS else peer_db) for row in rows],
+            [(*row, own_db if row[0] in SIDES else peer_db) for row in rows],
         )
 
 

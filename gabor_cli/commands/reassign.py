@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 def reassign(
     destination: Destination, coordinates: bool, precision: str, analysis: AnalyzerOptions, batch: Batch
 ) -> None:
-    """A sharper spectrogram, by moving energy to where it is.
+    """A sharper spectrogram, by reassignment.
 
     The energy |c|² of each cell of the DGT goes to the cell nearest its centre of gravity, so that a
     tone, a click and a linear chirp each become a line. /energy has the shape (channels, frames, bins)

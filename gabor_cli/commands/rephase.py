@@ -57,7 +57,7 @@ def rephase(
     and then refined. The result has nearly those magnitudes, but not the original's waveform.
 
     The report gives the spectral convergence: the norm of the error in the magnitudes over their own
-    norm, in dB. A hop of M/4 usually reaches −30 dB, and a smaller hop does better.
+    norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch

@@ -99,6 +99,15 @@ def test_silence_stays_where_it_is(gabor):
     assert not any(read("r.h5", name).any() for name in ("energy", "time_shift", "frequency_shift"))
 
 
+def test_the_shifts_do_not_depend_on_the_scale(gabor):
+    for name, scale in (("usual", 1), ("huge", 2.0**60)):
+        np.save("x.npy", scale * noise(300))
+        gabor(f"reassign x.npy {LATTICE} --precision single --coordinates -o {name}.h5")
+    assert error(read("huge.h5", "energy") / 2.0**120, read("usual.h5", "energy")) < 1e-4
+    is_loud = read("usual.h5", "energy") > 1e-3
+    assert error(read("huge.h5", "time_shift")[is_loud], read("usual.h5", "time_shift")[is_loud]) < 1e-4
+
+
 def test_threads_do_not_change_the_bytes(gabor, blocks):
     for threads in (1, 3):
         gabor(f"reassign stereo.wav {LATTICE} -w hann --threads {threads} -o {threads}.npy")

@@ -118,14 +118,14 @@ def test_memory_is_flat(gabor, monkeypatch):
     """With small blocks, since a real piece is longer than the short signal of tests/system/test_memory.py."""
     monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", 1 << 17)
     peaks = []
-    for length in (1000, 100_000, 400_000):  # the first run imports modules
+    for length in (1000, 80_000, 240_000):  # the first run imports modules
         np.save("x.npy", noise(length))
         gabor("dgt x.npy -a 32 -M 64 -w hann --values magnitude -o m.h5")
         tracemalloc.start()
         gabor("rephase m.h5 --iterations 2 --threads 1 -o y.npy")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] - peaks[1] < 2 * 300_000  # half of one copy in single precision
+    assert peaks[2] - peaks[1] < 2 * 160_000  # half of one copy in single precision
 
 
 def test_channels_keep_their_own_scale_and_their_silence(gabor):

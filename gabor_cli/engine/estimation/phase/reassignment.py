@@ -39,12 +39,11 @@ def derivative(window: Window) -> Window:
     return Window.from_centred(np.convolve(window.centred(), taps), window.finite)
 
 
-def _real_ratio(weighted: Array, plain: Array, energy: Array) -> Array:
-    """Re(weighted/plain), where energy = |plain|². It is zero in a cell without energy."""
-    ratio: Array = weighted.real * plain.real
-    ratio += weighted.imag * plain.imag
-    ratio /= np.maximum(energy, np.finfo(energy.dtype).tiny)
-    return ratio
+def _reciprocal(plain: Array, energy: Array) -> Array:
+    """1/plain, where energy = |plain|². It is zero in a cell without energy."""
+    result: Array = plain.conj()
+    result *= 1 / np.maximum(energy, np.finfo(energy.dtype).tiny)
+    return result
 
 
 def _whole_cells(shifts: Array, farthest: int) -> Array:
@@ -72,11 +71,13 @@ class Reassignment:
         self._reach = -(-farthest // transform.grid.hop)
 
     def _shifts(self, weighted: Stream, factor: complex) -> Stream:
+        """Re(factor·weighted/c[g])."""
+
         def merge(blocks: list[Array]) -> Array:
             energy = store_powers(blocks[0], np.empty(blocks[0].shape, self._dtype))
-            return _real_ratio(blocks[1] * factor, blocks[0], energy)
+            return np.asarray(blocks[1] * _reciprocal(blocks[0], energy) * factor)
 
-        return replace(combine([self._plain, weighted], merge, weighted.shape), dtype=self._dtype)
+        return combine([self._plain, weighted], merge, weighted.shape).real()
 
     def time_shifts(self, unit: float = 1.0) -> Stream:
         """In samples, times `unit`."""
@@ -87,10 +88,9 @@ class Reassignment:
         return self._shifts(self._sloped, 0.5j * unit / np.pi)
 
     def _target_frames(self, shifts: Array, start: int) -> Array:
-        """For shifts in samples, which are overwritten. Nothing leaves the frames of the zero boundary."""
+        """For shifts in samples. Nothing leaves the frames of the zero boundary."""
         grid = self._transform.grid
-        shifts *= 1 / grid.hop
-        frames = _whole_cells(shifts, self._reach)
+        frames = _whole_cells(shifts * (1 / grid.hop), self._reach)
         frames += np.arange(start, start + shifts.shape[1])[:, None]
         if not grid.period and (start < self._reach or start + shifts.shape[1] + self._reach > grid.frames):
             np.clip(frames, 0, grid.frames - 1, out=frames)
@@ -102,12 +102,11 @@ class Reassignment:
         bins = np.arange(-size, 2 * size) % size
         return np.minimum(bins, size - bins) if self._transform.onesided else bins
 
-    def _target_bins(self, shifts: Array, table: Array) -> Array:
-        """For shifts in radians per sample, which are overwritten."""
+    def _target_bins(self, slopes: Array, table: Array) -> Array:
+        """For the slopes Im(c[g′]/c[g])."""
         size = self._transform.grid.bins
-        shifts *= size / (2 * np.pi)
-        bins = _whole_cells(shifts, size)
-        bins += size + np.arange(shifts.shape[2])
+        bins = _whole_cells(slopes * (-size / (2 * np.pi)), size)
+        bins += size + np.arange(slopes.shape[2])
         return np.asarray(table.take(bins))
 
     def energy(self) -> Stream:
@@ -135,10 +134,11 @@ class Reassignment:
                 for first in givers[::step]:
                     plain, timed, sloped = (reader(first, min(first + step, givers.stop)) for reader in readers)
                     energy = store_powers(plain, powers(*plain.shape))
-                    cells = self._target_frames(_real_ratio(timed, plain, energy), first)
+                    reciprocal = _reciprocal(plain, energy)
+                    cells = self._target_frames((timed * reciprocal).real, first)
                     np.clip(cells, origin, stop, out=cells)
                     cells *= bins
-                    cells += self._target_bins(_real_ratio(1j * sloped, plain, energy), table)
+                    cells += self._target_bins((sloped * reciprocal).imag, table)
                     cells += lane_starts
                     np.add.at(total.reshape(-1), cells.reshape(-1), energy.reshape(-1))
                 return total[:, 1:-1]

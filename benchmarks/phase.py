@@ -38,7 +38,7 @@ def _write_music(path):
 
 def _gabor(line, fast=False):
     def call():
-        with nullcontext() if fast else mock.patch.object(fft, "_ducc", lambda: None):
+        with nullcontext() if fast else mock.patch.object(fft, "_ducc", type(None)):
             if run_gabor(shlex.split(line)):
                 raise RuntimeError(f"gabor {line} failed")
 

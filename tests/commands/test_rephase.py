@@ -116,9 +116,9 @@ def test_threads_do_not_change_the_bytes(gabor, blocks):
 
 def test_memory_is_flat(gabor, monkeypatch):
     """With small blocks, since a real piece is longer than the short signal of tests/system/test_memory.py."""
-    monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", 1 << 17)
+    monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", 1 << 16)
     peaks = []
-    for length in (1000, 80_000, 240_000):  # the first run imports modules
+    for length in (1000, 110_000, 270_000):  # the first imports modules, and the second has two whole pieces
         np.save("x.npy", noise(length))
         gabor("dgt x.npy -a 32 -M 64 -w hann --values magnitude -o m.h5")
         tracemalloc.start()

@@ -27,7 +27,7 @@ def block_rows(row_bytes: int) -> int:
     return 1 << max((_BLOCK_BYTES // max(row_bytes, 1)).bit_length() - 1, 0)
 
 
-class Producer:
+class DirectReader:
     """A reader that can also compute straight into its caller's array."""
 
     def __init__(self, into: Callable[[int, int, Array], object], shape: tuple[int, ...], dtype: DType) -> None:
@@ -43,7 +43,7 @@ class Producer:
 
 def read_into(read: Reader, start: int, stop: int, out: Array) -> None:
     """out[...] = read(start, stop), without the copy where the reader allows."""
-    if isinstance(read, Producer):
+    if isinstance(read, DirectReader):
         read.into(start, stop, out)
     else:
         out[...] = read(start, stop)
@@ -111,7 +111,7 @@ class Stream:
         def open_reader() -> Reader:
             read = self.open()
             fill = make_fill()
-            return Producer(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
+            return DirectReader(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
 
         return self._stage(open_reader, dtype, shape)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, Scratch, complex_type
-from gabor_cli.engine.streams.stream import Producer, Reader, Stream
+from gabor_cli.engine.streams.stream import DirectReader, Reader, Stream
 
 
 class Pairs:
@@ -75,7 +75,7 @@ class Pairs:
                 for part, values, factor in self._places(rows, spectra, sqrt(0.5)):
                     np.multiply(values, factor, out=part)
 
-            return Producer(fill, shape, folded.dtype)
+            return DirectReader(fill, shape, folded.dtype)
 
         scratch = folded.scratch + 2 * folded.block_bytes
         return replace(folded, shape=shape, open=open_reader, block=max(folded.block // 2, 1), scratch=scratch)
@@ -104,7 +104,7 @@ class Pairs:
                 self._with_mirror_image(np.add, both[:, start % 2 :], 0, frames[:, start % 2 :: 2])
                 self._with_mirror_image(np.subtract, both[:, : odd.shape[1]], self._odd_shift, odd)
 
-            return Producer(fill, shape, coefficients.dtype)
+            return DirectReader(fill, shape, coefficients.dtype)
 
         scratch = coefficients.scratch + 2 * coefficients.block_bytes
         return replace(coefficients, shape=shape, open=open_reader, scratch=scratch)

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import gabor_cli
 
-SECTIONS = ("commands", "engine", "scaling", "jobs", "calibrate")
+SECTIONS = ("commands", "engine", "recordings", "phase", "scaling", "jobs", "calibrate")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")
 parser.add_argument("--repeats", type=int, default=7, help="runs of each side, of which the median counts")
-parser.add_argument("--folder", help="where to work; scaling needs 25 GB there")
+parser.add_argument("--folder", help="where to work; scaling needs 12 GB there")
 arguments = parser.parse_args()
 if unknown := set(arguments.sections) - set(SECTIONS):
     parser.error(f"there is no section {unknown.pop()}; choose from {', '.join(SECTIONS)}")

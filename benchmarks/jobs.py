@@ -22,6 +22,7 @@ LINES = {
     "`channel-matrix --preset ofdm`, 128 × 16": PAPER,
     "`channel-matrix`, TDL-C with the dual receiver, 3300 × 14": f"{GRID} --carriers 3300",
     "the same, 33000 × 14": f"{GRID} --carriers 33000",
+    "`pulse`, TDL-C at density 1.25 and 15 kHz": "pulse --profile TDL-C --density 1.25 --carrier-spacing 15e3",
 }
 
 

@@ -17,6 +17,8 @@ COMMANDS = {
     "whframe analyze in.wav --frame f.h5 -o out.h5": "whframe real gauss -M 512 --shifts 16 -P 2 -o f.h5",
     "whframe synthesize c.h5 -o out.wav": "whframe analyze in.wav --frame f.h5 -o c.h5",
     "multiply in.wav --frequency 1000:2000 -o out.wav": None,
+    "denoise in.wav -o out.wav": None,
+    "spectrum in.wav -o out.h5": None,
     "peaks in.wav -o out.h5": None,
     "plot in.wav -o out.png": None,
     "compare in.wav in.wav": None,
@@ -25,7 +27,7 @@ COMMANDS = {
 
 def run(folder, repeats):
     costs = {line: [] for line in (*COMMANDS, "floor")}
-    for minutes in (10, 100):
+    for minutes in (4, 40):
         write_noise(folder / "in.wav", 60 * minutes)
         for line, preparation in COMMANDS.items():
             if preparation:
@@ -43,4 +45,4 @@ def run(folder, repeats):
         )
         for line, (short, long) in costs.items()
     ]
-    table("10 and 100 minutes", ("", "10 min, s", "100 min, × that", "10 min, MB", "100 min, MB"), rows)
+    table("4 and 40 minutes", ("", "4 min, s", "40 min, × that", "4 min, MB", "40 min, MB"), rows)

@@ -1,6 +1,6 @@
 """What a user would write instead of gabor: python scripts.py NAME INPUT OUTPUT [BYTES]
 
-Each takes a WAV file to HDF5 with a Hann window, a = 512 and M = 2048, in double precision.
+Each of the `PEERS` takes a WAV file to HDF5 with a Hann window, a = 512 and M = 2048, in double precision.
 The floor computes nothing: it reads its input and writes BYTES.
 """
 
@@ -74,7 +74,24 @@ def floor(source, target, size):
             sound.write(block[: size // 2 - start])
 
 
+def welch(source, target):
+    from scipy.signal import welch
+
+    samples, rate = soundfile.read(source)
+    np.save(target, welch(samples, rate, nperseg=1024, detrend=False)[1])
+
+
+OTHER_JOBS = {
+    "welch": welch,
+    "h5py": lambda source, _: h5py.File(source)["x"][:],
+    "loadtxt": lambda source, _: np.loadtxt(source, delimiter=",", skiprows=1),
+}
+
+
 def main(name, source, target, size=None):
+    if name in OTHER_JOBS:
+        OTHER_JOBS[name](source, target)
+        return
     if name == "floor":
         floor(source, target, int(size))
         return

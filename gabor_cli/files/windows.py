@@ -54,7 +54,7 @@ def _placed(samples: Array, origin: str) -> Window:
     return Window.from_centred(samples) if origin == "middle" else Window(samples)
 
 
-def _stamped(source: Source, origin: str) -> WindowFile | None:
+def _stamped(source: Source) -> WindowFile | None:
     if source.size < len(_STAMP) or source.read(source.size - len(_STAMP), len(_STAMP)) != _STAMP:
         return None
     rate = None
@@ -64,7 +64,7 @@ def _stamped(source: Source, origin: str) -> WindowFile | None:
         signal = open_signal(source)
         rows = collect(signal.samples(), "reading")
         rate = signal.origin.sample_rate
-    return WindowFile(tuple(_placed(_real_if_possible(row), origin) for row in rows), rate, name=source.name)
+    return WindowFile(tuple(Window(_real_if_possible(row)) for row in rows), rate, name=source.name)
 
 
 def _foreign(source: Source, origin: str) -> WindowFile:
@@ -88,7 +88,7 @@ def _foreign(source: Source, origin: str) -> WindowFile:
 
 def read_window(source: Source, origin: str) -> WindowFile:
     """`origin` is first, middle or auto: where time zero is in a file from another program."""
-    stored = _ours(source) or _stamped(source, origin) or _foreign(source, origin)
+    stored = _ours(source) or _stamped(source) or _foreign(source, origin)
     peak = max(float(np.abs(window.samples).max()) for window in stored.windows)
     if peak == 0:
         raise source.error("is zero everywhere, so it is no window; check the step that made it")

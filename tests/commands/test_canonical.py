@@ -70,6 +70,14 @@ def test_a_window_that_we_wrote_reads_back(gabor, made_by, name):
     assert np.array_equal(np.load(name) if name == "w.npy" else soundfile.read(name)[0], expected)
 
 
+@pytest.mark.parametrize("name", ["d.h5", "d.npy", "d.wav"])
+def test_the_origin_of_a_foreign_window_leaves_our_dual_in_place(gabor, name):
+    np.save("g.npy", np.hanning(257)[:-1])
+    system = "g.npy -a 224 -M 256 --window-origin middle"
+    gabor(f"dual {system} --rate 8k -o {name}")
+    assert gabor.json(f"framebounds {system} --against {name}")["error_bound"] < 1e-12
+
+
 def test_a_guess_at_time_zero_gives_way_to_duality(gabor):
     np.save("x.npy", x := noise(3000))
     gabor("dual hann:256 -a 224 -M 256 -o d.h5")("dgt x.npy -w hann:256 -a 224 -M 256 -o c.h5")

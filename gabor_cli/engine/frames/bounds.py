@@ -152,16 +152,26 @@ def frame_bounds(
     return _enclosed_bounds([window.trimmed() for window in windows], system, tolerance)
 
 
+def _long_period_bounds(windows: Sequence[Window], system: System, period: int) -> Bounds:
+    """Rough bounds on a period much longer than the windows, without any array of that length."""
+    from gabor_cli.engine.frames.symbol import ZakSymbol
+
+    cycle = lcm(system.hop, system.bins)
+    if period > 256 * max(longest(windows), cycle):
+        on_the_line = frame_bounds(windows, system, None, 1e-4)
+        if on_the_line.is_frame:
+            return on_the_line
+    return Bounds(*ZakSymbol(windows, system).extremes_on_grid(period // cycle))
+
+
 def rough_bounds(windows: Sequence[Window], system: System, period: int | None) -> Bounds:
     """Bounds that may be wider than the best, when that is enough to show a well-conditioned frame."""
     if painless.diagonal(windows, system) is None:
         lower, upper = wexler_raz.enclosing_bounds(windows, system, period)
         if lower > 1e-4 * upper:
             return Bounds(lower, upper)
-        if period is not None and period > 256 * max(longest(windows), lcm(system.hop, system.bins)):
-            on_the_line = frame_bounds(windows, system, None, 1e-4)
-            if on_the_line.is_frame:
-                return on_the_line
+        if period is not None and period > 8 * max(longest(windows), lcm(system.hop, system.bins)):
+            return _long_period_bounds(windows, system, period)
     return frame_bounds(windows, system, period, 1e-4)
 
 

@@ -121,6 +121,28 @@ class ZakSymbol(Symbol):
 
         return np.concatenate(list(ordered_map(chunk, range(0, self.residues, step))))
 
+    def extremes_on_grid(self, points: int) -> tuple[float, float]:
+        """The least and the greatest eigenvalue at the multiples of 1/points, in memory that does not grow with them.
+
+        They are the frame bounds on C^L for L = points·lcm(a, M).
+        """
+        count = points // 2 + 1 if self.is_real else points
+        terms = self._terms.reshape(-1, self._turns).T.astype(complex)
+        step = max(_CHUNK_ELEMENTS // max(terms.shape), 1)
+
+        def chunk(first: int) -> tuple[float, float]:
+            angles = np.arange(first, min(first + step, count)) / points
+            blocks = _phases(angles, self._turns) @ terms
+            values = matrices.singular_values(blocks.reshape(len(angles), self.residues, self.p, -1))
+            return float(values.min() ** 2), float(values.max() ** 2)
+
+        least = np.inf
+        greatest = 0.0
+        for low, high in ordered_map(chunk, range(0, count, step)):
+            least = min(least, low)
+            greatest = max(greatest, high)
+        return 0.0 if self.is_singular else least, greatest
+
     def rounding(self, values: Array, largest: Array) -> Array:
         shift = 4 * EPS * (2 + sqrt(self.p) + sqrt(self._turns)) * np.sqrt(largest)  # of a singular value
         return np.asarray(shift * (2 * np.sqrt(values) + shift))

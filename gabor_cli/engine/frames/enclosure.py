@@ -30,6 +30,7 @@ _FIRST_NODES = 12
 _LATER_NODES = 14
 _MANY_CELLS = 1000  # for which one proof by determinant is cheaper than halving to the end
 _MOST_CELLS = 1 << 21
+_WIDER_TOLERANCES = (1e-12, 1e-11, 1e-10)  # taken where they spare a long search
 _NARROWEST = 2.0**-52
 _GRID_VALUES = 1 << 22
 
@@ -209,12 +210,25 @@ class _Search:
         ends = np.c_[values[:, :-1].ravel(), values[:, 1:].ravel()]
         return _Cells(residues, steps / self._survey.points, 1 / self._survey.points, ends)
 
+    def _widen_to_clear(self, residues: Array) -> bool:
+        """Take a slightly wider tolerance if the grid alone then settles these residues, and say whether it did."""
+        asked = self._tolerance
+        for wider in _WIDER_TOLERANCES:
+            self._tolerance = max(wider, asked)
+            if self._clear_all_round(residues).all():
+                return True
+        self._tolerance = asked
+        return False
+
     def run(self, most_work: float) -> Enclosure:
         """Search until no cell is left, or until the work is spent and the cells left widen the enclosure."""
         cells = self._open(self._grid_cells())
         residues = np.unique(cells.residues)
         if len(residues):
             cells = cells.where(~np.isin(cells.residues, residues[self._clear_all_round(residues)]))
+        is_costly = _FIRST_NODES * len(cells) * self._symbol.cost > most_work / 20
+        if is_costly and not self._each and self._widen_to_clear(np.unique(cells.residues)):
+            cells = cells.where(np.zeros(len(cells), bool))
         nodes = _FIRST_NODES
         halvings = 0
         while 0 < len(cells) < _MOST_CELLS and cells.width > _NARROWEST:

@@ -257,3 +257,11 @@ def test_the_banded_mmse_equals_the_dense_one(carriers, symbols):
     received = noise(size, 3, seed=1, complex=True)
     expected = weights @ received / np.diag(weights @ matrix)[:, None]
     assert error(Mmse(csr_array(matrix), carriers).at(0.1)(received), expected) < 1e-11
+
+
+@pytest.mark.parametrize("rate", ["", "--rate 1MHz"])
+def test_the_size_of_a_pulse_may_carry_its_unit(gabor, rate):
+    line = "channel-matrix --path 3us,40,1 --carrier-spacing 15kHz --carriers 2 --symbols 2"
+    gabor(f"{line} --pulse hann:100us --receiver gauss:width=80us {rate} -o units.npy")
+    gabor(f"{line} --pulse hann:1e-4 --receiver gauss:width=8e-5 -o seconds.npy")
+    assert np.allclose(np.load("units.npy"), np.load("seconds.npy"), rtol=0, atol=1e-12)

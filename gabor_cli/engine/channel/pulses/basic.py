@@ -14,6 +14,7 @@ from gabor_cli.engine.windows.measures import spectrum
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import UsageError, parameter
+from gabor_cli.units import Duration
 
 _OVERSAMPLING = 8
 
@@ -39,18 +40,20 @@ def cyclic_prefix(grid: SymbolGrid) -> tuple[Pulse, Pulse]:
 
 
 def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
-    """A window of the catalogue, with unit energy. Its sizes count samples at `rate`, and tfr=1 is matched."""
+    """A window of the catalogue, with unit energy. Bare sizes count samples at `rate`, and tfr=1 is matched."""
     matched = sqrt(grid.period / grid.spacing)
     options = dict(spec.options)
     for key in {"length", "width"} & set(options):
-        options[key] = Sampling(rate).duration(options[key])
+        size = options[key]
+        options[key] = size.seconds if isinstance(size, Duration) else Sampling(rate).duration(size)
     if "tfr" in options:
         options["tfr"] *= matched**2
     shape, width = on_the_line(WindowSpec(spec.name, options), matched, grid.period, 1 / grid.spacing)
     if not 1e-3 < width / matched < 1e3:
         raise UsageError(
             f"the pulse is {width:.3g} s wide, and this lattice suits {matched:.3g} s; "
-            f"length= and width= count samples at {parameter('rate')}, or seconds without it"
+            f"give length= or width= with a unit, as in 100us: a bare number counts samples at {parameter('rate')}, "
+            "or seconds without it"
         )
     order = options.get("order", 0)
     return Pulse(

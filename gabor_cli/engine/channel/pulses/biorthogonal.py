@@ -73,6 +73,11 @@ def biorthogonal(pulse: Pulse, grid: SymbolGrid, epsilon: float) -> Pulse:
     It is held as polynomials between the points where any of the pulse's translates has a corner. Its
     energy is at least 1, and is the factor by which it raises white noise.
     """
+    if grid.density < 1 - 1e-9:
+        raise NotAFrameError(
+            f"at a density (period × spacing) of {grid.density:.6g} there are more symbols than the signal has "
+            f"dimensions, so there is no usable dual; use a density of 1.5, or another {parameter('receiver')}"
+        )
     level = max(epsilon / 1000, 1e-14)
     if (reach := _reach(pulse, grid, level)) is None:
         remedy = (

@@ -1,13 +1,20 @@
 """gabor ofdm"""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import click
 
-from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, Series
 from gabor_cli.files.access.destination import Destination
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -16,7 +23,6 @@ from gabor_cli.files.access.destination import Destination
     gabor channel-matrix --profile EPA --pulse cp-ofdm --carrier-spacing 15kHz --carriers 12 --symbols 2 -o h.h5
     gabor ofdm h.h5 --esn0 10,20 --realizations 200
 """)
-@click.argument("file", metavar="MATRIX")
 @choice("--qam", of=("4", "16", "64", "256", "1024"), default="4", help="Points of the constellation.")
 @click.option(
     "--esn0",
@@ -36,8 +42,9 @@ from gabor_cli.files.access.destination import Destination
 @options.seed("Of the symbols, the noise and the new draws.")
 @options.as_json
 @output(required=False, what="Also write the curves")
+@inputs.batch("MATRIX")
 def ofdm(
-    file: str,
+    batch: Batch,
     qam: str,
     esn0: tuple[float, ...] | None,
     snr: tuple[float, ...] | None,
@@ -60,12 +67,12 @@ def ofdm(
     is the mean power of the matrix's diagonal over that of white noise on each received symbol.
     """
     from gabor_cli.commands.shared.report import printer
+    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.channels.ofdm import OfdmJob
-    from gabor_cli.jobs.job import run_job
 
     if snr:
         refuse(["esn0"], "beside --snr")
         if realizations:
             raise click.UsageError("--snr is relative to one draw's own power, so it hides the fading; use --esn0.")
     job = OfdmJob(int(qam), snr, esn0, realizations, oqam, equalizer, blocks, seed)
-    run_job(job, [file], destination, printer(as_json, destination))
+    run_batch(job, batch, destination, printer(as_json, destination))

@@ -11,7 +11,6 @@ from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, Sy
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.channels import read_paths, read_spreading
 from gabor_cli.records import record
-from gabor_cli.system.paths import absolute
 
 DEFAULT_EPSILON = 1e-6
 _DEFAULT_DOPPLER = 100.0
@@ -46,10 +45,6 @@ class ChannelChoice:
     @property
     def files(self) -> list[str | None]:
         return [self.paths, self.spreading]
-
-    def portable(self) -> "ChannelChoice":
-        paths = self.paths and absolute(self.paths)
-        return replace(self, paths=paths, spreading=self.spreading and absolute(self.spreading))
 
     @property
     def _largest_doppler(self) -> float:

@@ -9,7 +9,7 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS
+from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_signal
 from gabor_cli.jobs.channels.channel import DEFAULT_EPSILON, ChannelChoice
@@ -17,6 +17,8 @@ from gabor_cli.jobs.channels.signalling import Signalling
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+
+_COMPLEX_FORMATS = ("h5", "npy", "cu8", "cs8", "cs16", "cf32")
 
 
 @record
@@ -34,8 +36,15 @@ class Propagate(Job):
     def other_inputs(self) -> list[str | None]:
         return self.channel.files
 
-    def portable(self) -> "Propagate":
-        return replace(self, channel=self.channel.portable())
+    def live_reading(self) -> Reading:
+        return self.reading
+
+    def why_not_live(self) -> str | None:
+        if self.snr is not None:
+            return "--snr needs the power of the whole signal; --noise-level would stream"
+        if self.channel.wideband_reference():
+            return "a wideband channel drifts ever further from the input's clock; --narrowband would stream"
+        return None
 
     def _paths(self) -> Paths:
         """A preset is sampled for a grid, and this is the one that channel-matrix has by default."""
@@ -76,8 +85,10 @@ class Propagate(Job):
         received = propagate(samples, paths, origin.sampling, centre, self.passband)
         if received.is_complex and not samples.is_complex:
             cause = f"this channel makes {source.name} complex"
-            if task.destination.chosen_format(self.formats, default="h5") not in ARRAY_FORMATS:
-                raise UsageError(f"{cause}; use --passband to keep it real, or write .h5 or .npy")
+            # A pipe gets the input's own format, which for audio and raw samples is real.
+            own_format = "raw" if origin.is_audio or origin.raw_type else "h5"
+            if task.destination.chosen_format(self.formats, default=own_format) not in _COMPLEX_FORMATS:
+                raise UsageError(f"{cause}; use --passband to keep it real, or write it with --format cf32, h5 or npy")
             feedback.note(f"{cause}; --passband keeps it real")
         result = self._noisy(received, source.name, origin.first_sample)
         write_signal(task.destination, result, replace(origin, signal_is_complex=result.is_complex))

@@ -29,19 +29,19 @@ LARGEST_DILATION = 0.1
 
 @record
 class Interpolator:
-    """Kaiser's windowed sinc. The `analytic` one keeps only the positive frequencies, and doubles them."""
+    """Kaiser's windowed sinc. The `analytic` one keeps only the positive frequencies, and doubles them.
+
+    `cell` is the number of samples that one FFT gives. Up to 10 half widths leave room for the kernels, their
+    spread of delays and a dilation.
+    """
 
     half_width: int
+    cell: int
     analytic: bool
 
     @property
     def fft_size(self) -> int:
         return 16 * self.half_width
-
-    @property
-    def cell(self) -> int:
-        """The samples that one FFT gives, with room for the kernels, their spread of delays and a dilation."""
-        return 10 * self.half_width
 
     def __call__(self, times: Array) -> Array:
         inside = np.abs(times) < self.half_width
@@ -70,7 +70,7 @@ def _padded_spectra(kernels: Array, size: int) -> Array:
 
 class Echoes(Protocol):
     def add_to(self, out: Array, read: Reader, start: int) -> None:
-        """Add what arrives in the cell from `start` to `out`, shape (lanes, cell). `read` takes any range."""
+        """Add what arrives in the cell from `start` to `out`, shape (lanes, cell). Later cells read later samples."""
 
 
 class _Shifted:

@@ -1,6 +1,7 @@
 """The received signal and its noise. A sample depends on the input near it, the seed and its own index alone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from math import sqrt
 
@@ -13,8 +14,10 @@ from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Reader, Step, Stream
 
-_BASEBAND = Interpolator(512, analytic=False)
-_PASSBAND = Interpolator(2048, analytic=True)  # longer, since its band also has an edge at 0 Hz
+_BASEBAND = Interpolator(512, 5120, analytic=False)
+_PASSBAND = Interpolator(2048, 20480, analytic=True)  # longer, since its band also has an edge at 0 Hz
+_LIVE_CELL_SECONDS = 0.1  # a live signal waits for a whole cell
+_SHORTEST_CELL = 64
 _NOISE_CELL = 5120
 _NOISE_KEY = 1  # keeps the noise apart from the channel that the same seed draws
 
@@ -54,20 +57,25 @@ def propagate(signal: Stream, paths: Paths, sampling: Sampling, centre: float = 
     assert rate
     first = sampling.first_sample
     interpolator = _PASSBAND if passband else _BASEBAND
+    if signal.live:
+        live_cell = max(round(_LIVE_CELL_SECONDS * rate), _SHORTEST_CELL)
+        interpolator = replace(interpolator, cell=min(interpolator.cell, live_cell))
     cell = interpolator.cell
-    live = paths.where(paths.gains != 0)
-    reference = live.reference_frequency and live.reference_frequency / rate
-    in_samples = Paths(live.delays * rate, live.dopplers / rate, live.gains, reference)
+    paths = paths.where(paths.gains != 0)
+    reference = paths.reference_frequency and paths.reference_frequency / rate
+    in_samples = Paths(paths.delays * rate, paths.dopplers / rate, paths.gains, reference)
     groups = echo_groups(in_samples, interpolator, centre / rate)
-    real = passband or (not signal.is_complex and is_real(live, centre))
+    real = passband or (not signal.is_complex and is_real(paths, centre))
     source = signal.extended(None).section(-first, signal.rows)
+    # A pipe cannot go back and a decoder would start again, so each group then moves forward by itself.
+    forward_only = bool(signal.live) or signal.has_state
 
     def open_reader() -> Reader:
-        read = source.open()
+        readers = [source.open() for _ in groups] if forward_only else [source.open()] * len(groups)
 
         def compute(index: int) -> Array:
             out = np.zeros((signal.lanes, cell), complex)
-            for group in groups:
+            for group, read in zip(groups, readers, strict=True):
                 group.add_to(out, read, index * cell)
             return out.real if real else out
 
@@ -75,7 +83,7 @@ def propagate(signal: Stream, paths: Paths, sampling: Sampling, centre: float = 
 
     scratch = signal.scratch + 64 * (signal.lanes + 16) * interpolator.fft_size
     dtype = np.dtype(float if real else complex)
-    return Stream(signal.shape, dtype, open_reader, cell, scratch, signal.resident, signal.has_state)
+    return Stream(signal.shape, dtype, open_reader, cell, scratch, signal.resident, signal.has_state, signal.live)
 
 
 def mean_power(signal: Stream) -> float:

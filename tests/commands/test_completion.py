@@ -23,6 +23,9 @@ def offered(kind, line):
         ("bash", "gabor dgt x.wav -w ha", ["file,ha", "plain,hann", "plain,hamming"]),
         ("fish", "gabor dgt x.wav --boundary z", ["plain,zero"]),
         ("zsh", "gabor dgt x.wav -o out", ["file", "out", "_"]),
+        ("bash", "gabor dgt x.wav --phase = t", ["plain,timeinv"]),
+        ("zsh", "gabor dgt x.wav --phase=t", ["plain", "--phase=timeinv", "_"]),
+        ("fish", "gabor dgt x.wav --phase=t", ["plain,--phase=timeinv"]),
     ],
 )
 def test_files_windows_and_choices(kind, line, expected):

@@ -7,7 +7,7 @@ from gabor_cli.engine.streams.threads import thread_count, using_threads
 from gabor_cli.errors import GaborError, UsageError, explain
 from gabor_cli.files.access import naming
 from gabor_cli.files.access.destination import Destination, protect_inputs
-from gabor_cli.files.access.source import relative_to
+from gabor_cli.files.access.source import relative_to, split_member
 from gabor_cli.files.formats.table import written_paths
 from gabor_cli.jobs.freshness import Inputs, recipe
 from gabor_cli.jobs.job import Job, Report, Show, execute, side_inputs
@@ -115,6 +115,19 @@ def _run_for_report(job: Job, batch: Batch, names: list[str], show: Show | None)
     execute(job, names, None, show)
 
 
+def _refuse_streams(job: Job, batch: Batch, names: list[str], template: Destination) -> None:
+    """In a batch. Its items would each get a part of a shared pipe, and a worker's descriptors are not ours."""
+    if "-" in names or paths.named_descriptor(template.path) is not None:
+        raise UsageError("a batch cannot use standard input or output; name the files")
+    for name in side_inputs(job):
+        if name == "-" or paths.is_pipe(split_member(name)[0]):
+            raise UsageError(f"{name} can be read only once, and each input of a batch needs it; save it to a file")
+    if batch.scheduler:
+        for name in (*names, *side_inputs(job)):
+            if paths.named_descriptor(split_member(name)[0]) is not None:
+                raise UsageError(f"{name} is open only here, and not on the cluster's workers; name a file")
+
+
 def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show | None = None) -> None:
     """Each input to the output that the template names for it. Among many, a report begins with its file."""
     names = [*batch.inputs, *(naming.listed_names(batch.files_from) if batch.files_from else ())]
@@ -124,8 +137,8 @@ def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show |
         _run_for_report(job, batch, names, show)
         return
     many = len(names) != 1 or bool(batch.scheduler)
-    if many and ("-" in names or paths.named_descriptor(template.path) is not None):
-        raise UsageError("a batch cannot use standard input or output; name the files")
+    if many:
+        _refuse_streams(job, batch, names, template)
     items = _items_to_run(job, batch, names, template)
     failed = []
     if items and many:

@@ -43,6 +43,14 @@ def is_stream(path: str) -> bool:
     return named_descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
 
 
+def is_pipe(path: str) -> bool:
+    """Whether it is a pipe, named or as in /dev/fd/63."""
+    try:
+        return stat.S_ISFIFO(os.stat(path).st_mode)
+    except (OSError, ValueError):
+        return False
+
+
 def identity(file: str | int) -> tuple[int, int] | None:
     """What the names and descriptors of one regular file share; None for anything else."""
     try:

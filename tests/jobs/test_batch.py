@@ -70,6 +70,17 @@ def test_update_skips_only_what_is_current(gabor, clips, extension):
     assert "6 written" in gabor(f"{line} -M 128").err
 
 
+@pytest.mark.parametrize("shared", ["-", "pipe"])
+def test_the_inputs_of_a_batch_cannot_share_a_pipe(gabor, shared):
+    os.mkfifo("pipe")
+    gabor.fails(f"denoise sound.wav stereo.wav --noise-file {shared} -o 'out/{{name}}'", "only once", status=2)
+    assert not os.path.exists("out")
+
+
+def test_a_descriptor_is_not_sent_to_a_cluster(gabor):
+    gabor.fails("dgt /dev/stdin -o c.h5 --scheduler tcp://127.0.0.1:0", "open only here", status=2)
+
+
 def test_names_that_collide_are_refused_before_any_work(gabor, clips):
     shutil.copy("radio.npy", "sound.npy")
     gabor.fails("dgt stereo.wav sound.wav sound.npy -o 'out/{stem}.h5'", "sound.wav and sound.npy", "{name}", status=2)

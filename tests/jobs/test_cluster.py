@@ -1,20 +1,22 @@
 """Batches on Dask clusters that the tests start."""
 
 import os
-import signal
 import socket
 import subprocess
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 
 from gabor_cli.jobs import cluster as ours
 from tests.driver import noise
 
 LOCAL = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+ONE_PROCESS = "--no-nanny --no-dashboard --nthreads 1 --host 127.0.0.1 --dashboard-address 127.0.0.1:0"
 BATCH = "dgt sound.wav stereo.wav -o '{stem}.h5' --scheduler"
 
 
@@ -63,33 +65,29 @@ def test_dots_after_a_link_mean_what_they_mean_to_the_shell(gabor, threaded):
 
 
 def test_a_cluster_finishes_the_batch_when_a_worker_is_lost(gabor):
-    names = [f"{index}.npy" for index in range(16)]
-    for index, name in enumerate(names):
-        np.save(name, noise(60_000, seed=index))
+    """The first worker is a process in another folder. It is killed as it writes, and a second one then joins."""
+    for index in range(3):
+        np.save(f"{index}.npy", noise(60_000, seed=index))
     Path("out").mkdir()
-    with LocalCluster(n_workers=2, **LOCAL) as cluster, Client(cluster) as client:
-        victim = min(client.run(os.getpid).values())
-        client.run(os.chdir, "/")
-        line = [
-            "gabor",
-            "dgt",
-            *names,
-            "absent.npy",
-            "--compress",
-            "-o",
-            "out/{stem}.h5",
-            "--scheduler",
-            cluster.scheduler_address,
-        ]
-        with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
-            while sum(name.endswith(".part") for name in os.listdir("out")) < 2 and process.poll() is None:
-                time.sleep(0.002)
-            assert process.poll() is None
-            os.kill(victim, signal.SIGKILL)
-            messages = process.communicate()[1]
-    assert (process.returncode, messages.count("\n")) == (1, 2), messages
-    assert "16 written, 0 up to date, 1 failed" in messages
-    gabor(f"dgt {' '.join(names)} --compress -o 'local/{{stem}}.h5'")
+    inputs = "0.npy 1.npy 2.npy"
+
+    def replace_worker(cluster, victim):
+        deadline = time.monotonic() + 60
+        while not any(name.endswith(".part") for name in os.listdir("out")) and time.monotonic() < deadline:
+            time.sleep(0.002)
+        victim.kill()
+        cluster.scale(1)
+
+    with LocalCluster(n_workers=0, processes=False, protocol="tcp://", **LOCAL) as cluster:
+        address = cluster.scheduler_address
+        line = [sys.executable, "-m", "distributed.cli.dask_worker", address, *ONE_PROCESS.split()]
+        with subprocess.Popen(line, cwd="/", stderr=subprocess.DEVNULL) as victim, ThreadPoolExecutor() as pool:
+            replaced = pool.submit(replace_worker, cluster, victim)
+            gabor(f"dgt {inputs} absent.npy --compress -o 'out/{{stem}}.h5' --scheduler {address}", 1)
+            replaced.result()
+    assert gabor.err.count("\n") == 2, gabor.err
+    assert "3 written, 0 up to date, 1 failed" in gabor.err
+    gabor(f"dgt {inputs} --compress -o 'local/{{stem}}.h5'")
     assert {p.name: p.read_bytes() for p in Path("out").iterdir()} == {
         p.name: p.read_bytes() for p in Path("local").iterdir()
     }

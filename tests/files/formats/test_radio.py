@@ -137,6 +137,16 @@ def test_metadata_survives_and_is_cut_to_an_excerpt(gabor):
     assert part.get_captures()[0]["core:datetime"] == "2024-05-01T10:00:00.100000Z"
 
 
+@pytest.mark.parametrize(
+    ("began", "expected"),
+    [("10:00:00.999999990Z", "10:00:01.000000140Z"), ("12:00:00+02:00", "10:00:00.000000150Z")],
+)
+def test_an_excerpt_is_dated_to_the_sample(gabor, began, expected):
+    record("x", captures=[{"sample_start": 0, "datetime": f"2024-05-01T{began}"}], sample_rate=20e6)
+    gabor("dgt x.sigmf-meta --time 0.15us: -M 8 -o c.h5")("idgt c.h5 -o y.sigmf-meta")
+    assert json.loads(Path("y.sigmf-meta").read_text())["captures"][0]["core:datetime"] == f"2024-05-01T{expected}"
+
+
 def test_archives(gabor):
     values = record("x")
     record("other", length=9)

@@ -1,20 +1,36 @@
 """All audio but WAV. It is the last resort, so every input is offered to it, and what is no audio is refused here."""
 
+from dataclasses import replace
+
+from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
-from gabor_cli.files.formats.audio import foreign, tags
+from gabor_cli.files.formats.audio import tags
 from gabor_cli.files.formats.audio.headers import apple, au, wav
 from gabor_cli.files.formats.audio.in_place import read_described
+from gabor_cli.system.staging import spooled
 
-_HEADERS = (
+HEADERS = (
     (wav.is_wave64, wav.read_layout),
     (wav.is_wav, wav.read_layout),  # after a tag
     (apple.is_aiff, apple.read_aiff),
     (apple.is_caf, apple.read_caf),
     (au.is_au, au.read_au),
 )
+
+
+def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
+    if is_tagged:
+        return source.error(
+            "has an ID3 tag, but no audio that is known follows it (MP3 of a free bit rate is not read); check that "
+            "it is whole, or convert it to WAV"
+        )
+    return source.error(
+        "is in no format that is known; for samples without a header give --raw TYPE (such as ri16_le or cf32_le) "
+        "and --rate, or else convert it to WAV, FLAC, NPY or HDF5"
+    )
 
 
 def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
@@ -27,24 +43,25 @@ def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
         return spooled_signal(source, reading, "FLAC", flac.decode_flac(source, start))
     if ogg_pages.is_ogg(head):
         return spooled_signal(source, reading, "Ogg", ogg.decode_ogg(source, start))
-    if refusal := foreign.known_refusal(source):
-        raise refusal
     if found := media_containers.media_container(source, start):
         return spooled_signal(source, reading, found.name, media_containers.decode_container(source, found, start))
     if name := rare.rare_container(source):
         return spooled_signal(source, reading, name, rare.decode_rare(source))
     if (first := mpeg.first_frame(source, start)) is not None:
         return spooled_signal(source, reading, "MPEG audio", mpeg.decode_mpeg(source, range(first, source.size)))
-    raise foreign.unknown_refusal(source, is_tagged=start > 0)
+    raise _unknown_refusal(source, is_tagged=start > 0)
 
 
-def _read(source: Source, reading: Reading) -> Signal:
+def read_audio(source: Source, reading: Reading) -> Signal:
+    """Audio in any container. A pipe that --raw had left open is waited for."""
+    if source.pipe:
+        source = replace(source, file=spooled(source.pipe, source.resources), pipe=None)
     start = tags.after_tags(source, 0) if source.read(0, 3) == b"ID3" else 0
     head = source.read(start, 16)
-    for sniff, read_layout in _HEADERS:
+    for sniff, read_layout in HEADERS:
         if sniff(head):
             return read_described(source, reading, start, sniff, read_layout)
     return _read_compressed(source, reading, start)
 
 
-FORMAT = Format("audio", sniff=lambda source: True, read_signal=_read)
+FORMAT = Format("audio", sniff=lambda source: True, read_signal=read_audio)

@@ -78,10 +78,9 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
 
 
 def _read(source: Source, reading: Reading) -> Signal:
-    from gabor_cli.files.formats.audio.compressed.flac import decode_flac
-    from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
+    from gabor_cli.files.formats.audio.decoded import read_audio
 
-    return spooled_signal(source, reading, "FLAC", decode_flac(source, 0))
+    return read_audio(source, reading)
 
 
 FORMAT = Format(

@@ -15,8 +15,12 @@ def _ape_fields(edge: bytes) -> tuple[int, int]:
     return int.from_bytes(edge[12:16], "little"), int.from_bytes(edge[20:24], "little")
 
 
+def is_id3v2(head: bytes) -> bool:
+    return head[:3] == b"ID3" and len(head) >= 10 and head[3] in (2, 3, 4) and max(head[6:10]) < 0x80
+
+
 def _size_from_start(head: bytes) -> int:
-    if head[:3] == b"ID3" and len(head) >= 10 and head[3] in (2, 3, 4) and max(head[6:10]) < 0x80:
+    if is_id3v2(head):
         size = head[6] << 21 | head[7] << 14 | head[8] << 7 | head[9]
         return size + (20 if head[5] & _ID3V2_HAS_FOOTER else 10)
     if head[:8] == b"APETAGEX":

@@ -13,6 +13,7 @@ from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.raw_types import RawType, raw_type
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
+from gabor_cli.files.formats.unread import known_refusal
 from gabor_cli.system import feedback, paths
 
 _EXTENSIONS = ("cu8", "cs8", "cs16", "cf32", "cfile")
@@ -30,6 +31,8 @@ def _type_of_path(path: str) -> RawType | None:
 def _read(source: Source, reading: Reading) -> Signal:
     if source.name.lower().endswith(".sigmf-meta"):
         raise UsageError(f"{source.name} holds no samples; leave --raw out, or name the .sigmf-data file")
+    if refusal := known_refusal(source):
+        raise refusal
     raw = reading.raw or _type_of_path(source.name)
     assert raw
     channels = reading.raw_channels or 1

@@ -14,6 +14,7 @@ from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
 from gabor_cli.files.formats.radio.sigmf_metadata import Metadata, metadata_text, read_metadata, require_small
 from gabor_cli.files.formats.table import sigmf_pair
+from gabor_cli.files.formats.unread import known_refusal
 from gabor_cli.system import feedback, paths
 
 
@@ -61,6 +62,8 @@ def _open_metadata(source: Source, reading: Reading) -> tuple[Metadata, str]:
             "is SigMF metadata, and its samples are in another file; name it, or pipe in a .sigmf archive"
         )
     with open_source(path) as file:
+        if refusal := known_refusal(file):
+            raise refusal
         require_small(path, file.size)
         metadata = read_metadata(path, file.read(0, file.size), reading)
     if metadata.dataset:
@@ -78,6 +81,8 @@ def _read(source: Source, reading: Reading) -> Signal:
     if not paths.is_file(path):
         raise GaborError(f"{source.name} is SigMF metadata, and its samples in {path} are missing; put them beside it")
     data = source.resources.enter_context(open_source(path))
+    if not metadata.headers and (refusal := known_refusal(data)):
+        raise refusal
     return dataset_signal(source.name, metadata, data, 0, data.size)
 
 

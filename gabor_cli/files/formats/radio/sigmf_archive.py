@@ -34,7 +34,7 @@ class _Entry:
 
 
 def _is_plain_tar(source: Source) -> bool:
-    return source.read(257, 5) == b"ustar"
+    return source.read(257, 8).startswith((b"ustar\0", b"ustar  \0"))
 
 
 def _sniff(source: Source) -> bool:

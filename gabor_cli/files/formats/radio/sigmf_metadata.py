@@ -1,6 +1,7 @@
 """The JSON of a SigMF recording: what it says about its samples, and what is written back of it."""
 
 import json
+import re
 from contextlib import suppress
 from itertools import pairwise
 from math import inf, isfinite
@@ -174,14 +175,24 @@ def read_metadata(name: str, text: bytes, reading: Reading) -> Metadata:
         ) from None
 
 
-def _moved_capture(capture: Json, samples: int, rate: float | None) -> Json:
-    """The capture, begun so many samples later."""
+def _later_stamp(capture: Json, seconds: float) -> str:
+    """The capture's time stamp plus `seconds`, to the nanosecond: a datetime's microsecond spans many samples."""
     from datetime import timedelta
 
+    decimals = re.search(r"\.\d+", capture["core:datetime"])
+    fraction = float(decimals[0]) if decimals else 0.0
+    whole, nanoseconds = divmod(round(fraction * 1e9) + round(seconds * 1e9), 10**9)
+    stamp = _time_stamp(capture).replace(microsecond=0) + timedelta(seconds=whole)
+    digits = f"{nanoseconds:09}".removesuffix("000")
+    return f"{stamp:%Y-%m-%dT%H:%M:%S}.{digits}Z"
+
+
+def _moved_capture(capture: Json, samples: int, rate: float | None) -> Json:
+    """The capture, begun so many samples later."""
     moved = {key: value for key, value in capture.items() if key != "core:datetime"}
-    if rate and (stamp := _time_stamp(capture)):
+    if rate and _time_stamp(capture):
         with suppress(OverflowError):
-            moved["core:datetime"] = f"{stamp + timedelta(seconds=samples / rate):%Y-%m-%dT%H:%M:%S.%f}Z"
+            moved["core:datetime"] = _later_stamp(capture, samples / rate)
     if "core:global_index" in capture:
         moved["core:global_index"] = _whole(capture, "core:global_index") + samples
     return moved | {_START: _whole(capture, _START) + samples}

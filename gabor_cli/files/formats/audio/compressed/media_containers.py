@@ -136,6 +136,11 @@ def _has_frames(source: Source, container: Container, position: int) -> bool:
     return True
 
 
+def is_signed(head: bytes) -> bool:
+    """Whether a file's first few bytes settle that it is a container. Those of MPEG-TS and bare streams do not."""
+    return any(re.match(container.signature, head, re.DOTALL) for container in _CONTAINERS)
+
+
 def media_container(source: Source, start: int) -> Container | None:
     head = source.read(start, 1 << 13)
     for container in _CONTAINERS:

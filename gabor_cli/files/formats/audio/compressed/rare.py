@@ -4,6 +4,7 @@ import re
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults
+from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.sndfile import Decoder, open_decoder
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
 from gabor_cli.files.formats.audio.compressed.view import View
@@ -14,6 +15,9 @@ _STATED_SIZE = re.compile(r"(\d+) \(should be (\d+)\)")  # in libsndfile's log
 _STATED_LENGTH = re.compile(r"(?:sample_count -i|Frames *:) (\d+)")
 _MPC_LENGTH_AT = 30
 _HEADER_BYTES = 24
+_VOC_MARK = b"Creative Voice File\x1a"
+_VOC_SOUND_BLOCKS = (1, 2, 9)
+_VOC_SLACK = 16  # bytes: some programs state the size of their only block a little too low
 
 
 def _open(source: Source) -> Decoder | None:
@@ -22,6 +26,8 @@ def _open(source: Source) -> Decoder | None:
 
 def rare_container(source: Source) -> str | None:
     """Its name. MPEG and Akai's MPC 2000 are known to libsndfile by two bytes, which any samples may begin with."""
+    if _is_voc_in_blocks(source):
+        return "VOC"
     with native_prints.silenced():
         decoder = _open(source)
     if decoder is None:
@@ -33,13 +39,44 @@ def rare_container(source: Source) -> str | None:
     return None if name == "MP3" else name
 
 
+def _is_voc_in_blocks(source: Source) -> bool:
+    """Whether a VOC file has several blocks of sound. libsndfile would take their headers for samples."""
+    if source.read(0, len(_VOC_MARK)) != _VOC_MARK:
+        return False
+    position = int.from_bytes(source.read(len(_VOC_MARK), 2), "little")
+    has_sound = False
+    for _ in range(faults.MOST_CHUNKS):
+        header = source.read(position, 4)
+        if position + _VOC_SLACK > source.size or header[0] == 0:
+            break
+        if header[0] in _VOC_SOUND_BLOCKS:
+            if has_sound:
+                return True
+            has_sound = True
+        position += 4 + int.from_bytes(header[1:], "little")
+    return False
+
+
+def _refuse_joined(source: Source, name: str) -> None:
+    if next(occurrences(source, source.read(0, _HEADER_BYTES), 1, source.size), None):
+        raise source.error(f"is several {name} files joined end to end; join them with sox instead")
+
+
 def decode_rare(source: Source) -> Blocks:
+    """By libsndfile, but for the files that it would misread."""
+    whole = View(source, [range(source.size)])
+    if _is_voc_in_blocks(source):
+        _refuse_joined(source, "VOC")
+        yield from decode_media(whole, "VOC in several blocks", "voc")
+        return
     decoder = _open(source)
     if decoder is None:
         return
     with decoder:
-        if next(occurrences(source, source.read(0, _HEADER_BYTES), 1, source.size), None):
-            raise source.error(f"is several {decoder.sound.format} files joined end to end; join them with sox instead")
+        _refuse_joined(source, decoder.sound.format)
+        if decoder.sound.format == "SVX" and decoder.sound.channels > 1:  # one channel follows the other
+            yield from decode_media(whole, "stereo 8SVX", "iff")
+            return
         log = decoder.sound.extra_info
         yield from decoder.blocks()
     header = source.read(0, 1024).decode("latin-1") if decoder.sound.format == "NIST" else log

@@ -20,7 +20,8 @@ _ENCODINGS = {
 
 
 def is_au(head: bytes) -> bool:
-    return head[:4] in (b".snd", b"dns.")
+    """The mark alone could begin a table, so the top byte of the header's size must be zero too."""
+    return (head[:4], head[4:5]) == (b".snd", b"\0") or (head[:4], head[7:8]) == (b"dns.", b"\0")
 
 
 def read_au(source: Source, start: int) -> Layout:

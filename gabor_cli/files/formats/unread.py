@@ -57,7 +57,7 @@ _KNOWN = (
 
 
 def known_refusal(source: Source) -> GaborError | None:
-    """Readers of headerless samples ask too, as they would take any of these files for noise."""
+    """The readers of raw samples and SigMF ask too, as they would take any of these files for noise."""
     head = source.read(0, 4096)
     for signature, what, remedy in _KNOWN:
         if re.match(signature, head, re.DOTALL):

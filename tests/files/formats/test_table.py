@@ -28,11 +28,11 @@ NUMBERS = b"1\n2\n3\n4\n"
         ("gzip -dc", gzip.compress(NUMBERS)),
     ],
 )
-def test_what_holds_no_samples_is_neither_a_table_nor_raw(gabor, what, content):
+def test_what_holds_no_samples_is_named_even_with_raw(gabor, what, content):
     for name in ("x", "x.csv", "x.cu8"):
         Path(name).write_bytes(content)
         assert what in refusal(name)
-        assert what in refusal(name, raw=raw_type("cu8"))
+        assert what in samples(name, raw=raw_type("ru8"))[2]
 
 
 def test_a_sigmf_recording_that_was_not_fetched(gabor):

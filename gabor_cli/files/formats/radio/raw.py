@@ -32,7 +32,7 @@ def _read(source: Source, reading: Reading) -> Signal:
     if source.name.lower().endswith(".sigmf-meta"):
         raise UsageError(f"{source.name} holds no samples; leave --raw out, or name the .sigmf-data file")
     if refusal := known_refusal(source):
-        raise refusal
+        feedback.warn(f"{refusal}. As --raw is given, its bytes are taken for samples all the same")
     raw = reading.raw or _type_of_path(source.name)
     assert raw
     channels = reading.raw_channels or 1

@@ -17,10 +17,12 @@ _SPACING_NAMES = (
     *("xspacing", "dt", "deltat", "timestep", "sampleinterval", "samplinginterval", "sampleperiod", "samplingperiod"),
     *("samplespacing", "tinterval", "xinc", "xincrement", "wfincrement", "increment", "dx"),
 )
-_HERTZ = {"hz": 1.0, "hertz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "1/s": 1.0, "sps": 1.0} | {
-    f"{prefix}{samples}/s": factor
+# Each gives the unit of whichever spacing stands beside it.
+_AXIS_UNIT_NAMES = ("xunits", "xunit", "timeunits", "timeunit", "horizontalunits", "horizontalunit")
+_HERTZ = {"hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6, "1/s": 1.0, "s-1": 1.0} | {
+    f"{prefix}{unit}": factor
     for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9))
-    for samples in ("s", "sa", "samples")
+    for unit in ("hz", "sps", "s/s", "sa/s", "samples/s", "samples/sec", "samples/second")
 }
 _SECONDS = {
     name: seconds
@@ -42,7 +44,13 @@ _NAME_WITH_UNIT = re.compile(r"(.+?)(?:[\s_]+(?:in[\s_])?|\s*[(\[])([^\s_()\[\]]
 
 def seconds_in(unit: str) -> float | None:
     """How long a unit of time is; None for any other word."""
-    return _SECONDS.get(unit.strip().lower())
+    return _SECONDS.get(unit.strip("()[]. ").lower())
+
+
+def hertz_in(unit: str) -> float | None:
+    """The same for a unit of frequency or of rate."""
+    unit = unit.strip("()[]. ")
+    return 1e-3 if unit == "mHz" else _HERTZ.get(unit.lower())
 
 
 def plain_name(name: str) -> str:
@@ -53,15 +61,15 @@ def plain_name(name: str) -> str:
 def _name_and_unit(key: str) -> tuple[str, str]:
     """`Sample rate (kHz)` as `samplerate` and `kHz`."""
     parts = _NAME_WITH_UNIT.fullmatch(key) if len(key) < 80 else None
-    if parts and (parts[2].lower() in _HERTZ or seconds_in(parts[2])):
+    if parts and (hertz_in(parts[2]) or seconds_in(parts[2])):
         return plain_name(parts[1]), parts[2]
     return plain_name(key), ""
 
 
 def may_state_rate(key: str) -> bool:
     """Whether a value of this name is worth reading for `stated_rate`."""
-    name = _name_and_unit(re.sub(r"(?i)_units?$", "", key))[0]
-    return name in _RATE_NAMES or name in _SPACING_NAMES or name in ("xunit", "xunits")
+    name = _name_and_unit(re.sub(r"(?i)[_ ]?units?$", "", key))[0]
+    return name in _RATE_NAMES or name in _SPACING_NAMES or plain_name(key) in _AXIS_UNIT_NAMES
 
 
 def roundest_rate(step: float, uncertainty: float) -> float:
@@ -79,14 +87,20 @@ def roundest_rate(step: float, uncertainty: float) -> float:
     return 1 / step
 
 
-def _quantity(value: Any) -> tuple[float, str] | None:
-    """One positive number, with the unit that follows it in a text. Each channel may repeat it."""
+def _single(value: Any) -> Any:
+    """A Python number or text, out of the arrays and lists around it. Each channel may repeat it; else None."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.ravel().tolist()
     while isinstance(value, list) and value and all(isinstance(item, type(value[0])) for item in value):
         if any(repr(item) != repr(value[0]) for item in value):
             return None
         value = value[0]
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _quantity(value: Any) -> tuple[float, str] | None:
+    """One positive number, with the unit that follows it in a text."""
+    value = _single(value)
     unit = ""
     if isinstance(value, str) and (parts := _QUANTITY.fullmatch(value[:80])):
         value = float(parts[1])
@@ -96,23 +110,26 @@ def _quantity(value: Any) -> tuple[float, str] | None:
     return None
 
 
-def _rate_from(scope: Mapping[str, Any], key: str, owner: str) -> float | None:
+def _rate_from(scope: Mapping[str, Any], key: str, owner: str, given: float | None) -> float | None:
     name, unit_in_name = _name_and_unit(key)
     quantity = _quantity(scope[key])
     if quantity is None:
         feedback.warn(f"{owner}: '{key}' is not one positive number, so it does not give the rate")
         return None
     value, unit = quantity
-    unit_keys = [f"{name}units", f"{name}unit", *(("xunits", "xunit") if name in _SPACING_NAMES else ())]
-    beside = (text for other, text in scope.items() if plain_name(other) in unit_keys and isinstance(text, str))
-    unit = unit or unit_in_name or next(beside, "")
-    if name in _RATE_NAMES and (factor := _HERTZ.get(unit.lower() or "hz")):
-        return value * (1e-3 if unit == "mHz" else factor)
+    unit_keys = [f"{name}units", f"{name}unit", *(_AXIS_UNIT_NAMES if name in _SPACING_NAMES else ())]
+    beside = (_single(scope[other]) for unit_key in unit_keys for other in scope if plain_name(other) == unit_key)
+    unit = unit or unit_in_name or next((text for text in beside if isinstance(text, str)), "")
+    if name in _RATE_NAMES and (factor := hertz_in(unit or "Hz")):
+        return value * factor
     if name == "dx" and not seconds_in(unit):  # more often a distance
         return None
     if name in _SPACING_NAMES and (seconds := seconds_in(unit or "s")):
         is_single = 1e-30 < value < 1e30 and float(np.float32(value)) == value and len(repr(value)) > 15
         rate = roundest_rate(value * seconds, 6e-8 if is_single and np.frexp(value)[0] != 0.5 else 4e-16)
+        if not unit and given and abs(given / rate - 1) > 1e-6:
+            feedback.warn(f"{owner}: '{key}' states no unit, so --rate is used; in seconds it gives {rate:.12g} Hz")
+            return None
         if not unit:
             feedback.note(f"{owner}: '{key}' is taken as the seconds between samples, a rate of {rate:.12g} Hz")
         return rate
@@ -120,13 +137,16 @@ def _rate_from(scope: Mapping[str, Any], key: str, owner: str) -> float | None:
     return None
 
 
-def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str) -> float | None:
-    """In Hz, from the first of the `scopes` that has one. They are named values, those nearest to the array first."""
+def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | None = None) -> float | None:
+    """In Hz, from the first of the `scopes` that has one. They are named values, those nearest to the array first.
+
+    A spacing without a unit is only presumed to be in seconds, so it yields to the rate that the user has `given`.
+    """
     order = (*_RATE_NAMES, *_SPACING_NAMES)
     for scope in scopes:
         names = {key: _name_and_unit(key)[0] for key in scope}
         keys = sorted((key for key in scope if names[key] in order), key=lambda key: order.index(names[key]))
-        rates = [(key, rate) for key in keys if (rate := _rate_from(scope, key, owner))]
+        rates = [(key, rate) for key in keys if (rate := _rate_from(scope, key, owner, given))]
         if rates:
             key, rate = rates[0]
             for other, other_rate in rates[1:]:

@@ -105,6 +105,12 @@ def lane_shape(shape: tuple[int, ...], row_axis: int) -> tuple[int, ...]:
     return (prod(shape[:row_axis]), *(shape[row_axis:] or (1,)))
 
 
+def named_time_axis(dimensions: list[str]) -> int | None:
+    """The one of a matrix's two dimensions that is called time."""
+    axes = [axis for axis, name in enumerate(dimensions) if name.lower() in ("time", "times", "t")]
+    return axes[0] if len(dimensions) == 2 and len(axes) == 1 else None
+
+
 def largest_first(arrays: Mapping[str, tuple[int, ...]]) -> list[str]:
     return sorted(arrays, key=lambda name: -prod(arrays[name]))
 

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from math import prod
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import DType
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.rates import may_state_rate, stated_rate
@@ -49,31 +52,43 @@ def _open_entry(source: Source, archive: "ZipFile", entry: str) -> IO[bytes]:
     return archive.open(entry)
 
 
-def _members(source: Source) -> dict[str, tuple[int, ...]]:
-    shapes = {}
+def _headers(source: Source) -> dict[str, tuple[tuple[int, ...], DType]]:
+    """The shape and type of each array."""
+    headers = {}
     with _archive(source) as archive:
         for entry in archive.namelist():
             if entry.endswith(".npy"):
                 with _open_entry(source, archive, entry) as file:
                     shape, _, dtype = read_header(f"{source.name}:{entry}", file)
-                if number_type(dtype) is not None:
-                    shapes[entry.removesuffix(".npy")] = shape
-    return shapes
+                headers[entry.removesuffix(".npy")] = (shape, dtype)
+    return headers
+
+
+def _members(source: Source) -> dict[str, tuple[int, ...]]:
+    headers = source.once(_headers)
+    return {name: shape for name, (shape, dtype) in headers.items() if number_type(dtype) is not None}
+
+
+def _rate_scalars(source: Source, archive: "ZipFile") -> dict[str, Any]:
+    """The single numbers and short texts that may state a rate or its unit."""
+    scalars = {}
+    for name, (shape, dtype) in source.once(_headers).items():
+        if may_state_rate(name) and prod(shape) == 1 and dtype.kind in "biufcSU" and 0 < dtype.itemsize <= 1024:
+            with archive.open(f"{name}.npy") as file:
+                scalars[name] = np.lib.format.read_array(file, allow_pickle=False)
+    return scalars
 
 
 def _read(source: Source) -> StoredArray:
-    def extract(name: str) -> StoredArray:
-        with archive.open(f"{name}.npy") as file:
-            return open_npy(f"{source.name}:{name}", spooled(file, source.resources))
-
     shapes = source.once(_members)
     member = (source.member or "").strip("/") or only_candidate(source, shapes)
     if member not in shapes:
         raise source.error(f"has no numeric array '{member}'; it holds {listing(shapes)}")
     with _archive(source) as archive:
-        array = extract(member)
-        scalars = {name: extract(name).load() for name in shapes if may_state_rate(name) and prod(shapes[name]) == 1}
-    return replace(array, own_rate=lambda given: stated_rate([scalars], array.name))
+        with archive.open(f"{member}.npy") as file:
+            array = open_npy(f"{source.name}:{member}", spooled(file, source.resources))
+        scalars = _rate_scalars(source, archive)
+    return replace(array, own_rate=lambda given: stated_rate([scalars], array.name, given))
 
 
 FORMAT = Format(

@@ -122,9 +122,9 @@ def test_a_file_that_is_being_written():
 def test_a_missing_filter_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "hdf5plugin", None)
     with h5py.File("x.h5", "w") as file:
-        dataset = file.create_dataset("x", (9,), "f8", chunks=(9,), compression=32015, allow_unknown_filter=True)
+        dataset = file.create_dataset("x", (9,), "f8", chunks=(9,), compression=32008, allow_unknown_filter=True)
         dataset.id.write_direct_chunk((0,), b"not inflated")
-    assert "Zstandard" in refusal("x.h5")
+    assert "Bitshuffle" in refusal("x.h5")
     assert "pip install hdf5plugin" in refusal("x.h5")
 
 

@@ -5,6 +5,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given
@@ -175,3 +176,37 @@ def test_a_changed_file_is_read_or_refused(name, at, byte, is_cut):
     data = Path(name).read_bytes()
     Path(name).write_bytes(data[:at] + bytes([byte]) + (b"" if is_cut else data[at + 1 :]))
     assert refusal(name) is None or name in refusal(name)
+
+
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_the_dimension_named_time_is_the_time_axis(form):
+    right = netcdf(form, noise(5, 50), 5)
+    assert np.array_equal(samples("x.nc")[0], right)
+    assert np.array_equal(samples("x.nc", time_axis=1)[0], right.T)
+
+
+def save_hdf5(name, variables):
+    with h5py.File(name, "w") as file:
+        file.update(variables)
+
+
+@pytest.mark.parametrize(
+    ("name", "save"), [("x.mat", savemat), ("x.npz", lambda name, own: np.savez(name, **own)), ("x.h5", save_hdf5)]
+)
+def test_a_rate_and_its_unit_beside_the_signal(name, save):
+    for beside in ({"dt": 2.0, "dt_units": "ms"}, {"dt": 2.0, "time_unit": "ms"}, {"fs": "0.5 kHz"}):
+        save(name, {"x": noise(50), **beside})
+        assert samples(name, rate=7.0)[1] == 500
+    save(name, {"x": noise(50), "dt": 2.0})
+    assert samples(name)[1] == 0.5
+    assert samples(name, rate=500.0)[1] == 500
+
+
+def test_chunks_that_were_never_written_are_warned_of():
+    with h5py.File("x.h5", "w") as file:
+        file.create_dataset("part", (95,), "f8", chunks=(10,), compression="gzip")[:60] = 1
+        file.create_dataset("whole", (95,), "f8", chunks=(10,), compression="gzip")[:] = 0
+        file.create_dataset("none", (95,), "f8")
+    assert "4 of its 10 chunks never written" in samples("x.h5:part")[2]
+    assert "never written" in samples("x.h5:none")[2]
+    assert not samples("x.h5:whole")[2]

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from gabor_cli.files.contents.rates import may_state_rate
-from gabor_cli.files.contents.stored import number_type
+from gabor_cli.files.contents.stored import named_time_axis, number_type
 
 # What h5py raises for an object that it cannot read.
 H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError)
@@ -15,6 +15,7 @@ H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeErro
 _BOOKKEEPING = ("DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS")
 _NOT_NUMBERS = (b"MATLAB_empty", b"MATLAB_object_decode", b"OCTAVE_EMPTY_MATRIX")
 _LARGEST_ATTRIBUTE = 1 << 16  # values
+_LONGEST_TEXT = 80  # characters
 
 
 def as_bytes(text: str | bytes) -> bytes:
@@ -91,8 +92,27 @@ def has_reversed_axes(dataset: Any, group: Any) -> bool:
     return h5py.h5a.exists(dataset.id, b"MATLAB_class") or octave_type(group) is not None
 
 
+def _short_text(dataset: Any) -> Any:
+    """A string, or the codes of characters that MATLAB and Octave save for one. None for anything else."""
+    if h5py.check_string_dtype(dataset.dtype):
+        return plain(dataset[()]) if dataset.size == 1 else None
+    is_coded = _text_attribute(dataset, b"MATLAB_class") == "char" or "string" in (octave_type(dataset.parent) or "")
+    if is_coded and dataset.size <= _LONGEST_TEXT:
+        return "".join(map(chr, np.ravel(dataset[()]).tolist())).rstrip("\0")
+    return None
+
+
+def time_axis_of(dataset: Any) -> int | None:
+    """By the names of a matrix's dimensions: their labels, or NetCDF's dimension scales."""
+    with suppress(*H5PY_ERRORS):
+        if len(dataset.shape) == 2:
+            names = [axis.label or (axis[0].name.rpartition("/")[2] if len(axis) else "") for axis in dataset.dims]
+            return named_time_axis(names)
+    return None
+
+
 def rate_scalars(group: Any) -> dict[str, Any]:
-    """The group's single numbers that may state a rate, with their units."""
+    """The group's single numbers and texts that may state a rate, with their units."""
     found = {}
     for name in group.id:
         key = as_text(name)
@@ -104,7 +124,12 @@ def rate_scalars(group: Any) -> dict[str, Any]:
             node = group[name]
             if isinstance(node, h5py.Group) and octave_type(node):
                 node = node["value"]
-            if isinstance(node, h5py.Dataset) and not node.is_virtual and holds_numbers(node, group) and node.size == 1:
+            if not isinstance(node, h5py.Dataset) or node.is_virtual:
+                continue
+            if (text := _short_text(node)) is not None:
+                found[key] = text
+            elif holds_numbers(node, group) and node.size == 1:
                 found[key] = plain(node[()])
-                found[f"{key}_units"] = plain(node.attrs.get("units"))
+                if unit := plain(node.attrs.get("units", node.attrs.get("unit"))):
+                    found[f"{key}_units"] = unit
     return found

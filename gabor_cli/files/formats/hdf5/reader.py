@@ -27,6 +27,7 @@ from gabor_cli.files.formats.hdf5.nodes import (
     holds_numbers,
     octave_type,
     rate_scalars,
+    time_axis_of,
 )
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -220,6 +221,9 @@ class Hdf5File:
             feedback.note(f"{name} is still being written; it is read as far as it has come")
         own = attributes(dataset)
         is_netcdf = "_NCProperties" in self.attrs or "_Netcdf4Coordinates" in own or "_Netcdf4Dimid" in own
+        packing = packing_of(own, dataset.dtype, name, is_netcdf=is_netcdf)
+        if not self.kind and not (packing and packing.marks):  # a marked gap is refused, with its place
+            storage.warn_of_unwritten(dataset, name)
         return StoredArray(
             name,
             dataset.shape,
@@ -227,7 +231,7 @@ class Hdf5File:
             lambda row_axis: self._stream(dataset, parts, name, row_axis),
             reversed_axes=has_reversed_axes(dataset, found.group),
             attrs=self.attrs | attributes(found.group) | own,
-            own_rate=lambda given: stated_rate(self._scopes(own, found.groups), name),
-            packing=packing_of(own, dataset.dtype, name, is_netcdf=is_netcdf),
-            time_axis=0 if self.kind else None,
+            own_rate=lambda given: stated_rate(self._scopes(own, found.groups), name, given),
+            packing=packing,
+            time_axis=0 if self.kind else time_axis_of(dataset),
         )

@@ -118,6 +118,21 @@ def warn_of_unmapped(dataset: Any, name: str) -> None:
             )
 
 
+def warn_of_unwritten(dataset: Any, name: str) -> None:
+    """For a dataset that was made at its full size and not filled, as a recording that stopped early is."""
+    if dataset.is_virtual or dataset.external or not dataset.size:
+        return
+    with suppress(*H5PY_ERRORS):
+        if dataset.chunks:
+            needed = prod(-(-size // chunk) for size, chunk in zip(dataset.shape, dataset.chunks, strict=True))
+            if (absent := needed - dataset.id.get_num_chunks()) > 0:
+                feedback.warn(
+                    f"{name} has {absent} of its {needed} chunks never written, which are read as {dataset.fillvalue}"
+                )
+        elif not dataset.id.get_storage_size():
+            feedback.warn(f"{name} was never written, and all its values are read as {dataset.fillvalue}")
+
+
 def _external_bytes(files: LinkedFiles, dataset: Any) -> Stream:
     """The bytes (1, count) of a dataset that is stored in raw files."""
     pieces = []

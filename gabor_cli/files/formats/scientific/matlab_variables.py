@@ -28,6 +28,11 @@ def _is_numeric(value: Any) -> bool:
     return type(value) is np.ndarray and value.dtype.kind in "biufc" and value.size > 0
 
 
+def _is_single(value: Any) -> bool:
+    """One number, or one line of text."""
+    return type(value) is np.ndarray and value.dtype.kind in "biufcU" and value.size == 1
+
+
 def _parts(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """A value and all that is inside it, named as in MATLAB: s.field, s(2).field, c{2}."""
     yield name, value
@@ -122,16 +127,16 @@ class MatFile:
         return values.astype(np.complex128)
 
     def _scopes(self, variable: str, member: str) -> Iterator[dict[str, Any]]:
-        """The single numbers in each struct around the member, from the inside out, and then the file's."""
+        """The single numbers and texts in each struct around the member, from the inside out, and then the file's."""
         parts = self._parts_of(variable)
         while "." in member:
             member = member.rpartition(".")[0]
             fields = {
                 name.rpartition(".")[2]: part for name, part in parts.items() if name.rpartition(".")[0] == member
             }
-            yield {name: part for name, part in fields.items() if _is_numeric(part) and part.size == 1}
+            yield {name: part for name, part in fields.items() if _is_single(part)}
         named = (name for name, (shape, _) in self._variables.items() if may_state_rate(name) and prod(shape) == 1)
-        yield {name: value for name in named if _is_numeric(value := self._parts_of(name)[name])}
+        yield {name: value for name in named if _is_single(value := self._parts_of(name)[name])}
 
     def chosen(self) -> StoredArray:
         """The member that the user named, or the only one that could be meant."""
@@ -149,5 +154,5 @@ class MatFile:
             stored.dtype,
             lambda row_axis: from_array(stored.reshape(lane_shape(stored.shape, row_axis))),
             reversed_axes=True,
-            own_rate=lambda given: stated_rate(self._scopes(variable, member), name),
+            own_rate=lambda given: stated_rate(self._scopes(variable, member), name, given),
         )

@@ -12,7 +12,7 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.packing import packing_of
 from gabor_cli.files.contents.rates import may_state_rate, stated_rate
-from gabor_cli.files.contents.stored import StoredArray, lane_shape, no_such_member, only_candidate
+from gabor_cli.files.contents.stored import StoredArray, lane_shape, named_time_axis, no_such_member, only_candidate
 from gabor_cli.files.formats.scientific.netcdf_header import Variable, read_header
 
 
@@ -79,8 +79,9 @@ def _read(source: Source) -> StoredArray:
         variable.dtype,
         lambda row_axis: _stream(source, variable, row_axis),
         attrs=file_attrs | variable.attrs,
-        own_rate=lambda given: stated_rate([variable.attrs, file_attrs, _rate_scalars(source)], name),
+        own_rate=lambda given: stated_rate([variable.attrs, file_attrs, _rate_scalars(source)], name, given),
         packing=packing_of(variable.attrs, variable.dtype, name, is_netcdf=True),
+        time_axis=named_time_axis(variable.dimensions),
     )
 
 

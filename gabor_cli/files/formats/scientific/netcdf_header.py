@@ -29,6 +29,7 @@ class Variable:
     offset: int
     stride: int
     attrs: dict[str, Any]
+    dimensions: list[str]
     is_axis: bool
 
     @property
@@ -118,9 +119,11 @@ def read_header(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
         if any(axis >= len(dimensions) for axis in axes):
             raise fields.damage()
         shape = tuple(dimensions[axis][1] for axis in axes)
-        is_axis = [dimensions[axis][0] for axis in axes] == [name]
+        names = [dimensions[axis][0] for axis in axes]
         stride = prod(shape[1:]) * dtype.itemsize
-        variables[name] = Variable(shape, dtype, fields.integer(fields.offset_bytes), stride, attrs, is_axis)
+        variables[name] = Variable(
+            shape, dtype, fields.integer(fields.offset_bytes), stride, attrs, names, names == [name]
+        )
     growing = {name: variable for name, variable in variables.items() if variable.shape[:1] == (0,)}
     sizes = [variable.record_bytes for variable in growing.values()]
     stride = sizes[0] if len(sizes) == 1 else sum(size + -size % 4 for size in sizes)

@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gabor_cli.errors import GaborError
+from gabor_cli.files.channels import read_paths
 from tests.driver import noise, read, shell
 from tests.files.formats.signal_of import refusal, samples
 
@@ -81,6 +83,19 @@ def test_dialects(monkeypatch, separator, decimal, encoding, ending, quoting):
         ("timestamp,x\n1700000000000,1\n1700000000020,2\n1700000000040,4\n", [[1], [2], [4]], 50),
         ("1+2i\n-3.5-1e-2i\n", [[1 + 2j], [-3.5 - 0.01j]], None),
         (" (1+2j)\n (3-4j)\n", [[1 + 2j], [3 - 4j]], None),
+        ("# Sample rate: 10,000 Hz\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 10000),
+        ("Sample rate: 25,6 kHz\n1.5,2\n3,5.5\n", [[1.5, 2], [3, 5.5]], 25600),
+        ("Sample rate: 48 000 Hz\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 48000),
+        ("Sample rate,2,kSPS\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 2000),
+        ("Sample rate,kHz,2.5\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 2500),
+        ("Sample rate,44,100\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], None),
+        ("Sample rate,2,kilo\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], None),
+        ("Sample interval,2,[ms]\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 500),
+        ("Sample Interval,2\nHorizontal Units,ms\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 500),
+        ("Time (sec.),x\n0,1\n0.5,3\n1,2\n", [[1], [3], [2]], 2),
+        (",x\n0 days 23:59:59.500000,1\n1 days 00:00:00,3\n1 days 00:00:00.500000,2\n", [[1], [3], [2]], 2),
+        ("x_min,x_max\n4,5\n2,3\n1,7\n0,2\n", [[4, 5], [2, 3], [1, 7], [0, 2]], None),
+        ("; Sample Rate 2\n; Channels 1\n0 1\n0.5 3\n1 2\n1.5 7\n2 4\n", [[1], [3], [2], [7], [4]], 2),
         ("re,im\n1,2\n3,4\n", [[1 + 2j], [3 + 4j]], None),
     ],
 )
@@ -97,6 +112,11 @@ def test_tables_as_programs_save_them(text, values, rate):
         ("level\n1,5\n2,7\n", "one number with a decimal comma"),
         ("a\tb\n1,234\t5\n2,345\t6\n", "if it groups thousands"),
         ("x\n1\n\n2\n", "line 3"),
+        ("x\n\n1\n2\n", "line 2"),
+        ("\n1\n2\n", "line 1"),
+        ("a,b\n,\n1,2\n3,5\n", "line 2"),
+        ("0,1\n0.5,0.25\n-1.5,2.0\n", "pandas"),
+        ("a,b\n1,2\n2,3\nc,d\n" + "4,5\n" * 9, "from line 2 on are above a header"),
         ("a,b\n1 V,2\n3 V,5\n", "'a' is not read"),
         ("t,x\n0,1\n1,2\n2,4\nTotal,7\n", "line 5"),
     ],
@@ -116,6 +136,55 @@ def test_a_faulty_cell_is_refused_with_its_line(line, cell):
 @pytest.mark.parametrize("text", ["t,x\nabout 0,1\n1,2\n2,3\n", "x\n(1.5)\n2.5\n3.5\n", "x\n１.５\n2.5\n3.5\n"])
 def test_a_slip_in_the_first_row_does_not_make_it_a_title(text):
     assert "line 2," in refusal(saved(text))
+
+
+@pytest.mark.parametrize("line", [2, 3])
+def test_a_missing_value_in_a_single_column_is_refused(line):
+    cells = ["x", "1.5", "2.5", "3.5"]
+    cells[line - 1] = '""'
+    assert f"no value in line {line}," in refusal(saved(lines(cells)))
+
+
+def test_settings_beside_the_first_rows_give_the_rate():
+    settings = ["Record Length,3.0e+02,", "Sample Interval,4.0e-03,", "Source,CH1,"] + [",,"] * 297
+    values, rate, _ = samples(saved(lines(settings, np.arange(-100, 200) / 250, [*VALUES[:, 0]] * 5)))
+    assert np.array_equal(values[:, 0], np.tile(VALUES[:, 0], 5))
+    assert rate == 250
+
+
+@pytest.mark.parametrize("header", ["time,a,time,b", "time,a,time.1,b", "Time A (s),a,Time B (s),b"])
+def test_each_channel_keeps_the_time_column_on_its_left(header):
+    saved(f"{header}\n" + lines(TIMES, VALUES[:, 0], 2 * TIMES, VALUES[:, 1]))
+    assert samples("x.csv:a")[1] == 250
+    assert samples("x.csv:b")[1] == 125
+    assert "columns 1 and 3" in refusal("x.csv")
+    saved(f"{header}\n" + lines(TIMES, VALUES[:, 0], TIMES, VALUES[:, 1]))
+    assert np.array_equal(samples("x.csv")[0], VALUES)
+
+
+@pytest.mark.parametrize(
+    "header", ["delay (us),Doppler [kHz],re,im", "delay_us,doppler_khz,real,imag", "tau,nu,a,b\nµs,kHz,-,-"]
+)
+@pytest.mark.parametrize("delays", [[0, 2, 4], [3, 0, 1]])
+def test_paths_are_read_in_the_units_of_their_header(header, delays):
+    (paths,) = read_paths(saved(f"{header}\n" + lines(delays, [1, -2, 0.5], [1, 0.5, 0], [0, 0.1, 0.2])), 1)
+    assert paths.delays == pytest.approx(np.array(delays) / 1e6, rel=1e-15, abs=0)
+    assert paths.dopplers.tolist() == [1000, -2000, 500]
+    assert paths.gains.tolist() == [1, 0.5 + 0.1j, 0.2j]
+
+
+@pytest.mark.parametrize(
+    ("header", "phrase"),
+    [
+        ("doppler,delay,re,im", "a Doppler shift in column 1"),
+        ("delay,doppler,gain (dB),phase", "a magnitude or a phase in column 3"),
+        ("delay,doppler,imag,real", "the imaginary gain in column 3"),
+        ("delay (samples),doppler,re,im", "'samples'"),
+    ],
+)
+def test_paths_whose_header_says_something_else_are_refused(header, phrase):
+    with pytest.raises(GaborError, match=phrase):
+        read_paths(saved(f"{header}\n0,1,2,3\n5,6,7,8\n"), 1)
 
 
 def test_columns_are_picked_by_name_or_number():

@@ -19,6 +19,7 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
+_NUMBER_CHARACTERS = b"0123456789.+-eE "
 
 
 @record
@@ -44,6 +45,8 @@ class Body:
         self._types: dict[int, Any] = {column.index: self.dtype for column in self._channels}
         self._types |= {column.index: float if column.kind == "number" else f"S{STAMP_WIDTH}" for column in self._clock}
         self._blank = {column.index for column in layout.columns if column.kind == "empty"}
+        is_all_read = len(self._types) == len(layout.columns) and self._dialect.separator != SPACE
+        self._is_all_numbers = is_all_read and all(np.dtype(own).kind == "f" for own in self._types.values())
         self._footer: Row | None = None
         self._stray: tuple[Row, int] | None = None
 
@@ -70,26 +73,31 @@ class Body:
             return None
         return {at: table[str(at)] for at in self._types}
 
-    def _single_column(self, text: str, first_line: int, separator: str) -> Part | None:
-        """Read as one long row, since a line of one short number costs more than the number does."""
-        if separator in text or '"' in text:
+    def _only_numbers(self, text: str, first_line: int, separator: str) -> Part | None:
+        """Read as one long row, since a line of short numbers costs more than the numbers do."""
+        width = len(self._layout.columns)
+        frame = text.encode().translate(None, _NUMBER_CHARACTERS) + b"\n"
+        rows = len(frame) // width
+        if frame != f"{separator * (width - 1)}\n".encode() * rows:
             return None
         try:
             with warnings.catch_warnings(action="error"):
                 row = [text.replace("\n", separator)]
-                values = np.loadtxt(row, self.dtype, comments=None, delimiter=separator, ndmin=1)
+                table = np.loadtxt(row, comments=None, delimiter=separator).reshape(rows, width)
         except (ValueError, Warning):
             return None
-        lines = np.arange(first_line, first_line + len(values))
-        return Part(values[:, None], [], lines) if np.isfinite(values).all() else None
+        if not np.isfinite(table).all():
+            return None
+        values = table.take([column.index for column in self._channels], axis=1)
+        times = [table[:, column.index] for column in self._clock]
+        return Part(values, times, np.arange(first_line, first_line + rows))
 
     def _regular_part(self, text: str, first_line: int) -> Part | None:
         separator = self._dialect.separator
         if self._dialect.decimal == ",":
             text = text.translate(_SWAPPED_MARKS)
             separator = separator.translate(_SWAPPED_MARKS)
-        is_single = len(self._layout.columns) == 1 and separator != SPACE
-        if is_single and (part := self._single_column(text, first_line, separator)):
+        if self._is_all_numbers and (part := self._only_numbers(text, first_line, separator)):
             return part
         lines = text.split("\n")
         numbers = np.arange(first_line, first_line + len(lines))
@@ -159,7 +167,7 @@ class Body:
         times = []
         numbers = []
         for row in self._dialect.rows(text.split("\n"), first_line):
-            if row.is_comment or (not row.cells and row.text.strip() != '""'):
+            if row.is_comment or (not row.cells and not row.is_one_empty_cell):
                 continue
             if self._is_footer(row):
                 self._footer = self._footer or row
@@ -193,7 +201,10 @@ class Body:
         """All the rows, in order. Each part has some."""
         name = self._source.name
         last_line = self._layout.first_line - 1
-        first_skipped = None
+        gap = self._layout.gap
+        if gap and gap.is_one_empty_cell:
+            raise self._fault(gap, self._channels[0])
+        first_skipped = gap.line if gap else None
         for part in self._parts():
             if len(part.lines):
                 if first_skipped is None and part.lines[-1] - last_line > len(part.lines):
@@ -204,7 +215,7 @@ class Body:
         if first_skipped and not self._clock:
             feedback.warn(
                 f"{name}: lines without data are skipped, the first being line {first_skipped}; "
-                "with no time column, a sample that is missing there cannot be noticed"
+                "if a sample is missing there, all later ones are too early, so fill it in"
             )
         if self._footer:
             feedback.warn(

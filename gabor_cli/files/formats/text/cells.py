@@ -43,6 +43,11 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
+    def is_one_empty_cell(self) -> bool:
+        """As pandas and Python's csv write a missing value in a single column, to tell it from an empty line."""
+        return self.text.strip() == '""'
+
+    @property
     def is_comment(self) -> bool:
         return self.cell(0).startswith(COMMENT_MARKS) and not _MISSING.fullmatch(self.cell(0))
 

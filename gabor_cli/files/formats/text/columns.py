@@ -4,10 +4,11 @@ import re
 from itertools import pairwise
 
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.rates import plain_name, seconds_in
+from gabor_cli.files.contents.rates import hertz_in, plain_name, seconds_in, stated_rate
 from gabor_cli.files.formats.text.layout import Column, Layout
 from gabor_cli.files.formats.text.stamps import stamp_parts
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 _TIME_NAME = re.compile(
     r"(rel|relative|abs|absolute|elapsed|sample|unix|epoch|utc|gps|run|test)?(times?|timestamps?)(elapsed|utc|offset)?"
@@ -48,13 +49,13 @@ class Choice:
     is_paired: bool  # whether the channels are real and imaginary parts in turn
 
 
-def _name_and_unit(column: Column) -> tuple[str, str]:
+def name_and_unit(column: Column) -> tuple[str, str]:
     name = column.name[:80]
     parts = _WITH_UNIT.fullmatch(name)
-    if parts and (parts[2] is not None or seconds_in(parts[3])):
+    if parts and (parts[2] is not None or seconds_in(parts[3]) or hertz_in(parts[3])):
         return plain_name(parts[1]), column.unit or parts[2] or parts[3] or ""
-    joined = re.fullmatch(r"(?i)(time(?:stamp)?)(\w+)", name)
-    if joined and seconds_in(joined[2]):
+    joined = re.fullmatch(r"(?i)(time(?:stamp)?|delay|doppler)(\w\w+|(?<!delay)s)", name)
+    if joined and (seconds_in(joined[2]) or hertz_in(joined[2])):
         return joined[1].lower(), joined[2]
     if seconds_in(name) and (len(name) > 3 or name in ("s", "ms", "us", "µs", "ns", "sec")):
         return "", name
@@ -66,9 +67,20 @@ def _numbers(layout: Layout, column: Column, count: int = 20) -> list[float]:
     return [value for value in values if isinstance(value, float)]
 
 
+def _is_ramp(values: list[float]) -> bool:
+    steps = [later - earlier for earlier, later in pairwise(values)]
+    return len(steps) > 3 and 0 < max(steps) <= 2 * min(steps)
+
+
+def _mean_step(layout: Layout, column: Column) -> float:
+    """Over the first rows."""
+    values = _numbers(layout, column, 200)
+    return (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else 0.0
+
+
 def _is_index(layout: Layout, column: Column) -> bool:
     """Named as a count of the rows, and mostly rising by one."""
-    name, unit = _name_and_unit(column)
+    name, unit = name_and_unit(column)
     is_named = name in _INDEX_NAMES or _INDEX_NAME.fullmatch(name) or unit.lower() in ("sequence", "samples")
     steps = [later - earlier for earlier, later in pairwise(_numbers(layout, column))]
     return bool(layout.has_header and is_named and not seconds_in(unit)) and 2 * steps.count(1) > len(steps)
@@ -86,15 +98,19 @@ def _unstated_unit(name: str, values: list[float]) -> float | None:
 
 
 def _numeric_clock(layout: Layout, column: Column, *, is_first: bool) -> Clock | None:
-    name, unit = _name_and_unit(column)
+    name, unit = name_and_unit(column)
     seconds = seconds_in(unit)
     values = _numbers(layout, column, 200)
-    is_rising = all(later >= earlier for earlier, later in pairwise(values))
+    falls = sum(later < earlier for earlier, later in pairwise(values))
+    is_rising = not falls
+    is_mostly_rising = falls <= 1 + len(values) // 50  # so that a fault in the times is reported
     is_weak = name in _WEAK_TIME_NAMES and (seconds or (is_first and not unit and (is_rising or column.name == "t")))
     if name.startswith("delay") and seconds == 1:  # the first column of a table of paths
         return None
-    is_axis = is_first and ((seconds and (is_rising or name in _AXIS_NAMES)) or (name == "xvalue" and not unit))
-    if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis):
+    may_be_times = is_rising or (name in _AXIS_NAMES and is_mostly_rising)
+    is_axis = is_first and ((seconds and may_be_times) or (name == "xvalue" and not unit))
+    is_of_channel = "time" in name and (seconds or re.fullmatch(r"time\d+", name)) and _is_ramp(values)
+    if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis or is_of_channel):
         return None
     return Clock((column,), seconds if unit else _unstated_unit(name, values), unit)
 
@@ -109,13 +125,22 @@ def _stamped_clock(layout: Layout) -> Clock | None:
     return Clock((both,) if both else apart, 1.0, "s") if stamped else None
 
 
+def _unnamed_clock(layout: Layout, numeric: list[Column]) -> Clock | None:
+    """A first column without a name, whose step in seconds is the one that the titles state."""
+    if len(numeric) < 2 or numeric[0].name or not _is_ramp(_numbers(layout, numeric[0], 200)):
+        return None
+    with feedback.listening(feedback.Listener()):  # what there is to say of the titles is said with the rate
+        rate = stated_rate([layout.facts], "")
+    return Clock((numeric[0],), 1.0, "s") if rate and abs(rate * _mean_step(layout, numeric[0]) - 1) < 0.01 else None
+
+
 def _clocks(layout: Layout) -> list[Clock]:
     """Every column that is one, the best first."""
     numeric = [column for column in layout.columns if column.kind == "number"]
     indices = [column for column in numeric[:2] if _is_index(layout, column)]
     numeric = [column for column in numeric if column not in indices]
     found = [_numeric_clock(layout, column, is_first=column is numeric[0]) for column in numeric]
-    times = [clock for clock in found if clock]
+    times = [clock for clock in (*found, _unnamed_clock(layout, numeric)) if clock]
     stamps = _stamped_clock(layout)
     return [
         *(clock for clock in times if clock.unit and clock.seconds),
@@ -166,9 +191,36 @@ def _is_paired(channels: list[Column]) -> bool:
     return all(real[2] and not imag[2] and real[1] == imag[1] for real, imag in pairs)
 
 
-def choose_columns(source: Source, layout: Layout) -> Choice:
-    """The columns that the source names, or else all that hold numbers and tell no time."""
-    clocks = _clocks(layout)
+def _clock_of(source: Source, layout: Layout, channels: list[Column], clocks: list[Clock]) -> Clock:
+    """The best of the `clocks`, unless the table is several side by side, each with its times on the left."""
+    best = clocks[0]
+    if best.is_stamped or best.seconds is None:
+        return best
+    timing = {column.index for clock in clocks for column in clock.columns}
+    heads = {best.columns[0].index: best}
+    for clock in clocks:
+        at = clock.columns[0].index
+        is_alike = not clock.is_stamped and clock.seconds and bool(clock.unit) == bool(best.unit)
+        if is_alike and any(between not in timing for between in range(best.columns[0].index, at)):
+            heads[at] = clock
+    places = {max((at for at in heads if at < channel.index), default=min(heads)) for channel in channels}
+    first, *others = (heads[at] for at in sorted(places))
+    step = _mean_step(layout, first.columns[0]) * (first.seconds or 1)
+    for other in others:
+        if abs(_mean_step(layout, other.columns[0]) * (other.seconds or 1) - step) > 0.01 * abs(step):
+            raise source.error(
+                f"is CSV with times of different steps in columns {first.columns[0].index + 1} and "
+                f"{other.columns[0].index + 1}; pick channels of one rate with FILE:NAME"
+            )
+    return first
+
+
+def choose_columns(source: Source, layout: Layout, *, has_times: bool = True) -> Choice:
+    """The columns that the source names, or else all that hold numbers and tell no time.
+
+    Without `has_times` the rows are no samples, and only a column that counts them is left out.
+    """
+    clocks = [clock for clock in _clocks(layout) if has_times or _is_index(layout, clock.columns[0])]
     timing = {column.index for clock in clocks for column in clock.columns}
     numeric = [column for column in layout.columns if column.kind == "number"]
     if not numeric:
@@ -184,7 +236,8 @@ def choose_columns(source: Source, layout: Layout) -> Choice:
         )
     channels = channels or numeric
     used = {column.index for column in channels}
-    clock = next((clock for clock in clocks if not any(column.index in used for column in clock.columns)), None)
+    free = [clock for clock in clocks if not any(column.index in used for column in clock.columns)]
+    clock = _clock_of(source, layout, channels, free) if free else None
     used |= {column.index for column in clock.columns} if clock else set()
     left_out = [
         column for column in layout.columns if column.index not in used and (column.kind != "empty" or column.name)
@@ -196,6 +249,4 @@ def is_unnamed_ramp(layout: Layout, choice: Choice) -> bool:
     """Whether the first of several channels rises evenly, as a time column without its name would."""
     if choice.clock or len(choice.channels) < 2:
         return False
-    values = _numbers(layout, choice.channels[0], 200)
-    steps = [later - earlier for earlier, later in pairwise(values)]
-    return len(steps) > 3 and 0 < max(steps) <= 2 * min(steps)
+    return _is_ramp(_numbers(layout, choice.channels[0], 200))

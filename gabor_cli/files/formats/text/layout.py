@@ -8,6 +8,7 @@ from gabor_cli.files.contents.rates import may_state_rate, seconds_in
 from gabor_cli.files.formats.text.cells import SPACE, Dialect, Kind, Row, shown
 from gabor_cli.files.formats.text.dialects import find_dialect
 from gabor_cli.files.formats.text.lines import parts
+from gabor_cli.files.formats.text.titles import rate_facts, states_rate
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -17,6 +18,7 @@ MOST_TITLE_CHARACTERS = 1 << 20
 
 _SAMPLE_LINES = 200  # beyond the titles
 _SAMPLE_CELLS = 20_000
+_SIDE_TITLE_LINES = 30
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[pnuµμmckMG]?(V|A|W|g|m|Pa|Hz|N|T|Ω|Ohm|bar|rad|Nm|J|l)(rms|pp)?|.*[/°%²^].*|dB\w*|-|1"
     r"|(?i:volts?|amps?|amperes?|watts?|counts?|sequence|deg\w*|rpm|psi|ppm|units?|a\.?u\.?|ts|rn|smp|avg)"
@@ -43,6 +45,7 @@ class Layout:
     columns: list[Column]
     sample: list[Row]
     facts: dict[str, str]
+    gap: Row | None  # an empty row above the first numbers, where a sample may be missing
 
     @property
     def first_line(self) -> int:
@@ -122,7 +125,7 @@ def _is_faulty_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
     has_digits = all(re.search(r"\d", cell) for cell in cells)
     has_value = any(found == kind for found, kind in wanted)
     has_word = any(re.search(r"[^\W\deE]", cell) for cell in cells)
-    is_slip = has_digits and (has_value or not has_word) and not _states_rate(row, dialect)
+    is_slip = has_digits and (has_value or not has_word) and not states_rate(row, dialect)
     return is_slip or (wanted[0][0] == wanted[0][1] and len(row.cells) >= len(wanted))
 
 
@@ -193,7 +196,7 @@ def _header(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> tuple[lis
             fits = False
         if dialect.separator == SPACE and len(cells) > len(kinds):
             fits = False
-        if fits and (has_words or _is_numbering(row)) and not (block and has_values) and not _states_rate(row, dialect):
+        if fits and (has_words or _is_numbering(row)) and not (block and has_values) and not states_rate(row, dialect):
             block.append(cells)
         elif block:
             break
@@ -212,47 +215,43 @@ def _are_units(cells: list[str], values: list[int]) -> bool:
     return bool(seconds_in(filled[0].strip("()[] "))) or 2 * sum(map(_is_unit, filled)) >= len(filled)
 
 
-def _pairs(row: Row, dialect: Dialect) -> dict[str, str]:
-    """A title as names and values: in neighbouring cells, or as `name: value` within one."""
-    cells = [cell.lstrip("#%/ ").rstrip(":= ") for cell in row.cells[:64] if len(cell) < 200]
-    if dialect.separator == SPACE:
-        cells = [" ".join(row.cells[:64]).lstrip("#%/ ")]
-    pairs = {}
-    for at, cell in enumerate(cells):
-        name, *value = re.split(r"\s*[:=]\s*|\s+(?=\d)", cell, maxsplit=1)
-        following = value or cells[at + 1 : at + 3]
-        if may_state_rate(name) and following and re.match(r"\+?[.,]?\d", following[0]):
-            has_unit = len(following) > 1 and (seconds_in(following[1]) or following[1].lower().endswith(("hz", "/s")))
-            pairs[name] = " ".join(following) if has_unit else following[0]
-    return pairs
+def _side_titles(sample: list[Row], kinds: list[Kind]) -> list[Row]:
+    """Some oscilloscopes write their settings to the left of the first rows."""
+    margin = next(column for column, kind in enumerate(kinds) if _is_value(kind))
+    return [Row(row.line, row.cells[:margin]) for row in sample[:_SIDE_TITLE_LINES]] if margin > 1 else []
 
 
-def _states_rate(row: Row, dialect: Dialect) -> bool:
-    return bool(_pairs(row, dialect))
+def _first_gap(rows: list[Row], first_line: int, width: int, *, has_header: bool) -> Row | None:
+    """A row of empty cells just above the first numbers. In a single column, an empty line is one."""
+    titles = [row for row in rows if row.line < first_line and row.cells]
+    if titles and (not has_header or titles[-1].is_comment):
+        return None
+    between = (row for row in rows if (titles[-1].line if titles else 0) < row.line < first_line)
+    return next((row for row in between if width == 1 or row.text.strip(" ")), None)
 
 
-def _facts(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> dict[str, str]:
-    facts: dict[str, str] = {}
-    for at, row in enumerate(titles):
-        pairs = _pairs(row, dialect)
-        facts |= pairs
-        may_head_values = not pairs and at + 1 < len(titles)
-        for column, name in enumerate(row.cells[:64] if may_head_values else ()):
-            below = titles[at + 1].cell(column)
-            if name not in facts and may_state_rate(name) and dialect.kind(below) == "number":
-                facts[name] = below
-    for name, text in facts.items():
-        digits, unit = re.findall(r"(?s)([-+\d.,]*(?:[eE][-+]?\d+)?)(.*)", text)[0]
-        if (number := dialect.number(digits) or Dialect(SPACE, ".").number(digits)) is not None:
-            facts[name] = f"{number!r}{unit}"
-    return facts
+def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: list[Kind], dialect: Dialect) -> None:
+    """Where a title may be data, or the first row a header."""
+    name = source.name
+    if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
+        feedback.warn(f"{name}: line {titles[-1].line} has numbers among its text, and is not taken as data")
+    if len(dropped := [row for row in titles if _is_data(row, kinds, dialect)]) > 1:
+        feedback.warn(f"{name}: the numbers from line {dropped[0].line} on are above a header, and are not read")
+    is_numbered = not titles and sample[0].cells in (["0"], ["0", "1"]) and len(sample) > 1
+    if is_numbered and not any(cell.lstrip("-").isdigit() for row in sample[1:] for cell in row.cells):
+        tell = feedback.warn if len(kinds) > 1 else feedback.note  # a single column often begins with 0
+        tell(
+            f"{name}: line {sample[0].line}, {shown(sample[0].text)}, is read as data; "
+            "if it is the header that pandas writes, save with header=False or name the columns"
+        )
 
 
 def find_layout(source: Source) -> Layout:
     """From the first lines of a text file."""
     lines = _first_lines(source)
     dialect = find_dialect(source, lines) if lines else None
-    rows = [row for row in dialect.rows(lines, 1, strict=False) if row.cells] if dialect else []
+    all_rows = list(dialect.rows(lines, 1, strict=False)) if dialect else []
+    rows = [row for row in all_rows if row.cells]
     if wide := next((row for row in rows if len(row.cells) > MOST_COLUMNS), None):
         raise source.error(
             f"is CSV with {len(wide.cells)} columns in line {wide.line}, and the limit is {MOST_COLUMNS}; "
@@ -274,10 +273,11 @@ def find_layout(source: Source) -> Layout:
     for column, name in enumerate(names):  # a channel that ends early is a fault to report, not a column to skip
         if name and kinds[column] == "empty" and dialect.kind(sample[0].cell(column)) == "number":
             kinds[column] = "number"
-    if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
-        feedback.warn(f"{source.name}: line {titles[-1].line} has numbers among its text, and is not taken as data")
+    _tell_doubts(source, titles, sample, kinds, dialect)
     columns = [Column(at, kind, Row(0, names).cell(at), Row(0, units).cell(at)) for at, kind in enumerate(kinds)]
-    return Layout(dialect, columns, sample, _facts(titles, kinds, dialect))
+    facts = rate_facts(_side_titles(sample, kinds), dialect) | rate_facts(titles, dialect)
+    gap = _first_gap(all_rows, sample[0].line, len(columns), has_header=any(names))
+    return Layout(dialect, columns, sample, facts, gap)
 
 
 def _has_row_names(sample: list[Row]) -> bool:
@@ -289,4 +289,4 @@ def _looks_like_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
     """Whether a title may be a first row with a slip in it."""
     cells = [row.cell(column) for column, kind in enumerate(kinds) if kind == "number"]
     has_number = any(re.search(r"^[-+]?[.,]?\d|\d[.,]\d", cell) for cell in cells)
-    return has_number and len(row.cells) <= len(kinds) and not _is_numbering(row) and not _states_rate(row, dialect)
+    return has_number and len(row.cells) <= len(kinds) and not _is_numbering(row) and not states_rate(row, dialect)

@@ -1,6 +1,7 @@
 """From the bytes of a text file to its lines, a bounded number at a time."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 
@@ -47,6 +48,15 @@ def opening_text(source: Source, count: int) -> str | None:
     return None if _CONTROL.search(text.rstrip("\0")) else text
 
 
+def _with_line_feeds(text: str) -> str:
+    """Python's decoder is several times faster than `replace`, but takes \\r\\r\\n for two line ends."""
+    decoder = io.IncrementalNewlineDecoder(None, translate=True)
+    translated = decoder.decode(text, final=True)
+    if decoder.newlines == "\r\n":
+        return translated
+    return decoder.decode(text.replace("\r\r\n", "\n"), final=True)
+
+
 def _texts(source: Source) -> Iterator[str]:
     """The text in parts, with \\n for every kind of line end."""
     decoder = _decoder(source)
@@ -61,9 +71,7 @@ def _texts(source: Source) -> Iterator[str]:
         elif text.endswith("\r"):
             held = text[-2:] if text.endswith("\r\r") else "\r"
             text = text.removesuffix(held)
-        if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        yield text
+        yield _with_line_feeds(text) if "\r" in text else text
 
 
 def _whole_lines(text: str) -> int:

@@ -12,7 +12,7 @@ from gabor_cli.files.contents.rates import stated_rate
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, with_member
 from gabor_cli.files.formats.text.body import Body, Part
 from gabor_cli.files.formats.text.cells import shown
-from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing
+from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing, name_and_unit
 from gabor_cli.files.formats.text.layout import Layout, find_layout
 from gabor_cli.files.formats.text.stamps import DAY, StampError, day_orders, stamp_parts, stamp_seconds
 from gabor_cli.files.formats.text.times import TimeColumn, Uneven
@@ -62,10 +62,10 @@ class _Stamps:
 class TextTable:
     """The chosen columns of a CSV input."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, has_times: bool = True) -> None:
         self._source = source
         self._layout: Layout = find_layout(source)
-        self._choice = choose_columns(source, self._layout)
+        self._choice = choose_columns(source, self._layout, has_times=has_times)
         self._file = scratch_file(source.resources)
         body = Body(source, self._layout, self._choice)
         self._is_paired = self._choice.is_paired and body.dtype.kind == "f"
@@ -170,7 +170,7 @@ class TextTable:
         """The file's own in Hz: from its time column, or else from its titles."""
         name = self._source.name
         clock = self._choice.clock
-        stated = stated_rate([self._layout.facts], name)
+        stated = stated_rate([self._layout.facts], name, given)
         if clock and self._rows > 1:
             return self._rate_of_clock(clock, given, stated)
         if not self._source.member and is_unnamed_ramp(self._layout, self._choice):
@@ -196,6 +196,10 @@ class TextTable:
             own_rate=self.rate,
             time_axis=0 if is_labelled else None,
         )
+
+    def headings(self) -> list[tuple[str, str]]:
+        """Of each column that is read: its name, in lower-case letters and digits, and its unit."""
+        return [name_and_unit(column) for column in self._choice.channels]
 
     def members(self) -> dict[str, tuple[int, ...]]:
         """The channels, by the names that pick them."""

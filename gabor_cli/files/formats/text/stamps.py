@@ -23,6 +23,7 @@ _CLOCK = (
     r"(?:(?P<hours>00?):(?=00?:|00(?![.,0])))?(?P<minutes>00?)(?::(?P<seconds>00?)(?:[.,:](?P<fraction>0+))?)?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>00):?(?P<zone_minutes>00)?)?"
 )
+_ELAPSED = rf"(?:(?P<days>0{{1,5}}) days?[,.]? )?(?=0+:){_CLOCK}"  # the days as pandas and Python write a duration
 _AS_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
@@ -32,7 +33,7 @@ class StampError(Exception):
 
 @lru_cache(256)
 def _fields(shape: str) -> re.Match[str] | None:
-    for pattern in (*(rf"{date}(?:(?:[t_]|[,.]? +)(?=0+:){_CLOCK})?" for date in _DATES), rf"(?=0+:){_CLOCK}"):
+    for pattern in (*(rf"{date}(?:(?:[t_]|[,.]? +)(?=0+:){_CLOCK})?" for date in _DATES), _ELAPSED):
         if found := re.fullmatch(rf"\s*{pattern}\s*", shape.lower()):
             return found
     return None
@@ -81,6 +82,7 @@ def _same_shape(digits: Array, found: re.Match[str], day_first: bool) -> tuple[A
         hours = hours % 12 + (12 if named["half"] == "pm" else 0)
     zone = 3600 * field("zone_hours") + 60 * field("zone_minutes")
     seconds = 3600 * hours + 60 * field("minutes") + field("seconds") - (-zone if named["sign"] == "-" else zone)
+    seconds += DAY * field("days")
     if "year" in named:
         day = field("day") + field("first" if day_first else "second")
         month = field("month") + field("second" if day_first else "first")

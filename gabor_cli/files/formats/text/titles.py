@@ -1,0 +1,81 @@
+"""What the titles of a table say about its rate."""
+
+import re
+
+from gabor_cli.files.contents.rates import hertz_in, may_state_rate, seconds_in
+from gabor_cli.files.formats.text.cells import SPACE, Dialect, Row
+
+_MOST_CELLS = 64  # that are looked at in a title
+_LONGEST_UNIT = 12  # characters
+_NUMBER_AND_REST = re.compile(r"(?s)((?:[-+\d.,]|[ '’\xa0\u202f](?=\d{3}))*(?:[eE][-+]?\d+)?)(.*)")
+
+
+def _begins_with_number(cell: str) -> bool:
+    return re.match(r"\+?[.,]?\d", cell) is not None
+
+
+def _is_known_unit(cell: str) -> bool:
+    return bool(seconds_in(cell) or hertz_in(cell))
+
+
+def _value(name: str, cells: list[str]) -> str | None:
+    """From the cells that follow a name: a number with its unit on either side, or the unit that the name asks for."""
+    first, second = [*cells, "", ""][:2]
+    if not _begins_with_number(first):
+        if name.lower().endswith(("unit", "units")):
+            return first or None
+        return f"{second} {first}" if _is_known_unit(first) and _begins_with_number(second) else None
+    if _begins_with_number(second) and not _is_known_unit(second):  # one for each channel, which must agree
+        return first if set(filter(_begins_with_number, cells)) == {first} else f"{first} and {second}"
+    may_be_unit = len(cells) == 2 and len(second) <= _LONGEST_UNIT and not first[-1].isalpha()
+    return f"{first} {second}" if _is_known_unit(second) or may_be_unit else first
+
+
+def _title_cells(row: Row, dialect: Dialect) -> list[str]:
+    """The cells, with those joined again that were cut within a sentence, as `rate: 25,6 kHz` is."""
+    cells = row.cells[:_MOST_CELLS]
+    if dialect.separator == SPACE:
+        return [" ".join(cells)]
+    joined: list[str] = []
+    for cell in cells:
+        is_cut = joined and re.search(r"[:=\s][\d.,]*\d$", joined[-1]) and f"{joined[-1]},{cell}" in row.text
+        if is_cut and cell[:1].isdigit():
+            joined[-1] += f",{cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _pairs(row: Row, dialect: Dialect) -> dict[str, str]:
+    """A title as names and values: in neighbouring cells, or as `name: value` within one."""
+    cells = [cell.lstrip("#%/ ").rstrip(":= ") for cell in _title_cells(row, dialect) if len(cell) < 200]
+    pairs = {}
+    for at, cell in enumerate(cells):
+        name, *own = re.split(r"\s*[:=]\s*|\s+(?=\d)", cell, maxsplit=1)
+        following = own or cells[at + 1 :]
+        if may_state_rate(name) and (value := _value(name, following)):
+            pairs[name] = value
+    return pairs
+
+
+def states_rate(row: Row, dialect: Dialect) -> bool:
+    return bool(_pairs(row, dialect))
+
+
+def rate_facts(titles: list[Row], dialect: Dialect) -> dict[str, str]:
+    """Names and values for `stated_rate`, with the numbers as Python writes them."""
+    facts: dict[str, str] = {}
+    for at, row in enumerate(titles):
+        pairs = _pairs(row, dialect)
+        facts |= pairs
+        may_head_values = not pairs and at + 1 < len(titles)
+        for column, name in enumerate(row.cells[:_MOST_CELLS] if may_head_values else ()):
+            below = titles[at + 1].cell(column)
+            if name not in facts and may_state_rate(name) and dialect.kind(below) == "number":
+                facts[name] = below
+    for name, text in facts.items():
+        digits, unit = _NUMBER_AND_REST.findall(text)[0]
+        readings = (Dialect(SPACE, decimal).number(digits) for decimal in (dialect.decimal, ".", ","))
+        if (number := next((number for number in readings if number is not None), None)) is not None:
+            facts[name] = f"{number!r}{unit}"
+    return facts

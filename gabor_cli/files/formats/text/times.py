@@ -93,14 +93,19 @@ class TimeColumn:
             moment += (residuals * (rows[1:] - (self.count - 1) / 2)).sum()
         return ends[0] + 12 * moment / (self.count**3 - self.count), ends[1] + total / self.count
 
-    def _rounding(self) -> tuple[float, float]:
-        """The last digit's unit, if the decimals are fixed, and the same relative to the first digit."""
+    def _fixed_rounding(self) -> float:
+        """The last digit's unit, if the decimals are fixed."""
         fixed = min(float(_decades(np.array(self._largest))), 1.0)
-        relative = 1e-3  # no program writes times with fewer than four digits
         for _, times, _ in self._blocks():
             fixed = _last_digit(times, fixed, 4 * _DOUBLE * self._largest)
+        return fixed
+
+    def _relative_rounding(self) -> float:
+        """The last digit's unit relative to the first digit's, if the number of digits is fixed."""
+        relative = 1e-3  # no program writes times with fewer than four digits
+        for _, times, _ in self._blocks():
             relative = _last_digit(times / _decades(times), relative, 100 * _DOUBLE)
-        return fixed, relative
+        return relative
 
     def _first_step(self, usual: float, tolerance: float, relative: float = 0.0) -> Uneven | None:
         for _, times, lines in self._blocks():
@@ -135,7 +140,10 @@ class TimeColumn:
         uncertainty = (2 * farthest + 2 * _DOUBLE * self._largest) / (self.count - 1)
         if is_rising and farthest <= slack:
             return step, uncertainty / step
-        fixed, relative = self._rounding()
+        fixed = self._fixed_rounding()
+        if is_rising and farthest <= slack + 0.55 * fixed:  # the least that is allowed below, and found much faster
+            return self._rare_step(step, fixed) or (step, uncertainty / step)
+        relative = self._relative_rounding()
         _, times, lines = next(self._blocks())
         usual = float(np.median(np.diff(times)))
         worst = (0.0, Uneven(int(lines[1]), float(times[1] - times[0]), usual))

@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.channel.transmission.fading import CONFIDENCE
+from gabor_cli.engine.channel.transmission.qam import Qam
 from gabor_cli.errors import GaborError
 from gabor_cli.files.kinds.channels.ofdm import ErrorCurves, read_curves
 from gabor_cli.plots.canvas import legend
 from gabor_cli.plots.chart import Chart, Picture, Subject, View
 
 _AXIS_NAMES = {"snr": "SNR (dB)", "esn0": "Es/N0 (dB)"}
+_IDEAL_POINTS = 101
 
 
 def _draw(figure: Figure, results: Sequence[ErrorCurves], names: Sequence[str]) -> None:
@@ -30,8 +32,11 @@ def _draw(figure: Figure, results: Sequence[ErrorCurves], names: Sequence[str]) 
             sizes = 20 * np.log10(np.maximum(result.vectors[row], 1e-16))
             vectors.plot(result.snr, sizes, line, color=colour, markersize=4)
             labels.append(f"{name}, {equalizer}" if len(results) > 1 else equalizer)
-    for qam, result in {result.qam: result for result in results}.items():
-        errors.plot(result.snr, np.maximum(result.ideal, 1e-300), ":", color="0.4")
+    measured = np.concatenate([result.snr for result in results])
+    levels = np.union1d(measured, np.linspace(measured.min(), measured.max(), _IDEAL_POINTS))
+    for index, qam in enumerate(sorted({result.qam for result in results})):
+        ideal = [max(Qam(qam).ideal_error_rate(level), 1e-300) for level in levels]
+        errors.plot(levels, ideal, color="0.4", linestyle=(0, (1 + 2 * index, 1.5)))
         labels.append(f"{qam}-QAM, noise alone")
     lowest = min(result.rates[result.rates > 0].min(initial=1e-3) for result in results)
     level = _AXIS_NAMES[results[0].measure]

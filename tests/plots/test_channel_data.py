@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import erfc
 
 from tests.driver import noise, read
 from tests.observing import assert_curve, assert_levels, drawn, images
@@ -66,8 +67,10 @@ def test_overlaid_matrices_keep_their_names(gabor):
 def test_error_curves_are_those_of_the_report(gabor):
     rows = gabor.json("ofdm h.h5 --snr 0,4,8 --blocks 200 -o e.h5")["results"]
     errors, vectors = drawn(gabor, "e.h5").axes
-    for line, key in zip(errors.lines, ("ber_one_tap", "ber_mmse", "ber_ideal"), strict=True):
+    for line, key in zip(errors.lines[:2], ("ber_one_tap", "ber_mmse"), strict=True):
         assert_curve(line, [0, 4, 8], [row[key] for row in rows])
+    levels = np.linspace(0, 8, 101)
+    assert_curve(errors.lines[2], levels, erfc(np.sqrt(10 ** (levels / 10) / 2)) / 2)
     for line, key in zip(vectors.lines, ("evm_one_tap", "evm_mmse"), strict=True):
         assert_curve(line, [0, 4, 8], [20 * np.log10(row[key]) for row in rows])
     assert [text.get_text() for text in errors.get_legend().get_texts()] == ["one-tap", "mmse", "4-QAM, noise alone"]

@@ -46,6 +46,15 @@ def test_rayleigh_fading_has_its_closed_form_inside_the_interval(gabor, grid, co
     assert report["realizations"] == count
 
 
+def test_without_fading_the_interval_is_about_that_of_the_bits(gabor):
+    gabor("channel-matrix --path 0,0,2 --symbol-period 1 --density 9 --carriers 4 --symbols 1 -o h.h5")
+    report = gabor.json("ofdm h.h5 --esn0 7 --realizations 20 --blocks 500 --equalizer one-tap")
+    (row,) = report["results"]
+    rate = special.erfc(np.sqrt(10**0.7 / 2)) / 2
+    assert row["ber_one_tap_low"] < rate < row["ber_one_tap_high"]
+    assert 4 < (row["ber_one_tap_high"] - row["ber_one_tap_low"]) / np.sqrt(rate / report["bits"]) < 7
+
+
 def test_realisations_depend_on_the_seed_and_not_on_the_threads_or_the_stored_draw(gabor):
     gabor(f"channel-matrix {FLAT} --carriers 44 --symbols 3 -o a.h5")
     gabor(f"channel-matrix {FLAT} --carriers 44 --symbols 3 --seed 7 -o b.h5")

@@ -80,4 +80,7 @@ def average_over_fading(
             totals += sums
             advance(1)
     rates, squares, vectors = totals[:3] / realizations
-    return Errors(rates, np.sqrt(vectors), interval(rates, squares, totals[3], realizations, trial.bits(link)))
+    # One path of fixed size has no deeper fades that could have been missed.
+    fades = len(rays.powers) > 1 or rays.diffuse.any()
+    struck = totals[3] if fades else np.where(totals[3] > 0, np.inf, 0)
+    return Errors(rates, np.sqrt(vectors), interval(rates, squares, struck, realizations, trial.bits(link)))

@@ -18,7 +18,7 @@ from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
-_COMPLEX_FORMATS = ("h5", "npy", "cu8", "cs8", "cs16", "cf32")
+_COMPLEX_FORMATS = ("h5", "npy", "sigmf", "sigmf-data", "cu8", "cs8", "cs16", "cf32")
 
 
 @record

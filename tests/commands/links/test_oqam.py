@@ -53,8 +53,18 @@ def test_the_real_part_is_the_identity_on_a_timed_path(gabor, pulse, design, lea
     assert report["density"] == 0.5
 
 
+def test_many_delays_lose_the_share_of_their_power_that_comes_too_late(gabor):
+    delays = np.r_[np.linspace(0, 0.01, 90), np.linspace(20, 20.01, 10)]
+    np.save("paths.npy", np.column_stack([delays, np.linspace(-0.01, 0.01, 100), np.ones(100), np.zeros(100)]))
+    report = gabor.json("channel-matrix --paths paths.npy --oqam --carrier-spacing 1 --carriers 6 --symbols 8 -o h.h5")
+    assert report["lost_share"] == pytest.approx(0.1, abs=1e-4)
+    # Each late echo brings twice its power over the lattice, and half of that is real.
+    assert report["expected_sir_db"] == pytest.approx(10 * np.log10(9), abs=0.05)
+
+
 def test_rrc_has_the_root_of_a_raised_cosine_for_its_spectrum(gabor):
-    gabor(f"channel-matrix --path 0,0,1 {GRID} --pulse rrc:rolloff=0.4,overlap=64 -o h.h5")
+    grid = "--oqam --carrier-spacing 1 --carriers 1 --symbols 1"
+    gabor(f"channel-matrix --path 0,0,1 {grid} --pulse rrc:rolloff=0.4,overlap=64 -o h.h5")
     t = read("h.h5", "pulse_time")
     f = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.9])
     spectrum = np.cos(2 * np.pi * np.outer(f, t)) @ read("h.h5", "pulse") * (t[1] - t[0])

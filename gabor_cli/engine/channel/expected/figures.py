@@ -6,7 +6,7 @@ from math import log10
 
 import numpy as np
 
-from gabor_cli.engine.channel.expected.oqam import real_interference
+from gabor_cli.engine.channel.expected.oqam import real_powers
 from gabor_cli.engine.channel.expected.powers import ray_powers
 from gabor_cli.engine.channel.models.scattering import PERFECT, Fading, Scattering, Taps, split_delays
 from gabor_cli.engine.channel.paths import Paths
@@ -25,6 +25,7 @@ _MOST_SHIFT_WORK = 1e6  # rays, times the square of the carriers that their shif
 _CORNER_CYCLES = 12  # across a continuous delay profile, for a pair whose figures are not smooth in the delay
 _RECTANGLE_CYCLES = 400  # for a prefix, whose interference comes from the profile's far tail alone
 _CORNER_CARRIERS = 8  # or this bandwidth, if the profile is longer than a symbol
+_FEW_TAPS = 64
 _MOST_OVERLAPS = 250_000  # periods of the shorter pulse, times symbols of the longer
 
 
@@ -95,15 +96,25 @@ def rays_for(waveform: Waveform, fading: Fading, reference_frequency: float | No
     return fading(duration * float(np.abs(scales).max()), bandwidth).over_carriers(scales, duration)
 
 
+def _coarse(waveform: Waveform, taps: Taps) -> Taps:
+    """Few taps that lose the same share of their power to the grid."""
+    if len(taps.delays) <= _FEW_TAPS:
+        return taps
+    resolution = waveform.grid.period / _FEW_TAPS
+    return Scattering.of_taps(taps).with_merged_delays(resolution).taps(_meeting_time(waveform))
+
+
 def _at_level(waveform: Waveform, taps: Taps, level: float) -> Expected:
     grid = waveform.grid
     pair = (waveform.pulse, waveform.receiver)
-    each = ray_powers(taps, *pair, grid, level)
-    signal, ici, isi = (float(np.sum(taps.powers * part)) for part in (each.signal, each.ici, each.isi))
     if waveform.oqam:
-        ici, isi = real_interference(taps, *pair, grid, level)
-    # In offset QAM the near neighbours bring half of the power and almost none of the interference.
-    lost_share = each.lost_share(grid, count_edges=not waveform.oqam)
+        signal, ici, isi = real_powers(taps, *pair, grid, level)
+        # The near neighbours bring half of the power and almost none of the interference.
+        lost_share = ray_powers(_coarse(waveform, taps), *pair, grid, level).lost_share(grid, count_edges=False)
+    else:
+        each = ray_powers(taps, *pair, grid, level)
+        signal, ici, isi = (float(np.sum(taps.powers * part)) for part in (each.signal, each.ici, each.isi))
+        lost_share = each.lost_share(grid)
     return Expected(signal, ici, isi, float(taps.powers.sum()), waveform.receiver.energy(), lost_share)
 
 

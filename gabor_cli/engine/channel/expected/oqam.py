@@ -65,9 +65,12 @@ class _Offsets:
         return fold(self._pulse.delayed(start), self._receiver, delays, -taps.dopplers, starts, self.nodes)
 
 
-def real_interference(taps: Taps, pulse: Pulse, receiver: Pulse, grid: SymbolGrid, level: float) -> tuple[float, float]:
-    """The power from the other carriers of the same symbol, and from other symbols. `level` is as in `ray_powers`.
+def real_powers(
+    taps: Taps, pulse: Pulse, receiver: Pulse, grid: SymbolGrid, level: float
+) -> tuple[float, float, float]:
+    """The power from the symbol itself, from its other carriers, and from other symbols.
 
+    `level` is as in `ray_powers`.
     Each sum over the carriers is an integral, by Parseval. The real parts of a function's Fourier coefficients
     are those of its conjugate-even part.
     """
@@ -97,4 +100,4 @@ def real_interference(taps: Taps, pulse: Pulse, receiver: Pulse, grid: SymbolGri
             ici = power
         else:
             isi += power
-    return ici, isi
+    return signal, ici, isi

@@ -116,6 +116,19 @@ class Scattering:
         """As a receiver meets it whose clock is `time` seconds late."""
         return replace(self, delays=self.delays - time)
 
+    @classmethod
+    def of_taps(cls, taps: Taps) -> "Scattering":
+        """Their rays, taken as diffuse."""
+        delays = np.repeat(taps.delays, taps.powers.shape[1])
+        rays = cls(delays, taps.dopplers.ravel(), taps.powers.ravel(), np.ones(len(delays), bool))
+        return rays.where(rays.powers > 0)
+
+    def with_merged_delays(self, resolution: float) -> "Scattering":
+        """The delays in each interval of `resolution` seconds become their mean, weighted by power."""
+        bins = np.unique(np.floor(self.delays / resolution), return_inverse=True)[1]
+        means = np.bincount(bins, self.powers * self.delays) / np.bincount(bins, self.powers)
+        return replace(self, delays=means[bins])
+
     def over_carriers(self, scales: Array, duration: float) -> "Scattering":
         """The mean over carriers that scale the Doppler shifts by these factors, for pulses of `duration` seconds."""
         size = nodes_needed(float(np.abs(self.dopplers).max() * np.ptp(scales)) / 2, duration)

@@ -17,6 +17,7 @@ from gabor_cli.errors import UsageError, parameter
 from gabor_cli.units import Duration
 
 _OVERSAMPLING = 8
+_TAYLOR_TERMS = 10  # within half of a refined sample, they leave (π/16)¹⁰/10! = 2e-14
 
 
 def rectangle(start: float, stop: float) -> Pulse:
@@ -66,24 +67,50 @@ def named(spec: WindowSpec, grid: SymbolGrid, rate: float | None) -> Pulse:
     ).normalized()
 
 
+def _taylor_series(bins: Array, places: Array, is_complex: bool) -> list[Array]:
+    """f⁽ⁿ⁾/n! at these samples, for each n from 0, where f is the periodic function with this DFT."""
+    half = len(bins) // 2
+    slopes = 2j * np.pi * ((np.arange(len(bins)) + half) % len(bins) - half) / len(bins)
+    series = []
+    for order in range(_TAYLOR_TERMS):
+        terms = fft.ifft(bins.copy())[places]
+        series.append(terms if is_complex else terms.real.copy())
+        bins = bins * slopes / (order + 1)
+    return series
+
+
 def sampled(window: Window, rate: float) -> Pulse:
     """The band-limited function through a window's samples, `rate` to the second, with unit energy.
 
-    The samples are refined by a zero-padded FFT, and a spline of degree 9 joins the result.
+    The samples are refined by a zero-padded FFT, which also gives the Taylor series around each new one.
     """
-    from scipy.interpolate import make_interp_spline
-
     window = window.trimmed()
     size = fft.smooth_size(2 * len(window) + 64)
     frequencies, values = spectrum(window, size)
     if size % 2 == 0:  # the bin at half the rate is shared by both signs of frequency
         frequencies = np.r_[frequencies, 0.5]
         values = np.r_[values[0] / 2, values[1:], values[0] / 2]
-    dense = Window(fft.ifft(Window.from_centred(values).periodized(_OVERSAMPLING * size))).trimmed(1e-14)
-    times = (dense.start + np.arange(len(dense))) / (_OVERSAMPLING * rate)
-    spline = make_interp_spline(times, dense.centred() if window.is_complex else dense.centred().real, k=9)
+    padded = Window.from_centred(values).periodized(_OVERSAMPLING * size)
+    dense = Window(fft.ifft(padded.copy())).trimmed(1e-14)
+    places = dense.start + np.arange(len(dense))
+    series = _taylor_series(padded, places, window.is_complex)
+    dense_rate = _OVERSAMPLING * rate
+
+    def function(times: Array) -> Array:
+        positions = times * dense_rate
+        nearest = np.rint(positions)
+        offsets = positions - nearest
+        index = nearest.astype(int) - dense.start
+        total = series[-1].take(index, mode="clip")
+        for terms in series[-2::-1]:
+            total *= offsets
+            total += terms.take(index, mode="clip")
+        return np.asarray(total)
+
     occupied = np.abs(frequencies[np.abs(values) > 1e-13 * np.abs(values).max()]).max()
-    return Pulse(spline, times[[0, -1]], float(occupied + 1 / size) * rate, has_corners=False).normalized()
+    return Pulse(
+        function, places[[0, -1]] / dense_rate, float(occupied + 1 / size) * rate, has_corners=False
+    ).normalized()
 
 
 def matched(pulse: Pulse, paths: Paths, frequency: float) -> Pulse:

@@ -136,9 +136,7 @@ def _few_delays(rays: Scattering, spacing: float) -> Scattering:
     """Delays that no spline could tell apart become their mean."""
     if len(np.unique(rays.delays)) <= _MOST_DELAYS:
         return rays
-    bins = np.unique(np.floor(rays.delays * spacing * 4 * _FINE_KNOTS), return_inverse=True)[1]
-    means = np.bincount(bins, rays.powers * rays.delays) / np.bincount(bins, rays.powers)
-    return replace(rays, delays=means[bins])
+    return rays.with_merged_delays(1 / (4 * _FINE_KNOTS * spacing))
 
 
 class _Problem:

@@ -62,10 +62,11 @@ class _Envelope:
         self.peaks[0] = max(self.peaks[0], sizes[0] / sizes.max())
         self.peaks[-1] = max(self.peaks[-1], sizes[-1] / sizes.max())
 
-    def at(self, periods: Array) -> Array:
-        index = periods - self.first
+    def reach(self, periods: Array, steps: frozenset[int]) -> Array:
+        """The highest peak in each of these periods, when the pulse is late by any of these whole `steps`."""
+        index = periods - self.first - np.array(list(steps))[:, None]
         inside = (index >= 0) & (index < len(self.peaks))
-        return np.where(inside, self.peaks[index.clip(0, len(self.peaks) - 1)], 0)
+        return np.asarray(np.where(inside, self.peaks[index.clip(0, len(self.peaks) - 1)], 0).max(axis=0))
 
 
 class Overlap:
@@ -75,17 +76,23 @@ class Overlap:
         self._spacing = spacing
         self._fixed = _Envelope(fixed, spacing)
         self._moving = _Envelope(moving, spacing)
+        self._known: dict[tuple[float, frozenset[int], float], Array] = {}
 
     def periods(self, fixed_delay: float, delays: Array, level: float) -> Array:
         """The k at which the product exceeds `level`, with one pulse at `fixed_delay` and the other at any delay."""
-        start = self._fixed.first + floor(fixed_delay * self._spacing)
-        periods = np.arange(start, start + len(self._fixed.peaks) + 1)
-        fixed = self._reach(self._fixed, periods, np.array([fixed_delay]))
-        return np.asarray(periods[fixed * self._reach(self._moving, periods, delays) > level])
+        steps = self._steps(delays)
+        key = (fixed_delay, steps, level)
+        if key not in self._known:
+            start = self._fixed.first + floor(fixed_delay * self._spacing)
+            periods = np.arange(start, start + len(self._fixed.peaks) + 1)
+            fixed = self._fixed.reach(periods, self._steps(np.array([fixed_delay])))
+            self._known[key] = periods[fixed * self._moving.reach(periods, steps) > level]
+        return self._known[key]
 
-    def _reach(self, envelope: _Envelope, periods: Array, delays: Array) -> Array:
-        steps = np.unique(np.r_[np.floor(delays * self._spacing), np.ceil(delays * self._spacing)]).astype(int)
-        return np.asarray(envelope.at(periods - steps[:, None]).max(axis=0))
+    def _steps(self, delays: Array) -> frozenset[int]:
+        """The whole numbers of periods on either side of each delay."""
+        in_periods = (delays * self._spacing).tolist()
+        return frozenset([*map(floor, in_periods), *map(ceil, in_periods)])
 
 
 def fold(fixed: Pulse, moving: Pulse, delays: Array, dopplers: Array, starts: Array, nodes: Array) -> Array:

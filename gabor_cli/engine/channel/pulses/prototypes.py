@@ -22,11 +22,11 @@ def phydyas(spacing: float, overlap: int) -> Pulse:
     if overlap not in _PHYDYAS:
         raise UsageError(f"phydyas is defined for overlap=2, 3 or 4, not {overlap}")
 
+    # As a polynomial in the first cosine, it needs no other.
+    powers = np.polynomial.chebyshev.cheb2poly([1, *(2 * weight for weight in _PHYDYAS[overlap])])
+
     def function(times: Array) -> Array:
-        values = np.ones(times.shape)
-        for k, weight in enumerate(_PHYDYAS[overlap], 1):
-            values += 2 * weight * np.cos(2 * np.pi * k * spacing / overlap * times)
-        return values
+        return np.asarray(np.polyval(powers[::-1], np.cos(2 * np.pi * spacing / overlap * times)))
 
     return Pulse(function, np.array([-0.5, 0.5]) * overlap / spacing, spacing).normalized()
 

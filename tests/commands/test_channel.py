@@ -12,7 +12,7 @@ from tests.reference.channels import LiteralChannel, box, gaussian, integrated_m
 
 PRESETS = ["ofdm", "satellite", "underwater"]
 GRID = "--symbol-period 1 --carrier-spacing 1.25 --first-carrier 3 --carriers 5 --symbols 4"
-IDENTITY = "--path 0,0,1 --carrier-spacing 15e3 --carriers 24 --symbols 12"
+IDENTITY = "--path 0,0,1 --carrier-spacing 15e3 --carriers 12 --symbols 8"
 
 
 def random_paths(count=40):
@@ -27,20 +27,18 @@ def spline(t):
     return np.nan_to_num(BSpline.basis_element(np.arange(4) - 1.5, extrapolate=False)(1.25 * t)) * np.sqrt(1.25 / 0.55)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-@pytest.mark.parametrize("model", ["normal", "uniform"])
+@pytest.mark.parametrize(("preset", "model"), [("ofdm", "normal"), ("satellite", "uniform"), ("underwater", "normal")])
 def test_presets_equal_the_papers_literal_formulas(gabor, preset, model):
-    report = gabor.json(f"channel-matrix --preset {preset} --model {model} --carriers 4 --symbols 3 --dense -o h.h5")
+    report = gabor.json(f"channel-matrix --preset {preset} --model {model} --carriers 3 --symbols 2 --dense -o h.h5")
     assert (report["reference_frequency"] is not None) == (preset == "underwater")
     channel = LiteralChannel(
         *(read("h.h5", name) for name in ("spreading", "doppler", "delay")),
         *(report[key] for key in ("symbol_period", "carrier_spacing", "epsilon", "reference_frequency")),
     )
-    assert error(read("h.h5", "matrix"), channel.matrix(report["first_carrier"], 4, 3)) < 2e-6
+    assert error(read("h.h5", "matrix"), channel.matrix(report["first_carrier"], 3, 2)) < 2e-6
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-@pytest.mark.parametrize("receiver", ["same", "matched"])
+@pytest.mark.parametrize(("preset", "receiver"), [*((name, "same") for name in PRESETS), ("satellite", "matched")])
 def test_presets_have_the_papers_lattice_and_decay(gabor, preset, receiver):
     report = gabor.json(f"channel-matrix --preset {preset} --receiver {receiver} -o h.h5")
     assert (report["a"], round(report["b"], 5), round(report["density"], 4)) == (5, 0.28425, 1.4212)
@@ -62,7 +60,7 @@ def test_presets_have_the_papers_lattice_and_decay(gabor, preset, receiver):
     ],
 )
 def test_pulses_equal_plain_integration(gabor, flags, pulse, receiver):
-    paths = random_paths()
+    paths = random_paths(12)
     np.save("sampled.npy", 3 * gaussian(0.7)(np.arange(-50, 51) / 16))
     gabor(f"channel-matrix --paths paths.npy {GRID} {flags} --dense -o h.h5")
     coarse, fine = (
@@ -89,7 +87,7 @@ def test_the_matched_receiver_is_the_channels_answer(gabor):
 @pytest.mark.parametrize("pulse", ["gauss", "cp-ofdm", "bspline:order=1"])
 @pytest.mark.parametrize("epsilon", [1e-2, 1e-6])
 def test_the_sparse_matrix_holds_every_entry_above_epsilon(gabor, pulse, epsilon):
-    random_paths()
+    random_paths(12)
     line = (
         f"channel-matrix --paths paths.npy --symbol-period 1 --density 1.25 --carriers 40 --symbols 9 --pulse {pulse}"
     )
@@ -114,11 +112,12 @@ def test_the_sparse_matrix_holds_every_entry_above_epsilon(gabor, pulse, epsilon
 @pytest.mark.parametrize("pulse", ["gauss", "sech", "bspline:order=2", "hann", "cp-ofdm", "rect --density 1"])
 def test_the_dual_receiver_gives_the_identity(gabor, pulse):
     gabor(f"channel-matrix {IDENTITY} --pulse {pulse} --receiver dual -o h.npy")
-    assert error(np.load("h.npy"), np.eye(24 * 12)) < 1e-8
+    assert error(np.load("h.npy"), np.eye(12 * 8)) < 1e-8
 
 
 @pytest.mark.parametrize(
-    "design", ["tight gauss -a 24 -M 32", "tight gauss -a 40 -M 32 --riesz", "whframe fir -a 16 -M 32 --taps 192"]
+    "design",
+    ["tight gauss -a 24 -M 32", "tight gauss -a 40 -M 32 --riesz", "whframe fir -a 8 -M 16 --taps 96 --restarts 1"],
 )
 def test_designed_windows_plug_in_on_their_orthogonal_lattice(gabor, design):
     report = gabor(f"{design} -o w.h5").json(

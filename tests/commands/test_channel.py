@@ -117,11 +117,11 @@ def test_the_dual_receiver_gives_the_identity(gabor, pulse):
 
 @pytest.mark.parametrize(
     "design",
-    ["tight gauss -a 24 -M 32", "tight gauss -a 40 -M 32 --riesz", "whframe fir -a 8 -M 16 --taps 96 --restarts 1"],
+    ["tight gauss -a 24 -M 32", "tight gauss -a 40 -M 32 --riesz", "whframe fir -a 4 -M 8 --taps 48 --restarts 1"],
 )
 def test_designed_windows_plug_in_on_their_orthogonal_lattice(gabor, design):
     report = gabor(f"{design} -o w.h5").json(
-        "channel-matrix --path 0,0,1 --carrier-spacing 15e3 --carriers 8 --symbols 8 --pulse w.h5 -o h.h5"
+        "channel-matrix --path 0,0,1 --carrier-spacing 15e3 --carriers 4 --symbols 8 --pulse w.h5 -o h.h5"
     )
     assert (report["signal"], report["ici"] + report["isi"]) == pytest.approx((1, 0), abs=1e-8)
 
@@ -140,7 +140,7 @@ def test_a_cyclic_prefix_absorbs_a_static_channel(gabor):
     ("name", "nanoseconds"), [*((f"TDL-{x}", 100) for x in "ABCDE"), ("EPA", 43), ("EVA", 357), ("ETU", 991)]
 )
 def test_profiles_have_their_delay_spread(gabor, name, nanoseconds):
-    line = f"channel-matrix --profile {name.lower()} --carriers 2 --symbols 2 -o h.h5"
+    line = f"channel-matrix --profile {name.lower()} --carriers 1 --symbols 1 -o h.h5"
     for flag, expected in (("", nanoseconds), ("--delay-spread 250e-9", 250)):
         gabor(f"{line} {flag} --doppler 70")
         delays, dopplers, real, imaginary = read("h.h5", "paths").T

@@ -109,7 +109,7 @@ def test_intervals_are_shaded_and_files_are_told_apart(gabor):
 
 
 def test_designed_pulses_in_time_and_frequency(gabor):
-    gabor("pulse --path 0.1,0,1 --path 0.5,0,1 --carrier-spacing 2 --density 2 --span 1 -o p.h5")
+    gabor("pulse --path 0.1,0,1 --path 0.5,0,1 --carrier-spacing 2 --density 2 --span 1 --esn0 5 -o p.h5")
     shapes, spectra = drawn(gabor, "p.h5").axes
     for name, shape, spectrum in zip(("pulse", "receiver"), shapes.lines, spectra.lines, strict=True):
         times = read("p.h5", f"{name}_time")

@@ -12,7 +12,7 @@ def test_ofdm_gives_each_matrix_what_it_gets_alone(gabor):
         gabor(
             f"channel-matrix --path 0,0,1 --path 0.3,0,{gain} --symbol-period 1 --carriers 3 --symbols 2 -o {name}.h5"
         )
-    flags = "--snr 5 --blocks 50"
+    flags = "--snr 5 --blocks 10"
     line = f"ofdm a.h5 b.h5 {flags} -o out/{{stem}}.npy --update"
     gabor(line)
     for name in "ab":

@@ -48,7 +48,7 @@ def test_the_stored_samples_reach_the_reported_figure(gabor):
 
 
 def test_the_search_beats_the_spacings_on_either_side(gabor):
-    line = "pulse --path=0,-1,1 --path=0,1,1 --path 20ms,0,1 --density 2 --span 1 --esn0 10 -o p.h5"
+    line = "pulse --path=0,-1,1 --path=0,1,1 --path 20ms,0,1 --density 2 --span 1 --esn0 3 -o p.h5"
     report = gabor.json(line)
     assert gabor.json(f"{line} --carrier-spacing {report['carrier_spacing']} --threads 1") == report
     for factor in (0.7, 1.4):

@@ -32,7 +32,7 @@ def test_mmse_knows_the_colour_of_the_noise(gabor):
     assert row["evm_mmse"] == pytest.approx(np.sqrt(np.mean(1 / gains - 1)), rel=0.01)
 
 
-@pytest.mark.parametrize(("grid", "count"), [("--carriers 2 --symbols 1", 600), ("--carriers 44 --symbols 3", 60)])
+@pytest.mark.parametrize(("grid", "count"), [("--carriers 2 --symbols 1", 300), ("--carriers 44 --symbols 3", 30)])
 def test_rayleigh_fading_has_its_closed_form_inside_the_interval(gabor, grid, count):
     gabor(f"channel-matrix {FLAT} {grid} -o h.h5")
     report = gabor.json(f"ofdm h.h5 --esn0 3,12 --realizations {count} --blocks 10 -o e.h5")

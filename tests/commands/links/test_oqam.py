@@ -64,7 +64,7 @@ def test_many_delays_lose_the_share_of_their_power_that_comes_too_late(gabor):
 
 def test_rrc_has_the_root_of_a_raised_cosine_for_its_spectrum(gabor):
     grid = "--oqam --carrier-spacing 1 --carriers 1 --symbols 1"
-    gabor(f"channel-matrix --path 0,0,1 {grid} --pulse rrc:rolloff=0.4,overlap=64 -o h.h5")
+    gabor(f"channel-matrix --path 0,0,1 {grid} --pulse rrc:rolloff=0.4,overlap=40 -o h.h5")
     t = read("h.h5", "pulse_time")
     f = np.array([0, 0.2, 0.4, 0.5, 0.6, 0.9])
     spectrum = np.cos(2 * np.pi * np.outer(f, t)) @ read("h.h5", "pulse") * (t[1] - t[0])

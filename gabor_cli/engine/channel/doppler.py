@@ -31,5 +31,7 @@ class DopplerNodes:
         if self._exact:
             return np.where(shifts[:, None] == self.nodes, 1.0, 0.0)
         orders = np.arange(len(self.nodes))
-        terms = np.cos(np.outer(np.arccos(((shifts - self._centre) / self._radius).clip(-1, 1)), orders))
-        return np.asarray((terms * np.where(orders, 2, 1) / len(orders)) @ np.cos(np.outer(orders, self._angles)))
+        distinct, places = np.unique(shifts, return_inverse=True)  # most channels repeat them at every delay
+        terms = np.cos(np.outer(np.arccos(((distinct - self._centre) / self._radius).clip(-1, 1)), orders))
+        shares = (terms * np.where(orders, 2, 1) / len(orders)) @ np.cos(np.outer(orders, self._angles))
+        return np.asarray(shares[places])

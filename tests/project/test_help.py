@@ -18,7 +18,7 @@ def test_the_examples_run(gabor, context):
 
 @every_command
 def test_no_summary_is_cut_short(context):
-    assert not any(line.endswith("...") for line in context.get_help().partition("Commands:")[2].splitlines())
+    assert not any(line.endswith("...") for line in context.get_help().partition("Options:")[2].splitlines())
     assert all(option.help for option in context.command.params if option.param_type_name == "option")
 
 

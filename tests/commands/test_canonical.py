@@ -227,3 +227,11 @@ def test_the_shifted_types_take_an_odd_hop(gabor, dgt_type, boundary):
     assert error(read("c.h5", "coefficients")[0], atoms.conj() @ x) < 1e-13
     gabor("idgt c.h5 -o y.npy")
     assert relative_error(x) < 1e-13
+
+
+def test_windows_of_very_different_scales_have_duals(gabor):
+    np.save("loud.npy", 1e9 * noise(21))
+    np.save("x.npy", noise(600, seed=1))
+    lattice = "-a 5 -M 6 --window-origin first"
+    gabor(f"dual hann:49 loud.npy {lattice} -o d.h5")(f"dgt x.npy -w hann:49 -w loud.npy {lattice} -o c.h5")
+    gabor("idgt c.h5 -w d.h5 -o y.npy")("compare x.npy y.npy --tolerance 1e-11")

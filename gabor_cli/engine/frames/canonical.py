@@ -92,8 +92,9 @@ def _trial_solver(method: Method, windows: Sequence[Window], system: System) -> 
     return _periodic_solver(method, windows, system), cycle
 
 
-def _tail(window: Window) -> float:
-    sizes = np.abs(window.samples)
+def _tail(windows: Sequence[Window]) -> float:
+    """The largest value in the outer quarter, over the peak of all: a faint window has the rounding of the others."""
+    sizes = np.abs([window.samples for window in windows]).max(axis=0)
     return float(sizes[8 * np.abs(sample_times(len(sizes))) >= 3 * len(sizes) - 4].max() / sizes.max())
 
 
@@ -134,7 +135,7 @@ def _decayed(method: Method, windows: Sequence[Window], system: System, below: i
     while length <= limit:
         key = (method, system, length)
         solution = remembered(partial(solver, length), windows, key) if length <= 1 << 19 else solver(length)
-        tail = max(map(_tail, solution.windows))
+        tail = _tail(solution.windows)
         if tail <= 2 * EPS or previous / 2.5 <= tail <= 1e-9:
             return replace(solution, windows=[window.trimmed(max(2 * tail, EPS)) for window in solution.windows])
         length = 2 * length

@@ -31,7 +31,7 @@ class Residual:
             return
         remedy = remedy_for_method
         if self.file > max(self.method, self.rounding):
-            remedy = "the file's sample format rounds it, so use --subtype DOUBLE"
+            remedy = "the file's sample format rounds or clips it, so use --subtype DOUBLE"
         elif self.rounding > self.method:
             remedy = "the frame is badly conditioned, so use a smaller hop or a window that suits the lattice"
         feedback.warn(f"the {name} is accurate to {self.total:.3g} only; {remedy}")

@@ -54,7 +54,9 @@ def explain(error: GaborError | OSError | MemoryError) -> str:
         return "out of memory; use a shorter window or signal, or a coarser lattice"
     if isinstance(error, OSError):
         cause = error.strerror or str(error)
-        return f"{error.filename}: {cause}" if error.filename else cause
+        return (
+            f"{error.filename}: {cause}" if error.filename else f"{cause}; check the output, and the room on its disk"
+        )
     return str(error)
 
 

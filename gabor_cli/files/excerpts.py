@@ -6,7 +6,7 @@ from math import ceil, isfinite
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.errors import GaborError
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.system import feedback
 
@@ -17,7 +17,8 @@ def as_iq(signal: Signal) -> Signal:
     """Two real channels as the parts of one complex channel."""
     stored = signal.stored
     if signal.origin.signal_is_complex:
-        raise UsageError(f"{signal.name} is complex already; leave --iq out")
+        feedback.note(f"{signal.name} is complex already, so --iq leaves it as it is")
+        return signal
     if stored.lanes != 2:
         raise GaborError(f"--iq needs two channels, and {signal.name} has {stored.lanes}; pick the file with I and Q")
 

@@ -2,11 +2,13 @@
 
 from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.access.pipe import Pipe
+from gabor_cli.files.access.source import source_of_bytes
 from gabor_cli.files.contents.hints import Reading
+from gabor_cli.files.formats.table import format_of
 from gabor_cli.system import feedback, paths
 
 _LIVE_FORMATS = ("wav", "raw", "cu8", "cs8", "cs16", "cf32")
-_SNIFFED_BYTES = 12
+_SNIFFED_BYTES = 512  # as many as a tar archive needs
 
 
 def _beginning(name: str, pipe: Pipe, reading: Reading) -> bytes | None:
@@ -15,8 +17,11 @@ def _beginning(name: str, pipe: Pipe, reading: Reading) -> bytes | None:
 
     if header := waiting_header(pipe):
         return header if layout_of(name, header).samples and pipe.peek(len(header) + 1) != header else None
+    if not reading.raw:
+        return None
     head = pipe.peek(_SNIFFED_BYTES)
-    return head if reading.raw and not head.startswith((b"\x93NUMPY", b"\x89HDF", b"RIFF")) else None
+    with source_of_bytes(name, head) as source:
+        return None if format_of(source).is_certain else head
 
 
 def _output_obstacle(output: Destination, formats: Choices) -> str | None:

@@ -112,6 +112,8 @@ def _whole_signal(source: Source, reading: Reading) -> Signal:
     read = signal_format(source, reading).read_signal
     if read is None:
         return _array_signal(open_array(source, "a signal"), reading)
+    if reading.time_axis is not None:
+        feedback.warn(f"{source.name} holds samples, not an array, so --time-axis is ignored")
     signal = read(source, reading)
     if signal.stored.lanes == 1:
         return replace(signal, origin=replace(signal.origin, signal_axes="samples"))

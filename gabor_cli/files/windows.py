@@ -122,7 +122,7 @@ def _companded(integers: Array, subtype: str) -> Array:
 
 def _rounded(samples: Array, subtype: str) -> Array:
     """The numbers that a file of this subtype gives back for the samples."""
-    from gabor_cli.files.formats.audio.encoding import BITS
+    from gabor_cli.files.formats.audio.writing.encoding import BITS
 
     if subtype == "FLOAT":
         return samples.astype(_single(samples)).astype(samples.dtype)

@@ -121,3 +121,11 @@ def test_the_delay_is_under_half_a_second_and_a_lost_reader_ends_the_job(gabor, 
         assert missing <= 0
         job.stdout.close()
         assert (job.wait(60), job.stderr.read()) == (141, b"")
+
+
+def test_a_header_in_the_pipe_wins_over_raw(gabor, piped):
+    gabor("multiply radio.npy --rate 1M --frequency 0:1M -o in.sigmf")
+    line = "multiply {} --raw cu8 --frequency 0:300k --format cf32"
+    gabor(f"{line.format('in.sigmf')} -o file.cf32")
+    assert piped(line, Path("in.sigmf").read_bytes()) == Path("file.cf32").read_bytes()
+    assert "--raw is ignored" in gabor.err

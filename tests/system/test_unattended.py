@@ -178,6 +178,8 @@ def test_closed_streams_that_are_not_needed_do_no_harm(gabor):
 def test_jobs_too_large_are_refused_before_any_work(gabor, monkeypatch):
     monkeypatch.setattr("gabor_cli.engine.frames.polynomial.solve", lambda *_: pytest.fail("work was begun"))
     gabor.fails("dual gauss -a 100003 -M 200003 -o d.h5", "does not decay within")
+    gabor.fails("framebounds gauss -a 100003 -M 200003", "minutes", "common factor")
+    gabor.fails("whframe fir --taps 16000000000 -o f.h5", "16000000000 taps needs about")
     with h5py.File("image.h5", "w") as file:
         file.create_dataset("image", (1 << 18, 1 << 18), "u1", chunks=(256, 256))
     gabor.fails("dgt image.h5 --dims 2 -a 8 -M 16 -o c.h5", "this 2-D transform needs about")

@@ -35,7 +35,7 @@ def batch(name: str) -> Decorator:
             "[default: --threads]",
         ),
         click.option(
-            "--update", is_flag=True, help="Skip outputs that are newer than their input and have these parameters."
+            "--update", is_flag=True, help="Skip outputs that were made from the same inputs with these parameters."
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that shares this file system."),
     )

@@ -151,6 +151,10 @@ class SampleType(_Value):
             f"'{text}' is no sample type; write r or c, then f32, f64, i8, i16, i32, u8, u16 or u32, then _le or _be."
         )
 
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[Any]:
+        usual = ["cu8", "cs8", "cs16", "cf32", "cf64", "ru8", "ri16_le", "ri32_le", "rf32_le", "rf64_le"]
+        return click.Choice(usual).shell_complete(ctx, param, incomplete)
+
 
 COUNT = Count()
 SAMPLES = Samples()

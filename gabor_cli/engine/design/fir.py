@@ -214,8 +214,9 @@ def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restart
     This is the design of Cvetković and Vetterli's Example 4. It searches the angles of their cascades,
     and below a redundancy of 2 also the taps themselves.
     """
+    candidates = families(hop, bins, taps, symmetric)
     stopband = Stopband(taps, edge)
-    searches = [_Search(family, stopband) for family in families(hop, bins, taps, symmetric)]
+    searches = [_Search(family, stopband) for family in candidates]
     generator = np.random.default_rng(seed)
     attempts = _attempts_among_taps(hop, bins, (taps + 1) // 2 if symmetric else taps, restarts)
     work = len(searches) * -(-restarts // 8) + restarts + 10 * _FINALISTS + attempts

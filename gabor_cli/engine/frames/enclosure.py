@@ -23,8 +23,10 @@ from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import EPS, Array
 from gabor_cli.engine.windows.window import Window
+from gabor_cli.errors import GaborError
 from gabor_cli.records import record
 
+_HOPELESS_WORK = 3e11  # for the first grid alone
 _MOST_WORK = 1e10  # for each bound, in the units of `Symbol.cost`
 _FIRST_NODES = 12
 _LATER_NODES = 14
@@ -101,6 +103,12 @@ class Survey:
         bandwidth = symbol.degree / symbol.p
         ample = min(32 * bandwidth, max(8 * bandwidth, _GRID_VALUES / symbol.system.hop))
         self.points = 2 * fft.smooth_size(ceil(max(ample, 3 * symbol.degree, 2) / 2))
+        work = symbol.cost * symbol.residues * len(symbol.grid_angles(self.points))
+        if work > _HOPELESS_WORK:
+            raise GaborError(
+                f"the bounds on this lattice would take some {work / 6e10:.0f} minutes, as its matrices have "
+                f"{symbol.p} rows; use a hop and bins with a large common factor"
+            )
         self.values = symbol.on_grid(self.points)
         self.largest = self.values[..., -1].max(axis=1)
         self.negligible = self.largest.max() / largest_ratio

@@ -58,6 +58,13 @@ class Source:
 
 
 @contextmanager
+def source_of_bytes(name: str, data: bytes) -> Iterator[Source]:
+    """For looking at the beginning of a pipe."""
+    with ExitStack() as resources:
+        yield Source(name, None, staging.spooled(io.BytesIO(data), resources), None, resources)
+
+
+@contextmanager
 def relative_to(folder: str) -> Iterator[None]:
     """Within it, the names of inputs count from this folder. That lets a worker take them as the user typed them."""
     token = _base_folder.set(folder)

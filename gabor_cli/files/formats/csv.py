@@ -14,7 +14,6 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.contents.tables import Table
-from gabor_cli.files.formats.audio.foreign import known_refusal
 from gabor_cli.files.formats.text.lines import opening_text
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ _WRITTEN_CELLS = 1 << 15  # at a time
 
 def _sniff(source: Source) -> bool:
     """Text with a digit in it, or with a name that says so."""
-    if opening_text(source, 4096) is None or known_refusal(source):  # such as a web page saved as NAME.csv
+    if opening_text(source, 4096) is None:
         return False
     is_named = source.name.lower().endswith((".csv", ".tsv"))
     return is_named or re.search("[0-9]", opening_text(source, 1 << 18) or "0") is not None

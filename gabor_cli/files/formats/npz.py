@@ -94,6 +94,7 @@ def _read(source: Source) -> StoredArray:
 FORMAT = Format(
     "npz",
     sniff=lambda source: source.read(0, 4) in (b"PK\x03\x04", b"PK\x05\x06"),
+    is_certain=True,
     read_array=_read,
     members=lambda source: source.once(_members),
 )

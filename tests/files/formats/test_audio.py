@@ -7,7 +7,7 @@ import soundfile
 
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.files.access.source import open_source
-from gabor_cli.files.formats.audio import wav_header
+from gabor_cli.files.formats.audio.writing import wav_header
 from gabor_cli.files.reading import open_signal
 from tests.driver import error, noise, read, shell
 

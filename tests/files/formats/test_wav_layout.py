@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header
+from gabor_cli.files.formats.audio.writing.wav_header import WavFormat, make_header
 
 WIDTHS = {"PCM_U8": 1, "ULAW": 1, "PCM_16": 2, "PCM_24": 3, "FLOAT": 4, "DOUBLE": 8}
 

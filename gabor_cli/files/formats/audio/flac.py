@@ -9,7 +9,8 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
-from gabor_cli.files.formats.audio import encoding, speakers
+from gabor_cli.files.formats.audio import speakers
+from gabor_cli.files.formats.audio.writing import encoding
 from gabor_cli.system import descriptors, feedback
 
 _SUBTYPES = ("PCM_S8", "PCM_16", "PCM_24")

@@ -1,10 +1,8 @@
 """WAV through a pipe that is still open: its samples as they arrive."""
 
-import io
 import re
 import struct
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +10,13 @@ import numpy as np
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.pipe import Pipe
 from gabor_cli.files.access.raw import live_stream
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import Source, source_of_bytes
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio.headers.layout import Layout, Samples
 from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
 from gabor_cli.files.formats.audio.scaling import signal_of
 from gabor_cli.files.formats.audio.unpacking import expansion, unpacked
-from gabor_cli.system import feedback, staging
+from gabor_cli.system import feedback
 
 _LONGEST_HEADER = 16 << 20
 # How a header or a chunk begins that may follow audio of unstated size. Samples look so once in 2⁵⁶ bytes.
@@ -44,8 +42,8 @@ def waiting_header(pipe: Pipe) -> bytes | None:
 
 
 def layout_of(name: str, header: bytes) -> Layout:
-    with ExitStack() as resources:
-        return read_layout(Source(name, None, staging.spooled(io.BytesIO(header), resources), None, resources))
+    with source_of_bytes(name, header) as source:
+        return read_layout(source)
 
 
 def _counted(pipe: Pipe, count: int, form: Samples) -> Iterator[bytes]:

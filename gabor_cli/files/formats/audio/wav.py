@@ -19,7 +19,7 @@ def _read(source: Source, reading: Reading) -> Signal:
 
 
 def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
-    from gabor_cli.files.formats.audio.wav_writing import write_wav
+    from gabor_cli.files.formats.audio.writing.wav_file import write_wav
 
     write_wav(destination, signal, origin)
 

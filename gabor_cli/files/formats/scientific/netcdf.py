@@ -88,6 +88,7 @@ def _read(source: Source) -> StoredArray:
 FORMAT = Format(
     "netcdf",
     sniff=lambda source: source.read(0, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05"),
+    is_certain=True,
     read_array=_read,
     members=_members,
 )

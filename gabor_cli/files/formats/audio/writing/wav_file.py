@@ -13,8 +13,9 @@ from gabor_cli.files.access.atomic import send
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.raw import arriving_bytes, write_with_header
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.formats.audio import encoding, speakers
-from gabor_cli.files.formats.audio.wav_header import WavFormat, make_header, make_open_header
+from gabor_cli.files.formats.audio import speakers
+from gabor_cli.files.formats.audio.writing import encoding
+from gabor_cli.files.formats.audio.writing.wav_header import WavFormat, make_header, make_open_header
 from gabor_cli.system import feedback
 
 _OTHER_WIDTHS = {"ULAW": 1, "ALAW": 1, "FLOAT": 4, "DOUBLE": 8}  # bytes, where they are not those of `BITS`

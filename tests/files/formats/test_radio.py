@@ -111,7 +111,7 @@ def test_two_channels_as_iq_come_back_as_two(gabor):
     gabor("idgt c.h5 -o y.wav")("compare stereo.wav y.wav --tolerance 0")("idgt c.h5 -o y.cs16")
     assert np.array_equal(np.fromfile("y.cs16", "<i2"), pairs.ravel() * 32768)
     gabor.fails("dgt sound.wav --iq -o c.h5", "two channels")
-    gabor.fails("dgt radio.npy --iq -o c.h5", "complex already", status=2)
+    assert "complex already" in gabor("compare radio.npy radio.npy --iq --tolerance 0").err
 
 
 def test_metadata_survives_and_is_cut_to_an_excerpt(gabor):

@@ -12,7 +12,7 @@ setup(
             f"{KERNELS.replace('/', '.')}.compiled",
             [f"{KERNELS}/module.c"],
             depends=sorted(glob(f"{KERNELS}/*.h")),
-            extra_compile_args=["-O3", "-ffp-contract=fast"],
+            extra_compile_args=["-O3", "-ffp-contract=fast", "-fno-trapping-math"],
             py_limited_api=True,
             optional=True,
         )

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gabor_cli.engine.editing.denoise import WienerGain
 from gabor_cli.engine.numerics.kernels import calls
 from tests.driver import error, noise, read
 
@@ -80,6 +81,26 @@ def test_rounding(portable, dtype, target, count, data):
     fits = compiled.round_within(values, found, scale, -scale, scale - 1, portable)
     assert fits == bool(np.all((expected >= -scale) & (expected < scale)))
     assert not fits or np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize("path", ["numpy", "portable", compiled.instruction_set()])
+@given(st.integers(1, 3), st.integers(1, 3), st.integers(1, 4), st.integers(1, 19))
+def test_the_wiener_gain(monkeypatch, path, lanes, steps, frames, bins):
+    monkeypatch.setattr(calls, "path", lambda: path)
+    values = 2 * noise(lanes, steps, frames, bins, complex=True)
+    powers = noise(lanes, steps, bins, seed=1) ** 2
+    expected = values.copy()
+    for lane, m in np.ndindex(lanes, bins):
+        cleaned = 0
+        for step, frame in np.ndindex(steps, frames):
+            ratio = abs(values[lane, step, frame, m]) ** 2 / powers[lane, step, m]
+            snr = 0.9 * cleaned + 0.1 * max(ratio - 1, 0)
+            cleaned = ratio * (snr / (1 + snr)) ** 2
+            expected[lane, step, frame, m] *= max((snr / (1 + snr) + cleaned / (1 + cleaned)) / 2, 0.1)
+    gain = WienerGain(0.1, lanes, bins)
+    gain.apply(values[:, :1], powers[:, :1])
+    gain.apply(values[:, 1:], powers[:, 1:])
+    assert error(values, expected) < 1e-14
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Take steady noise out of a signal, by a Wiener gain on its DGT."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, repeat
@@ -10,11 +11,14 @@ from gabor_cli.engine.estimation.noise import STEP_FRAMES, NoiseTracker
 from gabor_cli.engine.estimation.spectrum import welch
 from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.numerics import fft
-from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
-from gabor_cli.engine.streams.pipeline import in_order
+from gabor_cli.engine.numerics.arrays import Array, real_type, squared_magnitude
+from gabor_cli.engine.numerics.kernels import calls
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.runners import SPAN_BLOCKS
 from gabor_cli.engine.streams.stateful import produced
-from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.streams.stream import Reader, Stream, read_into
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows import shapes
 from gabor_cli.engine.windows.window import Window, sample_times
@@ -23,12 +27,14 @@ FEWEST_BINS = 256
 _MOST_BINS = 16384
 _FRAME_SECONDS = 0.064
 _HOPS = 4  # in a window
-_PARTIAL_FRAMES = 3  # at the start, before the first that lies wholly in the signal
-_LOOKAHEAD = 4 * STEP_FRAMES  # frames: half of the stretch that it takes to recognise noise
+_LOOKAHEAD = 4  # steps: half of the stretch that it takes to recognise noise
+_BATCH_VALUES = 64_000  # of the powers that the tracker takes at once, unless the signal is live
 _CARRIED = 0.9  # the weight of the last frame in the decision-directed estimate
 _LEAST_NOISE = 1e-200
+_MOST_RATIO = 1e30
 
-Pieces = Iterator[tuple[Array, Array]]  # coefficients (lanes, frames, bins), each with the power of its noise
+# Coefficients (lanes, steps, frames in a step, bins), each with a power (lanes, steps, bins): their own or the noise's.
+Pieces = Iterator[tuple[Array, Array]]
 
 
 def frame_size(rate: float | None) -> int:
@@ -54,47 +60,75 @@ class WienerGain:
     the frame itself, as in the two-step method of Plapous, Marro and Scalart.
     """
 
-    def __init__(self, least: float) -> None:
+    def __init__(self, least: float, lanes: int, bins: int) -> None:
         self._least = least
-        self._cleaned: Array | float = 0.0  # the last frame's power after its gain, over its noise
+        self._cleaned = np.zeros((lanes, bins))  # the last frame's power after its gain, over its noise
 
-    def __call__(self, powers: Array, noise: Array) -> Array:
-        """The gains for the next frames, shape (lanes, frames, bins)."""
+    def apply(self, steps: Array, noise: Array) -> None:
+        """Multiply the next (lanes, steps, frames, bins) in place, under noise of the power (lanes, steps, bins)."""
+        noise = noise + _LEAST_NOISE
+        if calls.are_built() and steps.dtype == np.complex128:
+            calls.wiener(noise, steps, self._cleaned, _CARRIED, self._least, _MOST_RATIO)
+            return
         with np.errstate(over="ignore"):
-            ratios = np.minimum(powers / (noise + _LEAST_NOISE), 1e30)
+            ratios = np.minimum(squared_magnitude(steps) / noise[:, :, None], _MOST_RATIO)
         gains = (1 - _CARRIED) * np.maximum(ratios - 1, 0)
-        for frame in range(powers.shape[1]):
-            gain = gains[:, frame]
+        for step, frame in np.ndindex(steps.shape[1:3]):
+            gain = gains[:, step, frame]
             gain += _CARRIED * self._cleaned
             gain /= gain + 1
-            ratios[:, frame] *= gain * gain
-            self._cleaned = ratios[:, frame]
+            ratios[:, step, frame] *= gain * gain
+            self._cleaned = ratios[:, step, frame]
         gains += ratios / (ratios + 1)
         gains /= 2
-        return np.asarray(np.maximum(gains, self._least, out=gains))
+        steps *= np.maximum(gains, self._least, out=gains)
 
 
-def _with_tracked_noise(blocks: Iterator[Array], tracker: NoiseTracker) -> Pieces:
-    """Each frame with the greater of the estimates at its own time and `_LOOKAHEAD` later, which it waits for."""
-    first = next(blocks)
-    empty = first[:, :0]
-    waiting = empty
-    untracked = squared_magnitude(empty)
-    estimates = np.zeros((len(first), _PARTIAL_FRAMES, first.shape[2]))
-    skip = _PARTIAL_FRAMES
-    silence = np.zeros((len(first), _PARTIAL_FRAMES + _LOOKAHEAD + STEP_FRAMES, first.shape[2]), first.dtype)
-    for block in chain([first], blocks, [silence]):
-        waiting = np.concatenate([waiting, block], axis=1)
-        untracked = np.concatenate([untracked, squared_magnitude(block[:, skip:])], axis=1)
-        skip = max(skip - block.shape[1], 0)
-        if steps := untracked.shape[1] // STEP_FRAMES:
-            groups = untracked[:, : steps * STEP_FRAMES].reshape(len(block), steps, STEP_FRAMES, -1)
-            noise = np.repeat(tracker.follow(groups.mean(axis=2)), STEP_FRAMES, axis=1)
-            estimates = np.concatenate([estimates, noise], axis=1)
-            untracked = untracked[:, steps * STEP_FRAMES :]
-        if (ready := min(estimates.shape[1] - _LOOKAHEAD, waiting.shape[1])) > 0:
-            yield waiting[:, :ready], np.maximum(estimates[:, :ready], estimates[:, _LOOKAHEAD:][:, :ready])
-            waiting = waiting[:, ready:]
+def _in_steps(coefficients: Stream) -> Pieces:
+    """The frames in groups, with the mean power of each group. Threads compute both."""
+    lanes, frames, bins = coefficients.shape
+
+    def open_reader() -> Reader:
+        read = coefficients.open()
+
+        def read_steps(start: int, stop: int) -> Array:
+            steps = np.empty((lanes, (stop - start) * STEP_FRAMES, bins), coefficients.dtype)
+            read_into(read, start * STEP_FRAMES, stop * STEP_FRAMES, steps)
+            return steps.reshape(lanes, -1, STEP_FRAMES, bins)
+
+        return read_steps
+
+    def with_power(steps: Array, start: int) -> tuple[Array, Array]:
+        parts = steps.view(real_type(steps.dtype))
+        squares = np.einsum("lsfb,lsfb->lsb", parts, parts)
+        return steps, (squares[..., ::2] + squares[..., 1::2]) / STEP_FRAMES
+
+    shape = (lanes, frames // STEP_FRAMES, STEP_FRAMES, bins)
+    block = max(coefficients.block // STEP_FRAMES // 2, 1)  # small, as whole spans of them wait for the tracker
+    waiting = 4 * SPAN_BLOCKS * coefficients.block_bytes  # which also keeps it to two threads; more would only wait
+    grouped = replace(coefficients, shape=shape, open=open_reader, block=block, scratch=coefficients.scratch + waiting)
+    return scan(grouped, with_power)
+
+
+def _with_tracked_noise(pieces: Pieces, tracker: NoiseTracker, batch_values: int) -> Pieces:
+    """Each step with the greater of the estimates at its own time and `_LOOKAHEAD` later, which it waits for."""
+    first, power = next(pieces)
+    waiting = deque([first])
+    untracked = [power[:, 1:]]  # the first step lies partly before the signal
+    estimates = np.zeros_like(power[:, :1])
+    silence = np.zeros((len(power), _LOOKAHEAD, power.shape[2]))
+    for steps, power in chain(pieces, [(first[:, :0], silence)]):
+        waiting.append(steps)
+        untracked.append(power)
+        if power is not silence and sum(part.size for part in untracked) < batch_values:
+            continue
+        estimates = np.concatenate([estimates, tracker.follow(np.concatenate(untracked, axis=1))], axis=1)
+        untracked = []
+        while waiting and (ready := min(estimates.shape[1] - _LOOKAHEAD, waiting[0].shape[1])) > 0:
+            oldest = waiting.popleft()
+            if ready < oldest.shape[1]:
+                waiting.appendleft(oldest[:, ready:])
+            yield oldest[:, :ready], np.maximum(estimates[:, :ready], estimates[:, _LOOKAHEAD:][:, :ready])
             estimates = estimates[:, ready:]
 
 
@@ -105,22 +139,24 @@ def denoise(signal: Stream, rate: float | None, bins: int, least_gain: float, pr
     """
     window = _hann(bins)
     grid = Grid.touching(bins // _HOPS, bins, signal.rows, window.start, bins)
+    # With one silent frame in front, the second step begins with the first frame that lies wholly in the signal.
+    grid = replace(grid, first_frame=grid.first_frame - 1, frames=round_up(grid.frames + 1, STEP_FRAMES))
     transform = GaborTransform(grid, (window,), "frame", onesided=not signal.is_complex)
     coefficients = transform.analyze(signal, "filterbank")
+    lanes, _, columns = coefficients.shape
 
     def produce() -> Iterator[Array]:
-        blocks = (block for block, _ in in_order(coefficients))
+        pieces = _in_steps(coefficients)
         if profile is None:
-            tracker = NoiseTracker(signal.lanes, transform.signed_frequencies(), rate, transform.onesided)
-            pieces = _with_tracked_noise(blocks, tracker)
+            tracker = NoiseTracker(lanes, transform.signed_frequencies(), rate, transform.onesided)
+            pieces = _with_tracked_noise(pieces, tracker, 0 if signal.live else _BATCH_VALUES)
         else:
-            pieces = ((block, profile[:, None]) for block in blocks)
-        gain = WienerGain(least_gain)
-        for block, noise in pieces:
-            yield block * gain(squared_magnitude(block), noise)
-        yield from repeat(
-            np.zeros((signal.lanes, _HOPS, coefficients.shape[2]), coefficients.dtype)
-        )  # after a live signal
+            pieces = ((steps, np.zeros(power.shape) + profile[:, None]) for steps, power in pieces)
+        gain = WienerGain(least_gain, lanes, columns)
+        for steps, noise in pieces:
+            gain.apply(steps, noise)
+            yield steps.reshape(lanes, -1, columns)
+        yield from repeat(np.zeros((lanes, _HOPS, columns), coefficients.dtype))  # after a live signal
 
     cleaned = produced(produce, coefficients.shape, coefficients.dtype, coefficients.block)
     cleaned = replace(cleaned, scratch=coefficients.scratch + 8 * cleaned.scratch, live=signal.live)

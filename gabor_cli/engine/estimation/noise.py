@@ -60,9 +60,9 @@ def _mean_of_last(values: Array, steps: int) -> Array:
 
 def _smoothed(values: Array, width: int) -> Array:
     """The mean of so many neighbours along the last axis, whose ends are repeated."""
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(width // 2, width // 2)], "edge")
-    total = padded[..., : values.shape[-1]].copy()
-    for shift in range(1, width):
+    padded = np.concatenate([*[values[..., :1]] * (width // 2), values, *[values[..., -1:]] * (width // 2)], axis=-1)
+    total: Array = padded[..., : values.shape[-1]] + padded[..., 1 : 1 + values.shape[-1]]
+    for shift in range(2, width):
         total += padded[..., shift : shift + values.shape[-1]]
     total /= width
     return total
@@ -109,7 +109,7 @@ class NoiseTracker:
         return np.asarray(np.add.reduceat(values, self._starts, axis=-1) / self._sizes)
 
     def _by_bins(self, values: Array) -> Array:
-        return np.repeat(values, self._sizes, axis=-1)
+        return values.repeat(self._sizes, axis=-1)
 
     def _hums(self, log_mean: Array) -> Array:
         found = np.zeros(log_mean.shape[:2], bool)
@@ -167,8 +167,8 @@ class NoiseTracker:
         """One step. `level` is the `mean` by bands, and `heard` and `heard_log` are means over the last two steps."""
         known = self._bands(self._noise)
         self._counts[is_noise & ((level > _JUMP * known) | (known > _JUMP * level))] = 0
-        self._counts[is_noise] += 1
-        taken = is_noise / np.clip(self._counts, 1, _MEMORY)
+        self._counts += is_noise
+        taken = is_noise / np.minimum(np.maximum(self._counts, 1), _MEMORY)
         self._noise *= self._by_bins(1 - taken)
         self._noise += mean * self._by_bins(taken)
         known += taken * (level - known)

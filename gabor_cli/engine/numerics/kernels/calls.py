@@ -46,3 +46,10 @@ def round_within(values: Array, out: Array, scale: float, low: float, high: floa
     from gabor_cli.engine.numerics.kernels import compiled
 
     return compiled.round_within(values.ravel(), out.reshape(-1), scale, low, high, path() == "portable")
+
+
+def wiener(noise: Array, values: Array, cleaned: Array, carried: float, least: float, most_ratio: float) -> None:
+    """The gains of `editing.denoise.WienerGain`, applied in place to complex128 (lanes, steps, frames, bins)."""
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    compiled.wiener(noise, values, cleaned, carried, least, most_ratio, path() == "portable")

@@ -15,6 +15,11 @@ struct rounding {
     bool is_short;
 };
 
+struct wiener {
+    double carried, least_gain, most_ratio;
+    Py_ssize_t bins;
+};
+
 #define UNROLLED _Pragma("GCC unroll 16")
 
 #define TARGET
@@ -44,10 +49,11 @@ static PyObject *refuse(const char *reason)
     return NULL;
 }
 
-/* Whether it is aligned, has these axes and this type, and is contiguous along all but its first axis. */
+/* Whether it is aligned, has these axes and this type, and is contiguous within each lane. One axis is one lane. */
 static bool is_lanes(const Py_buffer *array, int axes, const char *format)
 {
-    if (array->ndim != axes || strcmp(array->format, format) || (uintptr_t)array->buf % array->itemsize) return false;
+    if (array->ndim != axes || strcmp(array->format, format) || (uintptr_t)array->buf % least(array->itemsize, 8)) return false;
+    if (axes == 1) return PyBuffer_IsContiguous(array, 'C');
     Py_ssize_t stride = array->itemsize;
     for (int axis = axes - 1; axis > 0; axis--) {
         if (array->shape[axis] > 1 && array->strides[axis] != stride) return false;
@@ -70,8 +76,8 @@ static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const 
     job->taps = taps->shape[0];
     job->frames = frames->shape[1];
     job->bins = frames->shape[2];
-    if (job->taps < 1 || !PyBuffer_IsContiguous(taps, 'C') || samples->shape[0] != frames->shape[0]) {
-        return refuse("the taps must be contiguous, and samples and frames must have the same lanes");
+    if (job->taps < 1 || samples->shape[0] != frames->shape[0]) {
+        return refuse("there must be taps, and samples and frames must have the same lanes");
     }
     if (job->hop < 1 || job->hop > MOST_COLUMNS || job->bins > MOST_COLUMNS || job->frames > MOST_COLUMNS ||
         job->turn < 0 || job->turn >= job->bins || job->turn_step < 0 || job->turn_step >= job->bins) {
@@ -96,21 +102,35 @@ static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const 
     Py_RETURN_NONE;
 }
 
+/* Views of some arrays, of which those from `first_written` on are written to. On failure none is held. */
+static bool hold(PyObject **objects, Py_buffer *arrays, int count, int first_written)
+{
+    for (int i = 0; i < count; i++) {
+        if (PyObject_GetBuffer(objects[i], arrays + i, i < first_written ? PyBUF_RECORDS_RO : PyBUF_RECORDS)) {
+            while (i--) PyBuffer_Release(arrays + i);
+            return false;
+        }
+    }
+    return true;
+}
+
+static PyObject *released(Py_buffer *arrays, int count, PyObject *result)
+{
+    while (count--) PyBuffer_Release(arrays + count);
+    return result;
+}
+
 static PyObject *fold_either_way(PyObject *arguments, bool is_transposed)
 {
     struct folding job = {.is_transposed = is_transposed};
-    PyObject *objects[3], *result = NULL;
-    Py_buffer taps = {0}, in = {0}, out = {0};
+    PyObject *given[3];
+    Py_buffer arrays[3];
     int portable;
-    if (PyArg_ParseTuple(arguments, "OOOnnnp", objects, objects + 1, objects + 2, &job.hop, &job.turn, &job.turn_step, &portable) &&
-        !PyObject_GetBuffer(objects[0], &taps, PyBUF_RECORDS_RO) && !PyObject_GetBuffer(objects[1], &in, PyBUF_RECORDS_RO) &&
-        !PyObject_GetBuffer(objects[2], &out, PyBUF_RECORDS)) {
-        result = checked_fold(&job, &taps, &in, &out, portable);
+    if (!PyArg_ParseTuple(arguments, "OOOnnnp", given, given + 1, given + 2, &job.hop, &job.turn, &job.turn_step, &portable) ||
+        !hold(given, arrays, 3, 2)) {
+        return NULL;
     }
-    PyBuffer_Release(&taps);
-    PyBuffer_Release(&in);
-    PyBuffer_Release(&out);
-    return result;
+    return released(arrays, 3, checked_fold(&job, arrays, arrays + 1, arrays + 2, portable));
 }
 
 static PyObject *fold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, false); }
@@ -135,16 +155,49 @@ static PyObject *checked_round(struct rounding *job, const Py_buffer *in, const 
 static PyObject *round_within(PyObject *module, PyObject *arguments)
 {
     struct rounding job;
-    PyObject *objects[2], *result = NULL;
-    Py_buffer in = {0}, out = {0};
-    int portable, contiguous = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT;
-    if (PyArg_ParseTuple(arguments, "OOdddp", objects, objects + 1, &job.scale, &job.low, &job.high, &portable) &&
-        !PyObject_GetBuffer(objects[0], &in, contiguous) && !PyObject_GetBuffer(objects[1], &out, contiguous | PyBUF_WRITABLE)) {
-        result = checked_round(&job, &in, &out, portable);
+    PyObject *given[2];
+    Py_buffer arrays[2];
+    int portable;
+    if (!PyArg_ParseTuple(arguments, "OOdddp", given, given + 1, &job.scale, &job.low, &job.high, &portable) ||
+        !hold(given, arrays, 2, 1)) {
+        return NULL;
     }
-    PyBuffer_Release(&in);
-    PyBuffer_Release(&out);
-    return result;
+    return released(arrays, 2, checked_round(&job, arrays, arrays + 1, portable));
+}
+
+static PyObject *checked_wiener(
+    struct wiener *job, const Py_buffer *noise, const Py_buffer *values, const Py_buffer *cleaned, bool portable)
+{
+    if (!is_lanes(noise, 3, "d") || !is_lanes(values, 4, "Zd") || !is_lanes(cleaned, 2, "d") ||
+        values->shape[0] != noise->shape[0] || values->shape[1] != noise->shape[1] || values->shape[3] != noise->shape[2] ||
+        cleaned->shape[0] != noise->shape[0] || cleaned->shape[1] != noise->shape[2]) {
+        return refuse("the noise, the coefficients and the state must fit each other, in double precision");
+    }
+    job->bins = noise->shape[2];
+    Py_ssize_t step_frames = values->shape[2], row_bytes = job->bins * sizeof(double);
+    Py_BEGIN_ALLOW_THREADS
+    for (Py_ssize_t lane = 0; lane < values->shape[0]; lane++) {
+        for (Py_ssize_t n = 0; n < values->shape[1] * step_frames; n++) {
+            char *frame = (char *)lane_of(values, lane) + 2 * n * row_bytes;
+            char *powers = (char *)lane_of(noise, lane) + n / step_frames * row_bytes;
+            (CHOSEN(wiener_double, portable))(job, frame, powers, lane_of(cleaned, lane));
+        }
+    }
+    Py_END_ALLOW_THREADS
+    Py_RETURN_NONE;
+}
+
+static PyObject *wiener(PyObject *module, PyObject *arguments)
+{
+    struct wiener job;
+    PyObject *given[3];
+    Py_buffer arrays[3];
+    int portable;
+    if (!PyArg_ParseTuple(arguments, "OOOdddp", given, given + 1, given + 2, &job.carried, &job.least_gain, &job.most_ratio, &portable) ||
+        !hold(given, arrays, 3, 1)) {
+        return NULL;
+    }
+    return released(arrays, 3, checked_wiener(&job, arrays, arrays + 1, arrays + 2, portable));
 }
 
 static PyObject *instruction_set(PyObject *module, PyObject *nothing)
@@ -156,6 +209,7 @@ static PyMethodDef functions[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"unfold", unfold, METH_VARARGS, NULL},
     {"round_within", round_within, METH_VARARGS, NULL},
+    {"wiener", wiener, METH_VARARGS, NULL},
     {"instruction_set", instruction_set, METH_NOARGS, NULL},
     {NULL},
 };

@@ -4,12 +4,17 @@ All four transforms are unscaled sums, in the precision of their input.
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
+
+# Given 16 or more single-precision rows, ducc0 writes them side by side. Rows a multiple of 2 KiB apart then
+# compete for the same cache sets, which makes c2r and c2c two to four times slower.
+_ROWS_PER_CALL = 8
+_CONFLICTING_STRIDE = 2048
 
 
 @cache
@@ -34,17 +39,37 @@ def _numpy(function: Callable[..., Array], x: Array, n: int, axis: int, out: Arr
     return function(x, n, axis, "forward" if inverse else "backward", out)
 
 
+def _in_batches(transform: Callable[..., Array], x: Array, axis: int, out: Array) -> Array:
+    """Fill `out` with a ducc0 transform of x along `axis`, a few rows to a call where that is faster."""
+    along_rows = x.ndim > 1 and axis in (-1, x.ndim - 1)
+    conflicting = along_rows and x.dtype == np.complex64 and out.strides[-2] % _CONFLICTING_STRIDE == 0
+    if not conflicting or x.shape[-2] < 2 * _ROWS_PER_CALL:
+        transform(x, axes=(axis,), out=out)
+        return out
+    for plane in np.ndindex(x.shape[:-2]):
+        for first in range(0, x.shape[-2], _ROWS_PER_CALL):
+            rows = (*plane, slice(first, first + _ROWS_PER_CALL))
+            transform(x[rows], axes=(-1,), out=out[rows])
+    return out
+
+
+def _ducc_complex(x: Array, axis: int, out: Array | None, forward: bool) -> Array:
+    if out is None:
+        out = np.empty(x.shape, np.result_type(x.dtype, np.complex64))
+    return _in_batches(partial(_ducc().c2c, forward=forward), x, axis, out)
+
+
 def fft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
     """Σ x(j) exp(−2πi·jk/n)."""
-    if ducc := _ducc():
-        return np.asarray(ducc.c2c(x, axes=(axis,), out=out))
+    if _ducc():
+        return _ducc_complex(x, axis, out, forward=True)
     return _numpy(np.fft.fft, x, x.shape[axis], axis, out, inverse=False)
 
 
 def ifft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
     """Σ x(k) exp(2πi·jk/n), with no factor 1/n."""
-    if ducc := _ducc():
-        return np.asarray(ducc.c2c(x, axes=(axis,), forward=False, out=out))
+    if _ducc():
+        return _ducc_complex(x, axis, out, forward=False)
     return _numpy(np.fft.ifft, x, x.shape[axis], axis, out, inverse=True)
 
 
@@ -58,7 +83,11 @@ def rfft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
 def irfft(x: Array, n: int, axis: int = -1, out: Array | None = None) -> Array:
     """`ifft` of the conjugate-symmetric spectrum of length n that x begins."""
     if ducc := _ducc():
-        return np.asarray(ducc.c2r(x, axes=(axis,), lastsize=n, forward=False, out=out))
+        if out is None:
+            shape = list(x.shape)
+            shape[axis] = n
+            out = np.empty(shape, x.real.dtype)
+        return _in_batches(partial(ducc.c2r, lastsize=n, forward=False), x, axis, out)
     return _numpy(np.fft.irfft, x, n, axis, out, inverse=True)
 
 

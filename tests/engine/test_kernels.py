@@ -11,7 +11,7 @@ from tests.driver import error, noise, read
 
 compiled = pytest.importorskip("gabor_cli.engine.numerics.kernels.compiled")
 PRECISIONS = pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-14), (np.float32, 3e-6)])
-BOTH_SETS = pytest.mark.parametrize("portable", [False, True])
+LEVELS_HERE = pytest.mark.parametrize("level", range(compiled.best_level() + 1))
 
 
 @st.composite
@@ -30,47 +30,47 @@ def places(hop, bins, taps, frames, turn, step):
     return n, (turn + n * step + t) % bins, n * hop + t
 
 
-@BOTH_SETS
+@LEVELS_HERE
 @PRECISIONS
 @given(folds())
-def test_the_fold(portable, dtype, tolerance, case):
+def test_the_fold(level, dtype, tolerance, case):
     hop, bins, taps, frames, lanes, turn, step = case
     window = np.abs(noise(taps)).astype(dtype)
     samples = np.abs(noise(lanes, (frames - 1) * hop + taps, seed=1)).astype(dtype)
     found = np.full((lanes, frames, bins), np.nan, dtype)
-    compiled.fold(window, samples, found, hop, turn, step, portable)
+    compiled.fold(window, samples, found, hop, turn, step, level)
     n, column, sample = places(hop, bins, taps, frames, turn, step)
     expected = np.zeros(found.shape)
     np.add.at(expected, (slice(None), n, column), samples[:, sample] * window.astype(float))
     assert error(found, expected) < tolerance
     last = np.empty((lanes, 1, bins), dtype)
-    compiled.fold(window, samples[:, -taps:], last, hop, (turn + (frames - 1) * step) % bins, step, portable)
+    compiled.fold(window, samples[:, -taps:], last, hop, (turn + (frames - 1) * step) % bins, step, level)
     assert np.array_equal(last, found[:, -1:])
 
 
-@BOTH_SETS
+@LEVELS_HERE
 @PRECISIONS
 @given(folds())
-def test_its_transpose(portable, dtype, tolerance, case):
+def test_its_transpose(level, dtype, tolerance, case):
     hop, bins, taps, hops, lanes, turn, step = case
     halo = (taps - 1) // hop
     window = np.abs(noise(taps)).astype(dtype)
     frames = np.abs(noise(lanes, halo + hops, bins, seed=1)).astype(dtype)
     found = np.full((lanes, hops * hop), np.nan, dtype)
-    compiled.unfold(window, frames, found, hop, turn, step, portable)
+    compiled.unfold(window, frames, found, hop, turn, step, level)
     n, column, sample = places(hop, bins, taps, halo + hops, turn, step)
     expected = np.zeros((lanes, (halo + hops) * hop + taps))
     np.add.at(expected, (slice(None), sample), frames[:, n, column] * window.astype(float))
     assert error(found, expected[:, halo * hop : (halo + hops) * hop]) < tolerance
     last = np.empty((lanes, hop), dtype)
-    compiled.unfold(window, frames[:, hops - 1 :], last, hop, (turn + (hops - 1) * step) % bins, step, portable)
+    compiled.unfold(window, frames[:, hops - 1 :], last, hop, (turn + (hops - 1) * step) % bins, step, level)
     assert np.array_equal(last, found[:, -hop:])
 
 
-@BOTH_SETS
+@LEVELS_HERE
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 @given(st.sampled_from([(np.int16, 15), (np.int32, 23), (np.int32, 31)]), st.integers(0, 70), st.data())
-def test_rounding(portable, dtype, target, count, data):
+def test_rounding(level, dtype, target, count, data):
     integer, bits = target
     scale = 2.0**bits
     edges = [0.5, 1.5, -2.5, scale - 1, scale - 0.5, -scale - 0.5, -scale - 1, 1e30, -1e30, np.nan]
@@ -78,12 +78,30 @@ def test_rounding(portable, dtype, target, count, data):
     values = np.roll(values, data.draw(st.integers(0, count)))
     found = np.empty(len(values), integer)
     expected = np.rint(values.astype(float) * scale)
-    fits = compiled.round_within(values, found, scale, -scale, scale - 1, portable)
+    fits = compiled.round_within(values, found, scale, -scale, scale - 1, level)
     assert fits == bool(np.all((expected >= -scale) & (expected < scale)))
     assert not fits or np.array_equal(found, expected)
 
 
-@pytest.mark.parametrize("path", ["numpy", "portable", compiled.instruction_set()])
+@LEVELS_HERE
+@PRECISIONS
+@given(st.integers(1, 3), st.integers(1, 4), st.integers(1, 70), st.data())
+def test_mirror_images(level, dtype, tolerance, lanes, count, size, data):
+    mirror = data.draw(st.integers(0, size - 1))
+    parity, short = data.draw(st.sampled_from([(0, 0), (0, 1), (1, 0)]))
+    facing = (mirror - np.arange(size)) % size
+    frames = 3 + noise(lanes, 2 * count, size).astype(dtype)
+    rows = np.full((lanes, count, size), np.nan, dtype)
+    compiled.mirror(frames, rows, mirror, 0, False, level)
+    even, odd = frames[:, ::2].astype(float), frames[:, 1::2].astype(float)
+    assert error(rows, even + odd + (even - odd)[..., facing]) < tolerance
+    found = np.full((lanes, 2 * count - parity - short, size), np.nan, dtype)
+    compiled.mirror(rows, found, mirror, parity, True, level)
+    expected = np.stack([rows + rows[..., facing], rows - rows[..., facing]], axis=2).reshape(frames.shape)
+    assert np.array_equal(found, expected[:, parity : 2 * count - short])
+
+
+@pytest.mark.parametrize("path", ["numpy", *calls.LEVELS[: compiled.best_level() + 1]])
 @given(st.integers(1, 3), st.integers(1, 3), st.integers(1, 4), st.integers(1, 19))
 def test_the_wiener_gain(monkeypatch, path, lanes, steps, frames, bins):
     monkeypatch.setattr(calls, "path", lambda: path)
@@ -132,9 +150,9 @@ def test_arrays_that_do_not_fit_are_refused(wrong):
         "turn": 0,
         "step": 0,
     }
-    compiled.fold(*right.values(), False)
+    compiled.fold(*right.values(), 0)
     with pytest.raises(ValueError, match=r"taps|range|fit|read-only"):
-        compiled.fold(*(right | wrong).values(), False)
+        compiled.fold(*(right | wrong).values(), 0)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +172,7 @@ def test_the_commands_agree_on_both_paths_and_any_threads(gabor, monkeypatch, bl
 
     results = run("one", 1)
     assert all(map(np.array_equal, results, run("three", 3)))
-    assert f"kernels: compiled ({compiled.instruction_set()})" in gabor("-v").out
+    assert f"kernels: compiled ({calls.LEVELS[compiled.best_level()]})" in gabor("-v").out
     monkeypatch.setattr(calls, "path", lambda: "numpy")
     assert "kernels: numpy" in gabor("-v info stereo.wav").err
     assert max(map(error, run("numpy", 1), results)) < 1e-13

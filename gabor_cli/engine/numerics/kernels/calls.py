@@ -4,15 +4,17 @@ from functools import cache
 
 from gabor_cli.engine.numerics.arrays import Array
 
+LEVELS = ("portable", "avx2", "avx512")
+
 
 @cache
 def path() -> str:
-    """avx2 or portable for the compiled kernels, or numpy if the installation could not build them."""
+    """The instruction set of the compiled kernels, or numpy if the installation could not build them."""
     try:
         from gabor_cli.engine.numerics.kernels import compiled
     except ImportError:
         return "numpy"
-    return compiled.instruction_set()
+    return LEVELS[compiled.best_level()]
 
 
 def are_built() -> bool:
@@ -27,7 +29,7 @@ def fold(taps: Array, samples: Array, frames: Array, hop: int, turn: int, step: 
     from gabor_cli.engine.numerics.kernels import compiled
 
     bins = frames.shape[2]
-    compiled.fold(taps, samples, frames, hop, turn % bins, step % bins, path() == "portable")
+    compiled.fold(taps, samples, frames, hop, turn % bins, step % bins, LEVELS.index(path()))
 
 
 def unfold(taps: Array, frames: Array, samples: Array, hop: int, turn: int, step: int) -> None:
@@ -38,18 +40,32 @@ def unfold(taps: Array, frames: Array, samples: Array, hop: int, turn: int, step
     from gabor_cli.engine.numerics.kernels import compiled
 
     bins = frames.shape[2]
-    compiled.unfold(taps, frames, samples, hop, turn % bins, step % bins, path() == "portable")
+    compiled.unfold(taps, frames, samples, hop, turn % bins, step % bins, LEVELS.index(path()))
+
+
+def join_pairs(frames: Array, rows: Array, mirror: int) -> None:
+    """From (lanes, 2R, size) to (lanes, R, size): row(j) = even(j) + even(mirror − j) + odd(j) − odd(mirror − j)."""
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    compiled.mirror(frames, rows, mirror % rows.shape[2], 0, False, LEVELS.index(path()))
+
+
+def split_pairs(rows: Array, frames: Array, mirror: int, parity: int) -> None:
+    """The transpose of `join_pairs`. With a `parity` of 1, the frames begin with the odd one of the first row."""
+    from gabor_cli.engine.numerics.kernels import compiled
+
+    compiled.mirror(rows, frames, mirror % rows.shape[2], parity, True, LEVELS.index(path()))
 
 
 def round_within(values: Array, out: Array, scale: float, low: float, high: float) -> bool:
     """out = round(values·scale) as int16 or int32, with ties to even. False if any would lie outside low..high."""
     from gabor_cli.engine.numerics.kernels import compiled
 
-    return compiled.round_within(values.ravel(), out.reshape(-1), scale, low, high, path() == "portable")
+    return compiled.round_within(values.ravel(), out.reshape(-1), scale, low, high, LEVELS.index(path()))
 
 
 def wiener(noise: Array, values: Array, cleaned: Array, carried: float, least: float, most_ratio: float) -> None:
     """The gains of `editing.denoise.WienerGain`, applied in place to complex128 (lanes, steps, frames, bins)."""
     from gabor_cli.engine.numerics.kernels import compiled
 
-    compiled.wiener(noise, values, cleaned, carried, least, most_ratio, path() == "portable")
+    compiled.wiener(noise, values, cleaned, carried, least, most_ratio, LEVELS.index(path()))

@@ -91,10 +91,10 @@ TARGET static inline void NAME(store_wrapped)(const REAL *strip, REAL *frame, Py
 
 /* The sums of one phase for TILE neighbouring groups, which stay in registers. See `struct strips`. */
 TARGET static inline void NAME(tile_sums)(
-    const struct strips *plan, Py_ssize_t group, Py_ssize_t phase, REAL sums[TILE][STRIP])
+    const struct strips *plan, Py_ssize_t strip, Py_ssize_t group, Py_ssize_t phase, REAL sums[TILE][STRIP])
 {
     const NAME(vector) *weights = plan->weights;
-    const NAME(vector) *rows = (const NAME(vector) *)plan->rows + group * plan->advance * VECTORS;
+    const NAME(vector) *rows = (const NAME(vector) *)plan->rows + (strip * plan->strip_rows + group * plan->advance) * VECTORS;
     NAME(vector) total[TILE][VECTORS];
     UNROLLED for (int i = 0; i < TILE; i++) {
         UNROLLED for (int v = 0; v < VECTORS; v++) total[i][v] = (NAME(vector)){0};
@@ -118,47 +118,64 @@ TARGET static void NAME(gather_weights)(const struct folding *job, const struct 
     }
 }
 
-TARGET static void NAME(fold_by_strips)(
-    const struct folding *job, const struct strips *plan, const REAL *taps, const REAL *samples, REAL *frames)
+static inline REAL *NAME(gathered)(const struct strips *plan, Py_ssize_t strip, Py_ssize_t row)
+{
+    return (REAL *)plan->rows + (strip * plan->strip_rows + row) * STRIP;
+}
+
+TARGET static void NAME(gather_samples)(
+    const struct folding *job, const struct strips *plan, const REAL *samples, Py_ssize_t left, Py_ssize_t strips)
+{
+    Py_ssize_t size = fold_samples(job);
+    for (Py_ssize_t row = 0; row < plan->input_rows; row++) {
+        for (Py_ssize_t strip = 0; strip < strips; strip++) {
+            NAME(load_padded)(NAME(gathered)(plan, strip, row), samples, row * plan->width + left + strip * STRIP, size);
+        }
+    }
+}
+
+TARGET static void NAME(gather_frames)(
+    const struct folding *job, const struct strips *plan, const REAL *frames, Py_ssize_t left, Py_ssize_t strips)
+{
+    Py_ssize_t row = 0;
+    for (Py_ssize_t n = 0; n < job->frames; n++) {
+        for (Py_ssize_t at = left; at < job->bins; at += plan->width, row++) {
+            for (Py_ssize_t strip = 0; strip < strips; strip++) {
+                Py_ssize_t column = wrapped(plan->columns[n] + at + strip * STRIP, job->bins);
+                NAME(load_wrapped)(NAME(gathered)(plan, strip, row), frames + n * job->bins, column, job->bins);
+            }
+        }
+    }
+}
+
+/* All the sums of one gathered strip, which begins at the column `left`. */
+TARGET static void NAME(filter_strip)(
+    const struct folding *job, const struct strips *plan, Py_ssize_t strip, Py_ssize_t left, REAL *out)
 {
     REAL sums[TILE][STRIP];
-    Py_ssize_t size = fold_samples(job);
-    for (Py_ssize_t left = 0; left < plan->width; left += STRIP) {
-        NAME(gather_weights)(job, plan, taps, left);
-        for (Py_ssize_t row = 0; row < plan->input_rows; row++) {
-            NAME(load_padded)((REAL *)plan->rows + row * STRIP, samples, row * plan->width + left, size);
-        }
-        for (Py_ssize_t n = 0; n < plan->groups; n += TILE) {
-            for (Py_ssize_t phase = 0; phase < plan->phases; phase++) {
-                NAME(tile_sums)(plan, n, phase, sums);
-                for (Py_ssize_t i = 0; i < least(TILE, plan->groups - n); i++) {
-                    Py_ssize_t column = wrapped(plan->columns[n + i] + phase * plan->width + left, job->bins);
-                    NAME(store_wrapped)(sums[i], frames + (n + i) * job->bins, column, job->bins);
+    for (Py_ssize_t group = 0; group < plan->groups; group += TILE) {
+        for (Py_ssize_t phase = 0; phase < plan->phases; phase++) {
+            NAME(tile_sums)(plan, strip, group, phase, sums);
+            Py_ssize_t at = phase * plan->width + left;
+            for (Py_ssize_t n = group; n < least(group + TILE, plan->groups); n++) {
+                if (job->is_transposed) {
+                    memcpy(out + n * job->hop + at, sums[n - group], STRIP_BYTES);
+                } else {
+                    NAME(store_wrapped)(sums[n - group], out + n * job->bins, wrapped(plan->columns[n] + at, job->bins), job->bins);
                 }
             }
         }
     }
 }
 
-TARGET static void NAME(unfold_by_strips)(
-    const struct folding *job, const struct strips *plan, const REAL *taps, const REAL *frames, REAL *samples)
+TARGET static void NAME(by_strips)(const struct folding *job, const struct strips *plan, const REAL *taps, const REAL *in, REAL *out)
 {
-    REAL sums[TILE][STRIP];
-    for (Py_ssize_t left = 0; left < plan->width; left += STRIP) {
-        NAME(gather_weights)(job, plan, taps, left);
-        REAL *strip = plan->rows;
-        for (Py_ssize_t n = 0; n < job->frames; n++) {
-            for (Py_ssize_t at = left; at < job->bins; at += plan->width, strip += STRIP) {
-                NAME(load_wrapped)(strip, frames + n * job->bins, wrapped(plan->columns[n] + at, job->bins), job->bins);
-            }
-        }
-        for (Py_ssize_t k = 0; k < plan->groups; k += TILE) {
-            for (Py_ssize_t phase = 0; phase < plan->phases; phase++) {
-                NAME(tile_sums)(plan, k, phase, sums);
-                for (Py_ssize_t i = 0; i < least(TILE, plan->groups - k); i++) {
-                    memcpy(samples + (k + i) * job->hop + phase * plan->width + left, sums[i], STRIP_BYTES);
-                }
-            }
+    for (Py_ssize_t left = 0; left < plan->width; left += PANEL * STRIP) {
+        Py_ssize_t strips = least(PANEL, (plan->width - left) / STRIP);
+        (job->is_transposed ? NAME(gather_frames) : NAME(gather_samples))(job, plan, in, left, strips);
+        for (Py_ssize_t strip = 0; strip < strips; strip++) {
+            NAME(gather_weights)(job, plan, taps, left + strip * STRIP);
+            NAME(filter_strip)(job, plan, strip, left + strip * STRIP, out);
         }
     }
 }
@@ -167,13 +184,9 @@ TARGET static void NAME(unfold_by_strips)(
 TARGET static void NAME(apply)(
     const struct folding *job, const struct strips *plan, const void *taps, const void *in, void *out)
 {
-    if (job->is_transposed) {
-        if (plan) NAME(unfold_by_strips)(job, plan, taps, in, out);
-        else NAME(unfold_by_runs)(job, taps, in, out);
-    } else {
-        if (plan) NAME(fold_by_strips)(job, plan, taps, in, out);
-        else NAME(fold_by_runs)(job, taps, in, out);
-    }
+    if (plan) NAME(by_strips)(job, plan, taps, in, out);
+    else if (job->is_transposed) NAME(unfold_by_runs)(job, taps, in, out);
+    else NAME(fold_by_runs)(job, taps, in, out);
 }
 
 #undef STRIP

@@ -1,7 +1,8 @@
 /* The sizes and index tables of a fold, which do not depend on the precision. */
 
 #define STRIP_BYTES 128
-#define LARGEST_TILE 3
+#define LARGEST_TILE 4
+#define PANEL 8 /* neighbouring strips that are gathered together, which the processor's prefetching needs */
 #define FEWEST_WRAPS 4 /* of a window, for strips to repay their gathering */
 
 struct folding {
@@ -32,10 +33,11 @@ static inline Py_ssize_t fold_samples(const struct folding *job) { return (job->
  *     output row (group, phase) = Σ weights[row] · rows[group·advance + offsets[row]],  row = phase + j·phases
  *
  * A group is a frame of the fold, or a hop of its transpose. Rows that lie a power of two apart fight for one set
- * of the cache, so a strip of columns at a time is gathered into the dense buffers `weights` and `rows`.
+ * of the cache, so a few strips of columns at a time are gathered into the dense buffers `weights` and `rows`.
  */
 struct strips {
     Py_ssize_t width, groups, phases, advance, weight_rows, input_rows;
+    Py_ssize_t strip_rows; /* from one strip of `rows` to the next */
     Py_ssize_t *offsets;
     Py_ssize_t *columns; /* `first_column` of each frame */
     void *weights, *rows;
@@ -64,13 +66,16 @@ static bool plan_strips(const struct folding *job, struct strips *plan)
     plan->input_rows = job->is_transposed ? job->frames * frame_rows : (job->frames - 1) * hop_rows + plan->weight_rows;
 
     Py_ssize_t spare_rows = (LARGEST_TILE - 1) * plan->advance; /* for a last tile that is not full */
-    size_t strip_bytes = (size_t)(plan->weight_rows + plan->input_rows + spare_rows) * STRIP_BYTES;
+    plan->strip_rows = (plan->input_rows + spare_rows) | 1;
+    size_t strip_bytes = (size_t)(plan->weight_rows + PANEL * plan->strip_rows) * STRIP_BYTES;
     plan->memory = malloc(STRIP_BYTES + strip_bytes + (size_t)(plan->weight_rows + job->frames) * sizeof(Py_ssize_t));
     if (!plan->memory) return false;
     char *aligned = (char *)plan->memory + -(uintptr_t)plan->memory % STRIP_BYTES;
     plan->weights = aligned;
     plan->rows = aligned + plan->weight_rows * STRIP_BYTES;
-    memset((char *)plan->rows + plan->input_rows * STRIP_BYTES, 0, spare_rows * STRIP_BYTES);
+    for (Py_ssize_t strip = 0; strip < PANEL; strip++) {
+        memset((char *)plan->rows + (strip * plan->strip_rows + plan->input_rows) * STRIP_BYTES, 0, spare_rows * STRIP_BYTES);
+    }
     plan->offsets = (Py_ssize_t *)(aligned + strip_bytes);
     plan->columns = plan->offsets + plan->weight_rows;
 

@@ -15,6 +15,11 @@ struct rounding {
     bool is_short;
 };
 
+struct mirroring {
+    Py_ssize_t size, frames, mirror, parity; /* the parity of the first frame */
+    int is_transposed;
+};
+
 struct wiener {
     double carried, least_gain, most_ratio;
     Py_ssize_t bins;
@@ -22,6 +27,7 @@ struct wiener {
 
 #define UNROLLED _Pragma("GCC unroll 16")
 
+/* The levels 0, 1 and 2. Each call names the highest that it may use. */
 #define TARGET
 #define VECTOR_BYTES 16
 #define TILE 1
@@ -34,11 +40,22 @@ struct wiener {
 #define TILE 3
 #define VARIANT avx2
 #include "variant.h"
-static bool has_vectors(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
-#define CHOSEN(name, portable) ((portable) || !has_vectors() ? name##_portable : name##_avx2)
+
+#define TARGET __attribute__((target("avx512f,avx512vl,avx512dq,avx2,fma")))
+#define VECTOR_BYTES 64
+#define TILE 4
+#define VARIANT avx512
+#include "variant.h"
+
+static int best_level(void)
+{
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 0;
+    return __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") ? 2 : 1;
+}
+#define CHOSEN(name, level) (least(level, best_level()) < 1 ? name##_portable : least(level, best_level()) < 2 ? name##_avx2 : name##_avx512)
 #else
-static bool has_vectors(void) { return false; }
-#define CHOSEN(name, portable) ((void)(portable), name##_portable)
+static int best_level(void) { return 0; }
+#define CHOSEN(name, level) ((void)(level), name##_portable)
 #endif
 
 #define MOST_COLUMNS ((Py_ssize_t)1 << 31) /* so that products of two sizes cannot overflow */
@@ -64,7 +81,7 @@ static bool is_lanes(const Py_buffer *array, int axes, const char *format)
 
 static void *lane_of(const Py_buffer *array, Py_ssize_t lane) { return (char *)array->buf + lane * array->strides[0]; }
 
-static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const Py_buffer *in, const Py_buffer *out, bool portable)
+static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const Py_buffer *in, const Py_buffer *out, int level)
 {
     const Py_buffer *samples = job->is_transposed ? out : in;
     const Py_buffer *frames = job->is_transposed ? in : out;
@@ -92,7 +109,7 @@ static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const 
     bool by_strips = suits_strips(job, taps->itemsize);
     if (by_strips && !plan_strips(job, &plan)) return PyErr_NoMemory();
     void (*apply)(const struct folding *, const struct strips *, const void *, const void *, void *) =
-        is_double ? CHOSEN(apply_double, portable) : CHOSEN(apply_float, portable);
+        is_double ? CHOSEN(apply_double, level) : CHOSEN(apply_float, level);
     Py_BEGIN_ALLOW_THREADS
     for (Py_ssize_t lane = 0; lane < frames->shape[0]; lane++) {
         apply(job, by_strips ? &plan : NULL, taps->buf, lane_of(in, lane), lane_of(out, lane));
@@ -125,19 +142,56 @@ static PyObject *fold_either_way(PyObject *arguments, bool is_transposed)
     struct folding job = {.is_transposed = is_transposed};
     PyObject *given[3];
     Py_buffer arrays[3];
-    int portable;
-    if (!PyArg_ParseTuple(arguments, "OOOnnnp", given, given + 1, given + 2, &job.hop, &job.turn, &job.turn_step, &portable) ||
+    int level;
+    if (!PyArg_ParseTuple(arguments, "OOOnnni", given, given + 1, given + 2, &job.hop, &job.turn, &job.turn_step, &level) ||
         !hold(given, arrays, 3, 2)) {
         return NULL;
     }
-    return released(arrays, 3, checked_fold(&job, arrays, arrays + 1, arrays + 2, portable));
+    return released(arrays, 3, checked_fold(&job, arrays, arrays + 1, arrays + 2, level));
 }
 
 static PyObject *fold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, false); }
 
 static PyObject *unfold(PyObject *module, PyObject *arguments) { return fold_either_way(arguments, true); }
 
-static PyObject *checked_round(struct rounding *job, const Py_buffer *in, const Py_buffer *out, bool portable)
+static PyObject *checked_mirror(struct mirroring *job, const Py_buffer *in, const Py_buffer *out, int level)
+{
+    const Py_buffer *rows = job->is_transposed ? in : out;
+    const Py_buffer *frames = job->is_transposed ? out : in;
+    bool is_double = !strcmp(in->format, "d");
+    const char *format = is_double ? "d" : "f";
+    if (!is_lanes(rows, 3, format) || !is_lanes(frames, 3, format) || rows->shape[0] != frames->shape[0] ||
+        rows->shape[2] != frames->shape[2]) {
+        return refuse("rows and frames need 3 axes, contiguous lanes that fit each other, and one real type");
+    }
+    job->frames = frames->shape[1];
+    job->size = frames->shape[2];
+    if (job->parity < 0 || job->parity > 1 || job->mirror < 0 || job->mirror >= job->size ||
+        rows->shape[1] != (job->frames + job->parity + 1) / 2 || (!job->is_transposed && (job->parity || job->frames % 2))) {
+        return refuse("the mirror, the parity or the number of rows is out of range");
+    }
+    Py_BEGIN_ALLOW_THREADS
+    for (Py_ssize_t lane = 0; lane < frames->shape[0]; lane++) {
+        (is_double ? CHOSEN(mirror_double, level) : CHOSEN(mirror_float, level))(job, lane_of(in, lane), lane_of(out, lane));
+    }
+    Py_END_ALLOW_THREADS
+    Py_RETURN_NONE;
+}
+
+static PyObject *mirror(PyObject *module, PyObject *arguments)
+{
+    struct mirroring job;
+    PyObject *given[2];
+    Py_buffer arrays[2];
+    int level;
+    if (!PyArg_ParseTuple(arguments, "OOnnpi", given, given + 1, &job.mirror, &job.parity, &job.is_transposed, &level) ||
+        !hold(given, arrays, 2, 1)) {
+        return NULL;
+    }
+    return released(arrays, 2, checked_mirror(&job, arrays, arrays + 1, level));
+}
+
+static PyObject *checked_round(struct rounding *job, const Py_buffer *in, const Py_buffer *out, int level)
 {
     bool is_double = !strcmp(in->format, "d");
     job->is_short = !strcmp(out->format, "h");
@@ -147,7 +201,7 @@ static PyObject *checked_round(struct rounding *job, const Py_buffer *in, const 
     job->count = in->shape[0];
     bool fits;
     Py_BEGIN_ALLOW_THREADS
-    fits = (is_double ? CHOSEN(round_double, portable) : CHOSEN(round_float, portable))(job, in->buf, out->buf);
+    fits = (is_double ? CHOSEN(round_double, level) : CHOSEN(round_float, level))(job, in->buf, out->buf);
     Py_END_ALLOW_THREADS
     return PyBool_FromLong(fits);
 }
@@ -157,16 +211,16 @@ static PyObject *round_within(PyObject *module, PyObject *arguments)
     struct rounding job;
     PyObject *given[2];
     Py_buffer arrays[2];
-    int portable;
-    if (!PyArg_ParseTuple(arguments, "OOdddp", given, given + 1, &job.scale, &job.low, &job.high, &portable) ||
+    int level;
+    if (!PyArg_ParseTuple(arguments, "OOdddi", given, given + 1, &job.scale, &job.low, &job.high, &level) ||
         !hold(given, arrays, 2, 1)) {
         return NULL;
     }
-    return released(arrays, 2, checked_round(&job, arrays, arrays + 1, portable));
+    return released(arrays, 2, checked_round(&job, arrays, arrays + 1, level));
 }
 
 static PyObject *checked_wiener(
-    struct wiener *job, const Py_buffer *noise, const Py_buffer *values, const Py_buffer *cleaned, bool portable)
+    struct wiener *job, const Py_buffer *noise, const Py_buffer *values, const Py_buffer *cleaned, int level)
 {
     if (!is_lanes(noise, 3, "d") || !is_lanes(values, 4, "Zd") || !is_lanes(cleaned, 2, "d") ||
         values->shape[0] != noise->shape[0] || values->shape[1] != noise->shape[1] || values->shape[3] != noise->shape[2] ||
@@ -180,7 +234,7 @@ static PyObject *checked_wiener(
         for (Py_ssize_t n = 0; n < values->shape[1] * step_frames; n++) {
             char *frame = (char *)lane_of(values, lane) + 2 * n * row_bytes;
             char *powers = (char *)lane_of(noise, lane) + n / step_frames * row_bytes;
-            (CHOSEN(wiener_double, portable))(job, frame, powers, lane_of(cleaned, lane));
+            (CHOSEN(wiener_double, level))(job, frame, powers, lane_of(cleaned, lane));
         }
     }
     Py_END_ALLOW_THREADS
@@ -192,25 +246,23 @@ static PyObject *wiener(PyObject *module, PyObject *arguments)
     struct wiener job;
     PyObject *given[3];
     Py_buffer arrays[3];
-    int portable;
-    if (!PyArg_ParseTuple(arguments, "OOOdddp", given, given + 1, given + 2, &job.carried, &job.least_gain, &job.most_ratio, &portable) ||
+    int level;
+    if (!PyArg_ParseTuple(arguments, "OOOdddi", given, given + 1, given + 2, &job.carried, &job.least_gain, &job.most_ratio, &level) ||
         !hold(given, arrays, 3, 1)) {
         return NULL;
     }
-    return released(arrays, 3, checked_wiener(&job, arrays, arrays + 1, arrays + 2, portable));
+    return released(arrays, 3, checked_wiener(&job, arrays, arrays + 1, arrays + 2, level));
 }
 
-static PyObject *instruction_set(PyObject *module, PyObject *nothing)
-{
-    return PyUnicode_FromString(has_vectors() ? "avx2" : "portable");
-}
+static PyObject *level(PyObject *module, PyObject *nothing) { return PyLong_FromLong(best_level()); }
 
 static PyMethodDef functions[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"unfold", unfold, METH_VARARGS, NULL},
+    {"mirror", mirror, METH_VARARGS, NULL},
     {"round_within", round_within, METH_VARARGS, NULL},
     {"wiener", wiener, METH_VARARGS, NULL},
-    {"instruction_set", instruction_set, METH_NOARGS, NULL},
+    {"best_level", level, METH_NOARGS, NULL},
     {NULL},
 };
 

@@ -6,12 +6,14 @@
 
 #define REAL double
 #include "folding.h"
+#include "mirror.h"
 #include "rounding.h"
 #include "wiener.h"
 #undef REAL
 
 #define REAL float
 #include "folding.h"
+#include "mirror.h"
 #include "rounding.h"
 #undef REAL
 

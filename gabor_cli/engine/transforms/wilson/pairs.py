@@ -15,6 +15,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, Scratch, complex_type
+from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import DirectReader, Reader, Stream
 
 
@@ -38,6 +39,24 @@ class Pairs:
             plain = values[..., (first + shift) % size :]
             image = values[..., (self._mirror - first - shift) % size :: -1]
             operation(plain[..., : stop - first], image[..., : stop - first], out=out[..., first:stop])
+
+    def _join(self, frames: Array, both: Array, spare: Array) -> None:
+        """Twice the symmetric part of each even frame, plus twice the antisymmetric part of the odd one."""
+        if calls.are_built() and not self._odd_shift:
+            calls.join_pairs(frames, both, self._mirror)
+            return
+        self._with_mirror_image(np.add, frames[:, ::2], 0, both)
+        self._with_mirror_image(np.subtract, frames[:, 1::2], self._odd_shift, spare)
+        both += spare
+
+    def _split(self, both: Array, frames: Array, parity: int) -> None:
+        """The adjoint of `_join`, into frames of which the first has this parity."""
+        if calls.are_built() and not self._odd_shift:
+            calls.split_pairs(both, frames, self._mirror, parity)
+            return
+        odd = frames[:, 1 - parity :: 2]
+        self._with_mirror_image(np.add, both[:, parity:], 0, frames[:, parity::2])
+        self._with_mirror_image(np.subtract, both[:, : odd.shape[1]], self._odd_shift, odd)
 
     def _places(self, rows: Array, spectra: Array, inner: float) -> Iterator[tuple[Array, Array, float]]:
         """Views of the rows, each with its view of the spectra and its factor. The ends have no √2."""
@@ -66,9 +85,7 @@ class Pairs:
             def fill(start: int, stop: int, rows: Array) -> None:
                 frames = read(2 * start, 2 * stop)
                 both = sums(*rows.shape)
-                self._with_mirror_image(np.add, frames[:, ::2], 0, both)
-                self._with_mirror_image(np.subtract, frames[:, 1::2], self._odd_shift, rows)
-                both += rows
+                self._join(frames, both, spare=rows)
                 spectra = fft.rfft(both, out=buffer(*rows.shape[:2], self._bands + 1))
                 if phases is not None:
                     spectra *= phases
@@ -100,9 +117,7 @@ class Pairs:
                 if phases is not None:
                     spectra *= phases
                 both = fft.irfft(spectra, 2 * self._bands, out=sums(*rows.shape))
-                odd = frames[:, 1 - start % 2 :: 2]
-                self._with_mirror_image(np.add, both[:, start % 2 :], 0, frames[:, start % 2 :: 2])
-                self._with_mirror_image(np.subtract, both[:, : odd.shape[1]], self._odd_shift, odd)
+                self._split(both, frames, start % 2)
 
             return DirectReader(fill, shape, coefficients.dtype)
 

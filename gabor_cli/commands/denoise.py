@@ -47,11 +47,11 @@ def denoise(
     reading: Reading,
     batch: Batch,
 ) -> None:
-    """Take steady noise of any colour, and mains hum, out of a recording.
+    """Take steady noise and mains hum out of a recording.
 
-    The noise is recognised wherever a band holds nothing else for half a second, and is followed as it
-    changes. Sustained tones count as signal. To remove a whine too, or noise that is never heard alone,
-    give a sample of it with --noise or --noise-file; that profile then holds throughout.
+    Noise of any colour is recognised wherever a band holds nothing else for half a second, and is
+    followed as it changes. Sustained tones count as signal. To remove a whine too, or noise that is never
+    heard alone, give a sample of it with --noise or --noise-file; that profile then holds throughout.
     """
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.denoise import DenoiseJob

@@ -178,3 +178,33 @@ def test_every_such_command_runs_as_a_batch(gabor, line, ending):
     assert Path(f"single.{ending}").read_bytes() == Path(f"out/stereo.{ending}").read_bytes()
     if ending == "h5":
         assert "2 up to date" in gabor(batch).err
+
+
+def test_a_long_hop_reads_each_step_of_a_level_by_itself(gabor):
+    steps = np.repeat([0.5, 0.01, 0.01, 0.25, 0.25, 0.25], 4000)
+    np.save("x.npy", steps * np.exp(-2j * np.pi * 300.4 * np.arange(24000) / 8000))
+    rows = gabor.json("peaks x.npy --rate 8k -a 1s -n 1")["peaks"][1:]
+    assert [row["amplitude"] for row in rows] == pytest.approx([0.01, 0.25], rel=1e-3)
+    assert [row["frequency"] for row in rows] == pytest.approx([-300.4, -300.4], abs=0.01)
+
+
+def test_a_chosen_channel_keeps_its_number_in_reports(gabor):
+    summary = gabor.json("spectrum stereo.wav --channel 1 --time 0.5:0.6 -M 128")
+    assert {row["channel"] for row in summary["channels"]} == {row["channel"] for row in summary["lines"]} == {1}
+    assert {row["channel"] for row in gabor.json("peaks stereo.wav --channel 1")["peaks"]} == {1}
+
+
+def test_a_spectrum_warns_of_what_it_cannot_see_and_of_nothing_else(gabor):
+    assert "vanishes" in gabor("spectrum sound.wav -a 500ms --average max -o s.h5").err
+    assert "skip 75%" in gabor("spectrum sound.wav -a 4096 -o s.h5").err
+    assert gabor("spectrum sound.wav -a 1024 -o s.h5").err == ""
+    assert gabor("spectrum sound.wav -M 4096 -w flattop:1000 -o s.h5").err == ""
+
+
+def test_a_gain_that_lacks_its_decibels_is_warned_of(gabor):
+    assert "write -20dB" in gabor("multiply sound.wav --frequency 1k:2k --gain -20 -o y.npy").err
+    assert gabor("multiply sound.wav --frequency 1k:2k --gain -1 -o y.npy").err == ""
+
+
+def test_denoise_refuses_a_frame_beyond_memory(gabor):
+    gabor.fails("denoise sound.wav -M 1000000000 -o y.wav", "of memory", "smaller -M")

@@ -18,7 +18,10 @@ from gabor_cli.files.writing import write_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+from gabor_cli.system.limits import require_memory
 from gabor_cli.units import Size, samples_of
+
+_BYTES_PER_BIN = 400  # in each channel: the frames that wait, and the history of the noise
 
 
 def _is_in_counts(signal: Signal) -> bool:
@@ -91,6 +94,7 @@ class DenoiseJob(Job):
         signal = open_signal(task.source, self.reading)
         rate = signal.origin.sample_rate
         bins = self._frame_size(rate)
+        require_memory(_BYTES_PER_BIN * bins * signal.stored.lanes, f"a frame of {bins} samples", "use a smaller -M")
         profile = self._profile(task.source, signal, bins) if self.noise or self.noise_file else None
         if profile is None and signal.stored.rows < 4 * bins:
             feedback.warn(

@@ -17,6 +17,7 @@ from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
 from gabor_cli.jobs.transforms.synthesis import write_synthesis
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 
 @record
@@ -61,6 +62,8 @@ class Multiply(Job):
 
     def run(self, task: Task) -> None:
         source = task.source
+        if self.gain < -1:
+            feedback.warn(f"--gain {self.gain:g} is a factor, which amplifies; for a level, write {self.gain:g}dB")
         result = self._masked(self.analyzer.coefficients_in(source), source)
         if holds_signal(source) or task.destination.chosen_format(self.formats) not in ARRAY_FORMATS:
             write_synthesis(result, source.name, task.destination)

@@ -23,7 +23,7 @@ from gabor_cli.files.kinds.measurements.spectrum import Spectrum
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_table_or_result
 from gabor_cli.jobs.job import Job, Task
-from gabor_cli.jobs.transforms.suiting import bins_holding, has_own_size, warn_unless_measurable
+from gabor_cli.jobs.transforms.suiting import bins_holding, has_own_size, warn_of_gaps, warn_unless_measurable
 from gabor_cli.jobs.window_choice import DEFAULT_BINS, WindowChoice, gabor_setting
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -82,13 +82,27 @@ class SpectrumJob(Job):
         densities = np.median(measured.density(), axis=1) / sampling.frequency(1)
         levels = power_dbfs(np.column_stack([mean_squares(samples), floors, densities]), samples.is_complex)
         names = ("level_dbfs", "noise_floor_dbfs", "noise_density_dbfs")
+        first = self.reading.channel or 0
         lines = []
-        for channel, found in enumerate(measured.lines(finder, self.lines or 1)):
+        for channel, found in enumerate(measured.lines(finder, self.lines or 1), first):
             for frequency, _, amplitude in sorted(found[~np.isnan(found[:, 0])], key=lambda line: -line[2]):
                 place = {"channel": channel, "frequency": sampling.frequency(frequency)}
                 lines.append(place | {"amplitude": amplitude, "level_dbfs": amplitude_dbfs(amplitude)})
-        channels = [{"channel": index} | dict(zip(names, own, strict=True)) for index, own in enumerate(levels)]
+        channels = [{"channel": index} | dict(zip(names, own, strict=True)) for index, own in enumerate(levels, first)]
         return {"frequency_unit": sampling.frequency_unit, "channels": channels, "lines": lines}
+
+    def _warn_of_blind_spots(self, measured: Periodogram, finder: PeakFinder) -> None:
+        grid = measured.transform.grid
+        length = len(measured.window)
+        if self.lines is not None or grid.bins < length:
+            warn_unless_measurable(finder, measured.transform)
+        if self.average == "max":
+            warn_of_gaps(measured.transform)
+        elif grid.hop > length:
+            feedback.warn(
+                f"frames of {length} samples at a hop of {grid.hop} skip {1 - length / grid.hop:.0%} of the signal; "
+                "use a smaller -a, or a longer window"
+            )
 
     def run(self, task: Task) -> dict[str, Any] | None:
         signal = open_signal(task.source, self.reading)
@@ -99,7 +113,7 @@ class SpectrumJob(Job):
         hop = samples_of(self.hop, sampling.rate) or (min(len(window), bins) + 1) // 2
         measured = welch(samples, window, hop, bins, hold_maximum=self.average == "max")
         finder = PeakFinder(measured.transform, real=not samples.is_complex)
-        warn_unless_measurable(finder, measured.transform)
+        self._warn_of_blind_spots(measured, finder)
         noise_bandwidth = float(squared_magnitude(window.samples).sum()) / tone_gain(window) ** 2
         attrs = {
             "a": hop,

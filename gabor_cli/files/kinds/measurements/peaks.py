@@ -46,8 +46,11 @@ class StoredPeaks:
     is_complex: bool
 
 
-def peaks_table(peaks: Stream, stored: Coefficients) -> Table:
-    """One row for each of the peaks that were found in these coefficients, in order of time."""
+def peaks_table(peaks: Stream, stored: Coefficients, first_channel: int = 0) -> Table:
+    """One row for each of the peaks that were found in these coefficients, in order of time.
+
+    `first_channel` is the number that their first channel has in the recording.
+    """
     times = stored.transform.row_times()
     sampling = stored.origin.sampling
     windows = len(stored.transform.windows)
@@ -56,7 +59,8 @@ def peaks_table(peaks: Stream, stored: Coefficients) -> Table:
     def rows() -> Iterator[list[tuple[float, ...]]]:
         for block, start in in_order(peaks, "searching"):
             frame, lane, peak = np.nonzero(~np.isnan(block[..., 0].swapaxes(0, 1)))
-            places = [sampling.time(times.start + (start + frame) * times.step), lane // windows, lane % windows]
+            channel = first_channel + lane // windows
+            places = [sampling.time(times.start + (start + frame) * times.step), channel, lane % windows]
             found = block[lane, frame, peak]
             columns = [*places[: len(labels)], *found.T, amplitude_dbfs(found[:, 2])]
             yield list(zip(*(column.tolist() for column in columns), strict=True))

@@ -1,10 +1,11 @@
 """Immutable dataclasses that are cheap to define.
 
 `dataclass(frozen=True)` compiles six methods for each class, which is a tenth of a short command's
-time. A record compiles only `__init__` and shares the rest. That it is never changed is checked by mypy.
+time. A record compiles none. That it is never changed is checked by mypy.
 """
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform
 
 Class = TypeVar("Class")
@@ -26,9 +27,33 @@ _SHARED = {
 }
 
 
+def _initializer(cls: Any) -> Callable[..., None]:
+    names = [item.name for item in fields(cls) if not item.kw_only]
+    known = {item.name for item in fields(cls)}
+    defaults = {item.name: item.default for item in fields(cls) if item.default is not MISSING}
+    factories = {item.name: item.default_factory for item in fields(cls) if item.default_factory is not MISSING}
+    finish = getattr(cls, "__post_init__", None)
+
+    def initialize(self: Any, /, *values: Any, **named: Any) -> None:
+        given = dict(zip(names, values, strict=False), **named)
+        if len(given) != len(values) + len(named):
+            raise TypeError(f"{cls.__name__} got too many values, or one twice")
+        state = defaults | {name: make() for name, make in factories.items()} | given
+        if state.keys() != known:
+            raise TypeError(f"{cls.__name__} lacks or does not know {sorted(state.keys() ^ known)}")
+        vars(self).update(state)
+        if finish:
+            finish(self)
+
+    return initialize
+
+
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def record(cls: type[Class]) -> type[Class]:
     for name, method in _SHARED.items():
         if name not in vars(cls):
             setattr(cls, name, method)
-    return dataclass(cls, eq=False, repr=False)
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or else `dataclass` would work one out from the signature
+    dataclass(cls, init=False, eq=False, repr=False)
+    cls.__init__ = _initializer(cls)  # type: ignore[method-assign]
+    return cls

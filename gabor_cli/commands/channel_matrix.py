@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import click
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gabor_cli.jobs.channels.signalling import Signalling
 
 _SHOWN_ROWS = 12
-_PER_AXIS = ("carriers", "symbols", "first_carrier", "symbol_period", "carrier_spacing", "density", "timing")
+Value = TypeVar("Value")
 
 
 class _Timing(Real):
@@ -38,21 +38,51 @@ class _PerAxis(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         return tuple(self._each.convert(text, param, ctx) for text in str(value).split(","))
 
 
-def _axes(dims: int, **values: Any) -> list[Signalling]:
+def _axes(
+    dims: int,
+    carriers: tuple[int, ...] | None,
+    symbols: tuple[int, ...] | None,
+    first_carrier: tuple[int, ...] | None,
+    symbol_period: tuple[float, ...] | None,
+    carrier_spacing: tuple[float, ...] | None,
+    density: tuple[float, ...] | None,
+    timing: tuple[float | Literal["auto"], ...] | None,
+    exact_density: bool,
+    pulse: str | None,
+    receiver: str | None,
+    oqam: bool,
+    rate: float | None,
+    window_origin: str,
+) -> list[Signalling]:
     """The signalling of each dimension. A single value of a lattice flag serves them all."""
     from gabor_cli.jobs.channels.signalling import Signalling
 
     if dims > 1:
         refuse(["preset", "profile", "spreading", "band", "wideband", "reference_frequency", "oqam"], "beside --dims")
-        if values["receiver"] == "matched":
+        if receiver == "matched":
             raise click.UsageError("The matched receiver is no product of one pulse for each axis; use same or dual.")
-    lists: dict[str, Any] = {name: values.pop(name) or (None,) for name in _PER_AXIS}
-    for name, given in lists.items():
-        if len(given) not in (1, dims):
-            flag = "--" + name.replace("_", "-")
+
+    def own(flag: str, given: tuple[Value, ...] | None, axis: int) -> Value | None:
+        if given and len(given) not in (1, dims):
             raise click.UsageError(f"{flag} has {len(given)} values, and --dims is {dims}; give one for each axis.")
+        return given[axis % len(given)] if given else None
+
     return [
-        Signalling(**values, **{name: given[axis % len(given)] for name, given in lists.items()})
+        Signalling(
+            pulse,
+            receiver,
+            carriers=own("--carriers", carriers, axis),
+            symbols=own("--symbols", symbols, axis),
+            first_carrier=own("--first-carrier", first_carrier, axis),
+            symbol_period=own("--symbol-period", symbol_period, axis),
+            carrier_spacing=own("--carrier-spacing", carrier_spacing, axis),
+            density=own("--density", density, axis),
+            exact_density=exact_density,
+            timing=own("--timing", timing, axis),
+            oqam=oqam,
+            rate=rate,
+            window_origin=window_origin,
+        )
         for axis in range(dims)
     ]
 

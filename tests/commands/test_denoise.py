@@ -119,3 +119,11 @@ def test_audio_keeps_its_form_and_bad_profiles_are_refused(gabor):
     np.save("x.npy", np.zeros(9))
     assert "too short" in gabor("denoise x.npy -o y.npy").err
     assert np.array_equal(np.load("y.npy"), np.zeros(9))
+
+
+@pytest.mark.parametrize(("band", "is_removed"), [((1, 110), True), ((55, 110), False)])
+def test_rumble_goes_and_a_murky_bass_stays(gabor, band, is_removed):
+    low = scipy_signal.sosfilt(scipy_signal.butter(8, band, "bandpass", fs=RATE, output="sos"), coloured(0))
+    music = 0.1 * harmonics(196)
+    removed = (music + low - cleaned(gabor, music + low))[TIMES > 2]
+    assert (level_db(removed, low) > -10) == is_removed

@@ -24,7 +24,7 @@ _NEAR = 2.2  # a band has come near a level when it falls below this many times 
 _HEADROOM = 2.5  # the estimate is never more than this many times what was last heard
 
 _RUMBLE_BINS = 8  # below the pitch of a voice
-_DEEPEST_NOTE_BIN = 3  # rumble is strongest below it, and a bass line from it on
+_DEEP_SHARE = 0.004  # of its peak, which rumble has in the lowest two bins and a bass line has not
 _HUM_BANDS = 3
 _MAINS_HZ = (50, 60)
 _HUM_HARMONICS = 6
@@ -160,7 +160,7 @@ class NoiseTracker:
         unrest = (np.log(_mean_of_last(low, _HISTORY)) - _mean_of_last(np.log(low), _HISTORY))[..., 1:]
         is_noise = (unrest.mean(axis=-1) < 0.24) & (unrest.min(axis=-1) > 0.05) & self._real
         lower_third = np.partition(_last(low, _HISTORY), 4, axis=0)[4]
-        is_noise &= lower_third.argmax(axis=-1) < _DEEPEST_NOTE_BIN
+        is_noise &= lower_third[..., :2].max(axis=-1) > _DEEP_SHARE * lower_third.max(axis=-1)
         return np.where(is_noise[..., None], 1.2 * lower_third, 0)
 
     def _advance(

@@ -11,8 +11,8 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 
-# Given 16 or more single-precision rows, ducc0 writes them side by side. Rows a multiple of 2 KiB apart then
-# compete for the same cache sets, which makes c2r and c2c two to four times slower.
+# Given 16 or more single-precision rows, ducc0 takes them side by side. Rows a multiple of 2 KiB apart then
+# compete for the same cache sets, which makes c2r and c2c two to four times slower. r2c suffers from 4 KiB up.
 _ROWS_PER_CALL = 8
 _CONFLICTING_STRIDE = 2048
 
@@ -39,11 +39,16 @@ def _numpy(function: Callable[..., Array], x: Array, n: int, axis: int, out: Arr
     return function(x, n, axis, "forward" if inverse else "backward", out)
 
 
+def _rows_conflict(x: Array, out: Array) -> bool:
+    if x.dtype == np.float32:
+        return x.strides[-2] % (2 * _CONFLICTING_STRIDE) == 0
+    return x.dtype == np.complex64 and out.strides[-2] % _CONFLICTING_STRIDE == 0
+
+
 def _in_batches(transform: Callable[..., Array], x: Array, axis: int, out: Array) -> Array:
     """Fill `out` with a ducc0 transform of x along `axis`, a few rows to a call where that is faster."""
     along_rows = x.ndim > 1 and axis in (-1, x.ndim - 1)
-    conflicting = along_rows and x.dtype == np.complex64 and out.strides[-2] % _CONFLICTING_STRIDE == 0
-    if not conflicting or x.shape[-2] < 2 * _ROWS_PER_CALL:
+    if not along_rows or x.shape[-2] < 2 * _ROWS_PER_CALL or not _rows_conflict(x, out):
         transform(x, axes=(axis,), out=out)
         return out
     for plane in np.ndindex(x.shape[:-2]):
@@ -76,7 +81,11 @@ def ifft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
 def rfft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
     """Bins 0..n/2 of `fft`, for real x."""
     if ducc := _ducc():
-        return np.asarray(ducc.r2c(x, axes=(axis,), out=out))
+        if out is None:
+            shape = list(x.shape)
+            shape[axis] = shape[axis] // 2 + 1
+            out = np.empty(shape, np.result_type(x.dtype, np.complex64))
+        return _in_batches(ducc.r2c, x, axis, out)
     return _numpy(np.fft.rfft, x, x.shape[axis], axis, out, inverse=False)
 
 

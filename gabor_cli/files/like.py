@@ -22,15 +22,33 @@ def _without_ones(shape: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(size for size in shape if size != 1)
 
 
-def array_shaped_like(source: Source, file_shape: tuple[int, ...], stream_shape: tuple[int, ...], like: str) -> Stream:
-    """A plain array of `file_shape`, as a stream. Axes of size 1 may be left out."""
+def _remedy(found: tuple[int, ...], wanted: tuple[int, ...], foreign_advice: str) -> str:
+    """For two shapes that differ, and have no axes of size 1."""
+    if found == wanted[::-1]:
+        return f"transpose it{foreign_advice}"
+    if len(found) == len(wanted) > 1 and found[:-2] == wanted[:-2]:
+        if found == (*wanted[:-2], wanted[-1], wanted[-2]):
+            return f"swap its last two axes{foreign_advice}"
+        if found[-1] == wanted[-1]:
+            return f"give it {wanted[-2]} rows, or name the file that it came from{foreign_advice}"
+        if found[-2] == wanted[-1]:
+            return f"swap its last two axes and give it {wanted[-2]} rows{foreign_advice}"
+    return "keep that shape, or name the file that it came from"
+
+
+def array_shaped_like(
+    source: Source, file_shape: tuple[int, ...], stream_shape: tuple[int, ...], like: str, foreign_advice: str = ""
+) -> Stream:
+    """A plain array of `file_shape`, as a stream. Axes of size 1 may be left out.
+
+    `foreign_advice` ends the message about an array that seems to be laid out by another program.
+    """
     if not holds_signal(source):
         raise UsageError(f"{source.name} holds its own parameters, so --like does not apply; leave it out")
     array = open_array(source, "an array of coefficients")
     shape = array.logical_shape
     if _without_ones(shape) != _without_ones(file_shape):
-        is_reversed = _without_ones(shape) == _without_ones(file_shape)[::-1]
-        remedy = "transpose it" if is_reversed else "keep that shape, or name the file that it came from"
+        remedy = _remedy(_without_ones(shape), _without_ones(file_shape), foreign_advice)
         raise GaborError(f"{array.name} has shape {shape}, and the coefficients of {like} have {file_shape}; {remedy}")
     row_axis = len(shape) - len(stream_shape) + 1
     if array.reversed_axes or row_axis < 0 or shape[row_axis:] != stream_shape[1:]:

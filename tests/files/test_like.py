@@ -37,3 +37,14 @@ def test_arrays_that_do_not_fit(gabor):
     assert "phases are lost" in gabor("zak --inverse sizes.npy --like c.h5 -o y.npy").err
     gabor.fails("zak --inverse c.h5 --like c.h5 -o y.wav", "its own parameters", status=2)
     gabor.fails("zak --inverse plane.npy --like c.h5 -o c.h5", "never overwritten")
+
+
+@pytest.mark.parametrize(
+    ("shape", "remedy"),
+    [((2, 9, 24), "swap its last two axes."), ((2, 9, 22), "axes and give it 24 rows"), ((2, 22, 9), "; give it 24")],
+)
+def test_an_array_in_the_layout_of_librosa_is_told_what_it_lacks(gabor, shape, remedy):
+    np.save("x.npy", np.ones((96, 2)))
+    np.save("theirs.npy", np.ones(shape))
+    gabor("dgt x.npy -a 4 -M 16 -w hann -o c.h5")
+    gabor.fails("rephase theirs.npy --like c.h5 -o y.npy", remedy, "norm=peak")

@@ -19,6 +19,7 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _ENOUGH_REDUNDANCY = 4  # below it, the magnitudes are too few to determine a signal
+_LIBROSA_ADVICE = ". One from librosa or PyTorch also needs a --like file made with -w hann,norm=peak, for its level"
 
 
 def _template(source: Source) -> Spectrogram:
@@ -58,7 +59,7 @@ class RephaseJob(Job):
             return read_spectrogram(source, "the result of gabor dgt --values, or a plain array with --like")
         template = _template(source.resources.enter_context(open_source(self.like)))
         stored = template.stored
-        stream = array_shaped_like(source, stored.file_shape, stored.stream.shape, self.like)
+        stream = array_shaped_like(source, stored.file_shape, stored.stream.shape, self.like, _LIBROSA_ADVICE)
         if stream.is_complex:
             raise source.error("is complex, so it has its phases; use gabor idgt --like, or save its magnitudes")
         return Spectrogram(stored.with_stream(stream), self.values or template.values)

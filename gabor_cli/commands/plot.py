@@ -79,7 +79,8 @@ def plot(
 
     A signal is drawn as its spectrogram, and every result as suits its kind. Several spectra, windows,
     channel matrices or error curves are overlaid, unless OUT is a template. Where a pixel covers many
-    coefficients it shows the largest, so that a single click stays visible in a long recording.
+    coefficients it shows the largest, so that a single click stays visible in a long recording. Without -a,
+    a short signal or excerpt keeps the window of the default hop, and gets a frame for each pixel.
     """
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.plot import PlotJob

@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 import numpy as np
 
 from gabor_cli.engine.editing.masks import frames_within, within
 from gabor_cli.engine.estimation.levels import amplitude_factors
 from gabor_cli.engine.estimation.pooling import even_starts, logarithmic_starts, pooled, pooled_peaks
+from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.window import longest
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.kinds.measurements.peaks import read_peaks
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
@@ -23,6 +27,7 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _MOST_PANELS = 4
+MOST_COMPUTED_CELLS = 1 << 24  # of a lattice that is made finer for the picture's sake
 
 
 @record
@@ -37,10 +42,46 @@ def _page_height(view: View, panels: int) -> int:
     return view.height or view.width * (2 + panels) // 6
 
 
-def most_cells(view: View, lanes: int) -> tuple[int, int]:
+def _most_cells(view: View, lanes: int) -> tuple[int, int]:
     """How many cells in time and in frequency each panel of a stream with so many lanes can show."""
     panels = min(lanes, _MOST_PANELS)
     return cells_for(view.width, _page_height(view, panels), panels)
+
+
+def shown_cells(stored: Coefficients, view: View) -> tuple[int, int]:
+    """The columns and the rows of each panel that shows these coefficients."""
+    return _most_cells(view, stored.stream.lanes if view.channel is None else len(stored.transform.windows))
+
+
+def shown_samples(stored: Coefficients, time: Span | None) -> float:
+    start, stop = (stored.origin.sampling.sample_at(end) for end in time or (-inf, inf))
+    return max(min(stop, stored.transform.grid.signal_length) - max(start, 0), 1)
+
+
+def grid_with_hop(stored: Coefficients, wanted: int) -> Grid:
+    """The grid of a signal's DGT with the largest hop that is possible and exceeds neither `wanted` nor its own."""
+    grid = stored.transform.grid
+    hop = min(max(wanted, 1), grid.hop)
+    if grid.period is None:
+        taps = longest(stored.transform.windows)
+        return Grid.touching(hop, grid.bins, grid.signal_length, -(taps // 2), taps)
+    hop = next(size for size in range(hop, 0, -1) if grid.period % size == 0)
+    return Grid.periodic(hop, grid.bins, grid.signal_length, grid.period)
+
+
+def _with_frames_for_columns(stored: Coefficients, view: View) -> Coefficients:
+    """A signal's DGT under the same window, with a frame for each column of the picture if that is affordable."""
+    transform = stored.transform
+    assert stored.signal
+    assert isinstance(transform, GaborTransform)
+    columns, _ = shown_cells(stored, view)
+    affordable = MOST_COMPUTED_CELLS / max(transform.grid.bins, longest(transform.windows))
+    hop = int(shown_samples(stored, view.time) / min(columns, affordable))
+    if hop >= transform.grid.hop:
+        return stored
+    transform = replace(transform, grid=grid_with_hop(stored, hop))
+    stream = transform.analyze(stored.signal, "filterbank")  # which computes only the frames shown
+    return replace(stored, transforms=(transform,), stream=stream)
 
 
 def _picture(planes: Planes, view: View, default_range_db: float = 80) -> Picture:
@@ -76,7 +117,7 @@ def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
         stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
         lanes,
         [_lane_name(lane, channels, windows) for lane in lanes],
-        most_cells(view, len(lanes)),
+        _most_cells(view, len(lanes)),
     )
 
 
@@ -156,6 +197,8 @@ def _of_coefficients(subject: Subject, view: View) -> Picture:
         view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
         return _picture(_mosaic(stored, view), view)
     stored.warn_of_images()
+    if stored.signal and "--hop" not in view.chosen and view.show == "magnitude":
+        stored = _with_frames_for_columns(stored, view)
     _, frequencies = stored.transform.by_frames(stored.stream)
     is_real = not stored.origin.signal_is_complex
     return picture_of(stored, view, amplitude_factors(stored.transform, frequencies, is_real))

@@ -8,17 +8,15 @@ import numpy as np
 from gabor_cli.engine.estimation.phase.reassignment import Reassignment, amplitude_factors
 from gabor_cli.engine.estimation.spectrogram import magnitudes_of
 from gabor_cli.engine.lattices.grid import Grid
-from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import longest
 from gabor_cli.files.kinds.measurements.reassigned import read_reassigned
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.plots.chart import LEVEL_FLAGS, RANGE_FLAGS, Chart, Picture, Subject, View
-from gabor_cli.plots.plane_sources import most_cells, picture_of
+from gabor_cli.plots.plane_sources import MOST_COMPUTED_CELLS, grid_with_hop, picture_of, shown_cells, shown_samples
 
-# More bins cost time, so a narrow or logarithmic band gets no more than these, for all its frames together.
-_MOST_CELLS = 1 << 24
+# More bins cost time, so a narrow or logarithmic band gets no more than these.
 _MOST_BINS = 1 << 16
 
 
@@ -33,11 +31,6 @@ def _of_file(subject: Subject, view: View) -> Picture:
     return _picture(read_reassigned(source).with_rate(view.rate, source.name), view, source.name)
 
 
-def _shown_samples(stored: Coefficients, time: Span | None) -> float:
-    start, stop = (stored.origin.sampling.sample_at(end) for end in time or (-inf, inf))
-    return max(min(stop, stored.transform.grid.signal_length) - max(start, 0), 1)
-
-
 def _bins_for_rows(stored: Coefficients, view: View, rows: int) -> float:
     """The number at which the narrowest row of the picture is one bin high."""
     ends = np.array(view.frequency or (-inf, inf)) / stored.origin.sampling.frequency(1)
@@ -49,20 +42,18 @@ def _bins_for_rows(stored: Coefficients, view: View, rows: int) -> float:
 
 def _finer_grid(stored: Coefficients, view: View) -> Grid:
     """A frame for each column of the picture and a bin for each row, and no fewer than there were."""
-    grid = stored.transform.grid
-    windows = stored.transform.windows
-    columns, rows = most_cells(view, stored.stream.lanes if view.channel is None else len(windows))
-    samples = _shown_samples(stored, view.time)
-    hop = min(max(int(samples / columns), 1), grid.hop)
-    taps = longest(windows)
-    affordable = min(_MOST_CELLS * hop / (samples + taps), _MOST_BINS)
+    columns, rows = shown_cells(stored, view)
+    samples = shown_samples(stored, view.time)
+    grid = grid_with_hop(stored, int(samples / columns))
+    taps = longest(stored.transform.windows)
+    affordable = min(MOST_COMPUTED_CELLS * grid.hop / (samples + taps), _MOST_BINS)
     wanted = ceil(min(_bins_for_rows(stored, view, rows), affordable))
     if grid.period is None:
         bins = fft.smooth_size(wanted) if wanted > grid.bins else grid.bins
-        return Grid.touching(hop, bins, grid.signal_length, -(taps // 2), taps)
-    hop = next(size for size in range(hop, 0, -1) if grid.period % size == 0)
-    bins = next((size for size in range(max(wanted, grid.bins), 2 * wanted) if grid.period % size == 0), grid.bins)
-    return Grid.periodic(hop, bins, grid.signal_length, grid.period)
+    else:
+        sizes = range(max(wanted, grid.bins), 2 * wanted)
+        bins = next((size for size in sizes if grid.period % size == 0), grid.bins)
+    return replace(grid, bins=bins)
 
 
 def _of_signal(subject: Subject, view: View) -> Picture:

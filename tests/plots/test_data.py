@@ -158,3 +158,13 @@ def test_a_channel_is_shown_under_each_of_its_windows(gabor):
     planes = np.array([as_sines((atoms(own, 4, 16, 96).conj() @ SIGNAL).T[:9]) / own.sum() for own in windows])
     for image, sizes in zip(images(drawn(gabor, "c.h5 --channel 1")), planes, strict=True):
         assert_levels(image, sizes, 80, peak=planes.max())
+
+
+@pytest.mark.parametrize("boundary", ["zero", "periodic"])
+def test_without_a_hop_a_short_excerpt_gets_more_frames_under_the_same_window(gabor, boundary):
+    (image,) = images(drawn(gabor, f"x.npy -M 16 --boundary {boundary} --time 40.5:43.5"))
+    window = gaussian(8, 96)  # which is matched to a = 4 and M = 16
+    sizes = as_sines((atoms(window, 1, 16, 96).conj() @ SIGNAL).T[:9, 41:44])
+    assert_levels(image, sizes, 80)
+    assert_centres(image, [41, 42, 43], np.arange(9) / 16)
+    assert image.get_clim()[1] == pytest.approx(20 * np.log10(sizes.max() / window.sum()))

@@ -25,7 +25,7 @@ NUMBERS = b"1\n2\n3\n4\n"
         ("playlist", b"[playlist]\n" + NUMBERS),
         ("PDF", b"%PDF-1.4\n" + NUMBERS),
         ("git lfs pull", LFS_POINTER),
-        ("gzip -dc", gzip.compress(NUMBERS)),
+        ("gzip -dc", gzip.compress(NUMBERS, mtime=0)),
     ],
 )
 def test_what_holds_no_samples_is_named_even_with_raw(gabor, what, content):

@@ -1,3 +1,4 @@
+import compileall
 import os
 import shutil
 import sys
@@ -16,6 +17,12 @@ settings.register_profile(
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
 settings.load_profile("seeded")
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def pytest_configure(config):
+    """Hundreds of processes start gabor, so it is compiled once even where Python is told to keep no bytecode."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(ROOT / "gabor_cli", quiet=2)
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 
 import click
 import pytest
@@ -16,9 +17,13 @@ from tests.driver import ROOT
 PACKAGE = ROOT / "gabor_cli"
 
 
+@cache
 def nodes(folder):
-    for path in folder.rglob("*.py"):
-        yield from ((path.relative_to(PACKAGE), node) for node in ast.walk(ast.parse(path.read_text())))
+    """The calls and the constants, each with its file."""
+    trees = {path.relative_to(PACKAGE): ast.parse(path.read_text()) for path in folder.rglob("*.py")}
+    return [
+        (path, node) for path in trees for node in ast.walk(trees[path]) if isinstance(node, ast.Call | ast.Constant)
+    ]
 
 
 def calls(folder, name):

@@ -17,7 +17,8 @@ from gabor_cli.system.limits import usable_memory
 _ALGORITHMS: dict[str, Algorithm] = {"filterbank": filterbank, "factorized": factorized}
 
 # Nanoseconds for each of the `operation_counts`, fitted by `python -m benchmarks calibrate`.
-COSTS = (0.39, 0.69, 0.63)
+COSTS = (0.09, 0.43, 0.51)
+_NUMPY_TAP_COST = 0.27  # in place of the first, where no kernel serves
 _SMALL_JOB_BYTES = 48 << 20
 
 
@@ -27,13 +28,14 @@ def operation_counts(grid: Grid, taps: int) -> tuple[float, float, float]:
     return grid.frames * taps, (2 * lattice.L + lattice.N * lattice.M) * log2(16 * lattice.d), lattice.L * lattice.q
 
 
-def choose_algorithm(grid: Grid, taps: int, stream: Stream) -> str:
+def choose_algorithm(grid: Grid, taps: int, stream: Stream, has_kernel: bool = True) -> str:
     """The cheaper algorithm, except that a long signal with a short window always streams."""
     lattice = grid.enclosing(taps)
     memory = factorized.working_bytes(lattice, stream.lanes, stream.dtype)
     if memory > usable_memory() / 2 or (memory > _SMALL_JOB_BYTES and 16 * taps < lattice.L):
         return "filterbank"
-    bank, passes, products = (cost * count for cost, count in zip(COSTS, operation_counts(grid, taps), strict=True))
+    costs = COSTS if has_kernel else (_NUMPY_TAP_COST, *COSTS[1:])
+    bank, passes, products = (cost * count for cost, count in zip(costs, operation_counts(grid, taps), strict=True))
     return "filterbank" if bank <= passes + products else "factorized"
 
 
@@ -45,7 +47,7 @@ def prepare(
     if len(trimmed := window.trimmed()) < len(window) - 2:  # not for a zero end, which keeps frames aligned
         window = trimmed
     if algorithm == "auto":
-        algorithm = choose_algorithm(grid, len(window), stream)
+        algorithm = choose_algorithm(grid, len(window), stream, filterbank.has_kernel(window))
     folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1, (modulation.step, ceil(modulation.offset)))
     return _ALGORITHMS[algorithm], folding
 

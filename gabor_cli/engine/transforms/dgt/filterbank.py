@@ -9,14 +9,15 @@ from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows, read_into
 from gabor_cli.engine.transforms.dgt.banks import Bank, CompiledBank, StridedBank
 from gabor_cli.engine.transforms.dgt.folding import Folding
+from gabor_cli.engine.windows.window import Window
 
 
-def _is_compiled(folding: Folding) -> bool:
-    return calls.are_built() and not folding.window.is_complex
+def has_kernel(window: Window) -> bool:
+    return calls.are_built() and not window.is_complex
 
 
 def origin(folding: Folding) -> tuple[int, int]:
-    if _is_compiled(folding) and folding.sign > 0:
+    if has_kernel(folding.window) and folding.sign > 0:
         return folding.wanted_origin
     return folding.grid.hop, folding.start
 
@@ -29,7 +30,7 @@ def _bank(folding: Folding, taps: Array, dtype: DType) -> Bank:
         taps = taps * (1 - 2 * (np.arange(len(taps)) // bins % 2))
     parts = 2 if dtype.kind == "c" and taps.dtype.kind != "c" else 1
     taps = np.repeat(taps, parts).astype(real_type(dtype) if parts == 2 else dtype)
-    if not _is_compiled(folding):
+    if not has_kernel(folding.window):
         return StridedBank(taps, parts * hop, parts * bins)
     step, offset = origin(folding)
     return CompiledBank(taps, parts * hop, parts * bins, parts * (folding.start - offset), parts * (hop - step))
@@ -116,8 +117,8 @@ def unfold(folding: Folding, folded: Stream) -> Stream:
 
         return read_samples
 
-    # A span of blocks computes its halo afresh, so a long halo calls for long blocks.
-    block = max(_frames_per_block(folding, source), halo // 2)
+    # The cache must hold both spectra and frames. But a span computes its halo afresh, which calls for long blocks.
+    block = max(_frames_per_block(folding, source) // 2, halo // 2, 1)
     scratch = folded.scratch + folded.lanes * ((block + halo) * grid.bins + 2 * block * grid.hop) * dtype.itemsize
     shape = (folded.lanes, grid.signal_length)
     return replace(folded, shape=shape, dtype=dtype, open=open_reader, block=block * grid.hop, scratch=scratch)

@@ -50,6 +50,7 @@ def _initializer(cls: Any) -> Callable[..., None]:
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def record(cls: type[Class]) -> type[Class]:
+    """Make a class a dataclass that is compared and hashed by its fields."""
     for name, method in _SHARED.items():
         if name not in vars(cls):
             setattr(cls, name, method)

@@ -30,6 +30,7 @@ def as_iq(signal: Signal) -> Signal:
 
 
 def one_channel(signal: Signal, channel: int) -> Signal:
+    """The signal with only this channel, counted from 0."""
     stored = signal.stored
     if channel >= stored.lanes:
         raise GaborError(f"{signal.name} has no channel {channel}; they are numbered from 0 to {stored.lanes - 1}")

@@ -22,6 +22,7 @@ class FrequencyAxis:
 
     @classmethod
     def of(cls, sampling: Sampling, centre: float | None, is_complex: bool, view: View) -> "FrequencyAxis":
+        """The axis for a view. A linear one adds the `centre` frequency, in Hz, to the offsets."""
         sampling.check_units(view.frequency)
         if view.log_frequency:
             if is_complex and (view.frequency is None or view.frequency[0] < 0):

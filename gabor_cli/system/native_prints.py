@@ -46,6 +46,7 @@ _changing = threading.Lock()
 
 @contextmanager
 def silenced() -> Iterator[None]:
+    """Within it, what C libraries print is dropped. Threads may enter it together."""
     with _changing:
         _streams().count_requests(1)
     try:

@@ -13,7 +13,7 @@ from tests.driver import ROOT, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNERS = {"sh": "bash -eo pipefail", "python": shlex.quote(sys.executable), "octave": "octave-cli --no-history -q"}
-PROGRAMS, PACKAGES = ("sox", "make", "octave-cli"), ("librosa", "xarray")
+PROGRAMS, PACKAGES = ("sox", "ffmpeg", "make", "octave-cli"), ("librosa", "xarray")
 
 
 def _sections():

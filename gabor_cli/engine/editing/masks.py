@@ -22,7 +22,7 @@ def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
         step = np.diff(np.unique(values)).min(initial=np.inf)
         raise GaborError(
             f"no {what} lies between {low:g} and {high:g} {unit}; they run from {values.min():g} to {values.max():g}"
-            + (f", {step:g} apart" if np.isfinite(step) else "")
+            + (f", {step:g} apart, so widen the range or use more {what}s" if np.isfinite(step) else "")
         )
     return inside
 

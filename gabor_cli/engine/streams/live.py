@@ -55,6 +55,7 @@ class LiveSignal:
             self._first = kept
 
     def open(self) -> Callable[[int, int], Array]:
+        """A reader of (lanes, samples, ...) that waits for what it is asked for, and is silent past the end."""
         index = len(self._positions)
         self._positions.append(0)
 

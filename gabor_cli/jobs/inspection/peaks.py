@@ -1,6 +1,5 @@
 """List the spectral peaks of a signal or its DGT."""
 
-from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -14,23 +13,8 @@ from gabor_cli.files.kinds.measurements.peaks import peaks_result, peaks_table
 from gabor_cli.files.writing import write_table_or_result
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
-from gabor_cli.jobs.transforms.planning import Plan
 from gabor_cli.jobs.transforms.suiting import for_tones, warn_of_short_signal, warn_unless_measurable
-from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
 from gabor_cli.records import record
-from gabor_cli.units import samples_of
-
-
-def _suited(plan: Plan) -> Plan:
-    """As `for_tones`, but at a long hop the default window stays within its own frame.
-
-    A Gaussian as wide as the hop would mix each reading with its neighbours, and with the signal's ends.
-    """
-    hop = samples_of(plan.hop, plan.rate) or 0
-    if plan.bins is None and not plan.windows and hop > DEFAULT_BINS:
-        width = max(hop // 4, DEFAULT_BINS)
-        return replace(plan, bins=hop, windows=(choose_window(f"gauss:width={width}"),))
-    return for_tones(plan)
 
 
 @record
@@ -54,7 +38,7 @@ class PeaksJob(Job):
 
     def run(self, task: Task) -> Table | None:
         """Without an output, the peaks are the report."""
-        stored = self.analyzer.coefficients_in(task.source, "dgt", "spectrogram", suit=_suited)
+        stored = self.analyzer.coefficients_in(task.source, "dgt", "spectrogram", suit=for_tones)
         transform = stored.transform
         if stored.is_image or not isinstance(transform, GaborTransform):
             raise task.source.error("is the transform of an image, which has no spectrum for each frame; use a signal")

@@ -62,6 +62,9 @@ def for_tones(plan: Plan) -> Plan:
     plan = _with_bins_for_windows(plan)
     hop = samples_of(plan.hop, plan.rate) or 0
     bins = samples_of(plan.bins, plan.rate)
+    if bins is None and hop > DEFAULT_BINS and not plan.windows:
+        width = max(hop // 4, DEFAULT_BINS)  # one as wide as the hop would mix each reading with its neighbours
+        return replace(plan, bins=hop, windows=(choose_window(f"gauss:width={width}"),))
     if bins is None and hop > DEFAULT_BINS and _matched_to_hop(plan):
         return replace(plan, bins=hop)
     if bins and hop > bins and not plan.windows:

@@ -84,6 +84,7 @@ class LinkedFiles:
         raise self.source.error(f"is HDF5 with {what} {as_text(name)}, which is missing; put that file beside it")
 
     def open_linked(self, name: str, holder: Any, what: str, prefix: str = "") -> Any:
+        """The file that a link or a virtual dataset in `holder` names. `what` describes the link, for messages."""
         path = self.locate(name, holder, what, prefix)
         try:
             return self._open(path)

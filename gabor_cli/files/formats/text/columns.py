@@ -50,6 +50,7 @@ class Choice:
 
 
 def name_and_unit(column: Column) -> tuple[str, str]:
+    """A heading such as "Time (ms)" in its two parts. The unit is empty if none is stated."""
     name = column.name[:80]
     parts = _WITH_UNIT.fullmatch(name)
     if parts and (parts[2] is not None or seconds_in(parts[3]) or hertz_in(parts[3])):

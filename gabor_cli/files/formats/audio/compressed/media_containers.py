@@ -142,6 +142,7 @@ def is_signed(head: bytes) -> bool:
 
 
 def media_container(source: Source, start: int) -> Container | None:
+    """The container or bare stream that begins at this byte, if it is one that PyAV reads."""
     head = source.read(start, 1 << 13)
     for container in _CONTAINERS:
         if re.match(container.signature, head, re.DOTALL):

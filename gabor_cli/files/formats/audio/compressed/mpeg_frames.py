@@ -72,6 +72,7 @@ def parse_frame(header: bytes) -> Frame | None:
 
 
 def parse_length_header(frame: Frame, data: bytes) -> LengthHeader:
+    """What a first frame's Xing, Info or VBRI header states: the number of frames, and perhaps LAME's delays."""
     at = frame.side_info.stop
     if data[at : at + 4] not in _LENGTH_MARKS:
         return LengthHeader(int.from_bytes(data[_VBRI_AT + 14 : _VBRI_AT + 18]) or None)

@@ -87,6 +87,7 @@ def _aiff_samples(common: bytes, codec: bytes) -> Samples | None:
 
 
 def read_aiff(source: Source, start: int) -> Layout:
+    """The AIFF or AIFF-C file that begins at `start`."""
     _, form_size, form_type = struct.unpack(">4sI4s", source.read(start, 12))
     file_end = start + 8 + form_size
     common = b""
@@ -134,6 +135,7 @@ def _caf_samples(description: bytes) -> Samples | None:
 
 
 def read_caf(source: Source, start: int) -> Layout:
+    """The Core Audio file that begins at `start`."""
     description = b""
     channel_layout = b""
     extent = None

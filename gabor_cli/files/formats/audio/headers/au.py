@@ -25,6 +25,7 @@ def is_au(head: bytes) -> bool:
 
 
 def read_au(source: Source, start: int) -> Layout:
+    """The Sun or NeXT file that begins at `start`."""
     header = source.read(start, _HEADER_BYTES)
     if len(header) < _HEADER_BYTES:
         raise faults.no_audio(source, "an AU file")

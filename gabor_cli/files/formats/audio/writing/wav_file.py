@@ -71,6 +71,7 @@ def _send(target: str, frames: Stream, live: LiveSignal, form: WavFormat, unknow
 
 
 def write_wav(destination: Destination, signal: Stream, origin: Origin) -> None:
+    """Write (channels, samples) whole or not at all; a live signal goes out as it comes."""
     rate = encoding.audio_rate(signal, origin, "WAV")
     subtype = encoding.wanted_subtype(destination, origin).replace("PCM_S8", "PCM_U8")
     form = _format(subtype, signal.lanes, rate, origin)

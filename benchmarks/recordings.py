@@ -49,7 +49,7 @@ def _readers(folder, has_ffmpeg):
     yield "HDF5 in gzip chunks", "gabor spectrum in.h5", "h5py", f"{SCRIPT} h5py in.h5 -"
     rows = np.column_stack([np.arange(30 * RATE) / RATE, samples[: 60 * RATE].reshape(-1, 2)])
     np.savetxt(folder / "in.csv", rows, "%.9g", ",", header="time,x,y", comments="")
-    yield "CSV, 1.44 million rows", "gabor spectrum in.csv", "`numpy.loadtxt`", f"{SCRIPT} loadtxt in.csv -"
+    yield "CSV, 1.44 million rows", "gabor spectrum -q in.csv", "`numpy.loadtxt`", f"{SCRIPT} loadtxt in.csv -"
     for extension in ["flac", "mp3", "ogg", *(["m4a"] if installed("av") else [])] if has_ffmpeg else []:
         subprocess.run(f"{FFMPEG} -i in.wav -t 120 in.{extension}".split(), cwd=folder, check=True)
         name = f"{extension.upper()}, 2 minutes"

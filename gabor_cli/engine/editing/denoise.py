@@ -16,7 +16,6 @@ from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, real_type, squared_magnitude
 from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.pipeline import scan
-from gabor_cli.engine.streams.runners import SPAN_BLOCKS
 from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import Reader, Stream, read_into
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
@@ -105,7 +104,9 @@ def _in_steps(coefficients: Stream) -> Pieces:
 
     shape = (lanes, frames // STEP_FRAMES, STEP_FRAMES, bins)
     block = max(coefficients.block // STEP_FRAMES // 2, 1)  # small, as whole spans of them wait for the tracker
-    waiting = 4 * SPAN_BLOCKS * coefficients.block_bytes  # which also keeps it to two threads; more would only wait
+    waiting = (
+        4 * coefficients.span * coefficients.block_bytes
+    )  # which also keeps it to two threads; more would only wait
     grouped = replace(coefficients, shape=shape, open=open_reader, block=block, scratch=coefficients.scratch + waiting)
     return scan(grouped, with_power)
 

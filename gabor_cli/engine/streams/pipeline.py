@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.runners import SPAN_BLOCKS, Work, run_parallel, run_sequential
+from gabor_cli.engine.streams.runners import Work, run_parallel, run_sequential
 from gabor_cli.engine.streams.stream import Stream, read_into
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory
@@ -45,7 +45,7 @@ def drain(stream: Stream, deliver: Callable[[Array, int], None], label: str = "w
 
 def in_order(stream: Stream, label: str = "working") -> Iterator[tuple[Array, int]]:
     """Each block with its first row, for a consumer that cannot seek."""
-    waiting = 2 * min(SPAN_BLOCKS * stream.block_bytes, stream.nbytes)  # finished spans, for each thread
+    waiting = 2 * min(stream.span * stream.block_bytes, stream.nbytes)  # finished spans, for each thread
     return scan(replace(stream, scratch=stream.scratch + waiting), lambda block, start: (block.copy(), start), label)
 
 

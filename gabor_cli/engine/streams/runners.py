@@ -11,7 +11,6 @@ from gabor_cli.engine.streams.threads import ordered_map
 Result = TypeVar("Result")
 Work = Callable[[Reader, int, int], Result]
 
-SPAN_BLOCKS = 6
 _UFUNC_BUFFER = 512  # NumPy copies rows that are shorter than its buffer, which doubles the cost of a product
 _SCRATCH_BUDGET = 64 << 20  # for all threads together, so that many cores do not mean much memory
 
@@ -31,7 +30,7 @@ def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
 
     stream.open()  # stages that cannot stream run now, on all threads
     starts = range(0, stream.rows, stream.block)
-    spans = [starts[first : first + SPAN_BLOCKS] for first in range(0, len(starts), SPAN_BLOCKS)]
+    spans = [starts[first : first + stream.span] for first in range(0, len(starts), stream.span)]
     most_threads = max(2, _SCRATCH_BUDGET // max(stream.scratch, 1))
     for results in ordered_map(run_span, spans, most_threads):
         yield from results

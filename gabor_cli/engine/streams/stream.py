@@ -20,6 +20,7 @@ Fill = Callable[[Array, int, Array], object]
 
 # Small enough for the cache, and large enough that threads seldom wait for the interpreter between calls.
 _BLOCK_BYTES = 5 << 19
+SPAN_BLOCKS = 6
 
 
 def block_rows(row_bytes: int) -> int:
@@ -65,6 +66,7 @@ class Stream:
     resident: int = 0  # bytes held once, by stages that cannot stream
     has_state: bool = False  # some stage must see its rows in order, so that one reader does all the work
     live: LiveSignal | None = None  # the input, if it is still arriving
+    span: int = SPAN_BLOCKS  # blocks that a thread takes with one reader
 
     @property
     def lanes(self) -> int:

@@ -28,9 +28,8 @@ from gabor_cli.engine.estimation.phase.projection import Projector, computed
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, complex_type
 from gabor_cli.engine.streams.pipeline import scan
-from gabor_cli.engine.streams.runners import SPAN_BLOCKS
 from gabor_cli.engine.streams.stateful import produced
-from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.engine.streams.stream import SPAN_BLOCKS, Stream, from_array
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.records import record

@@ -117,8 +117,11 @@ def unfold(folding: Folding, folded: Stream) -> Stream:
 
         return read_samples
 
-    # The cache must hold both spectra and frames. But a span computes its halo afresh, which calls for long blocks.
+    # The cache must hold both spectra and frames. But a span computes its halo afresh, which calls for long spans.
     block = max(_frames_per_block(folding, source) // 2, halo // 2, 1)
     scratch = folded.scratch + folded.lanes * ((block + halo) * grid.bins + 2 * block * grid.hop) * dtype.itemsize
     shape = (folded.lanes, grid.signal_length)
-    return replace(folded, shape=shape, dtype=dtype, open=open_reader, block=block * grid.hop, scratch=scratch)
+    span = min(max(folded.span, 32 * halo // block), 24)
+    return replace(
+        folded, shape=shape, dtype=dtype, open=open_reader, block=block * grid.hop, scratch=scratch, span=span
+    )

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -25,6 +26,18 @@ class Driver:
         self.out, self.err = self._capsys.readouterr()
         assert found == status, self.err
         return self
+
+    def script(self, code):
+        """Lines that need no shell run in this process, if all are so. Any other script goes to bash."""
+        lines = [line.strip() for line in code.replace("\\\n", " ").splitlines() if line.strip()]
+        lines = [re.sub(r"\s+# .*", "", line) for line in lines]
+        if not all(
+            re.fullmatch(r"gabor( +([\w.,:=+%/-]+|'[^']*'))+", line) and " - " not in f"{line} " for line in lines
+        ):
+            shell(code)
+            return
+        for line in lines:
+            self(line.removeprefix("gabor "))
 
     def json(self, line, status=0):
         def refuse(constant):

@@ -12,7 +12,7 @@ import pytest
 from tests.driver import ROOT, shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNERS = {"sh": "bash -eo pipefail", "python": shlex.quote(sys.executable), "octave": "octave-cli --no-history -q"}
+RUNNERS = {"python": shlex.quote(sys.executable), "octave": "octave-cli --no-history -q"}
 PROGRAMS, PACKAGES = ("sox", "ffmpeg", "make", "octave-cli"), ("librosa", "xarray")
 
 
@@ -33,6 +33,9 @@ def test_the_examples_run(gabor, blocks):
         pytest.skip(f"needs {missing[0]}")
     Path("sample_data").symlink_to(ROOT / "sample_data")
     for language, code in blocks:
+        if language == "sh":
+            gabor.script(code)
+            continue
         Path("Makefile" if language == "make" else "example").write_text(code)
         if language != "make":
             shell(f"{RUNNERS[language]} example")

@@ -13,7 +13,7 @@ every_command = pytest.mark.parametrize("context", list(contexts()), ids=lambda 
 @every_command
 def test_the_examples_run(gabor, context):
     assert context.command_path in context.command.examples
-    shell(context.command.examples)
+    gabor.script(context.command.examples)
 
 
 @every_command

@@ -9,7 +9,7 @@ import click
 from gabor_cli.commands.shared import inputs
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import SAMPLES, Real, Span
+from gabor_cli.commands.shared.values import SAMPLES, Range, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     gabor denoise *.wav -o 'clean/{name}'
 """)
 @output(SIGNAL_FORMATS, what="The cleaned signal")
-@click.option("--noise", type=Span("s"), help="A stretch with the noise alone, in seconds; of --noise-file if given.")
+@click.option("--noise", type=Range("s"), help="A stretch with the noise alone, in seconds; of --noise-file if given.")
 @click.option("--noise-file", metavar="FILE", help="A recording of the noise alone.")
 @click.option(
     "--reduction",

@@ -37,6 +37,6 @@ def idgt(
     The original length, rate, channels and sample format are restored.
     """
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.transforms.synthesis import Synthesis
+    from gabor_cli.jobs.transforms.synthesis import SynthesisJob
 
-    run_batch(Synthesis("dgt", windows.choices(), algorithm, rate, like), batch, destination)
+    run_batch(SynthesisJob("dgt", windows.choices(), algorithm, rate, like), batch, destination)

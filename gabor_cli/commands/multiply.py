@@ -59,7 +59,7 @@ def multiply(
     """
     from gabor_cli.engine.editing.masks import Region
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.editing.multiply import Multiply
+    from gabor_cli.jobs.editing.multiply import MultiplyJob
 
     if mask:
         refuse(["time", "frequency", "gain", "invert"], "beside --mask")
@@ -67,4 +67,4 @@ def multiply(
             analysis = replace(analysis, boundary="periodic")
     elif not (time or frequency):
         raise click.UsageError("Give --mask, or a region by --time or --frequency.")
-    run_batch(Multiply(analysis.analyzer(), mask, Region(time, frequency), gain, invert), batch, destination)
+    run_batch(MultiplyJob(analysis.analyzer(), mask, Region(time, frequency), gain, invert), batch, destination)

@@ -61,8 +61,8 @@ def propagate(
     last echoes. Every channel of the file meets the same paths, and has its own noise.
     """
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.channels.propagate import Propagate
+    from gabor_cli.jobs.channels.propagate import PropagateJob
 
     if snr is not None:
         refuse(["noise_level"], "beside --snr")
-    run_batch(Propagate(multipath, reading, snr, noise_level, passband), batch, destination)
+    run_batch(PropagateJob(multipath, reading, snr, noise_level, passband), batch, destination)

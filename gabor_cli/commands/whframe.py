@@ -135,9 +135,9 @@ def analyze(destination: Destination, frame: str, precision: str, reading: Readi
     rebuilt at that length from its reference pulse. /coefficients has the shape (channels, frames, M).
     """
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.transforms.real_frame import FrameAnalysis, read_frame
+    from gabor_cli.jobs.transforms.real_frame import FrameAnalysisJob, read_frame
 
-    run_batch(FrameAnalysis(read_frame(frame), reading, precision), batch, destination)
+    run_batch(FrameAnalysisJob(read_frame(frame), reading, precision), batch, destination)
 
 
 @command("""
@@ -157,9 +157,9 @@ def synthesize(destination: Destination, frame: str | None, like: str | None, ra
     symbols (frames, M), which gives a complex signal. At P = 2 that is an OFDM/OQAM modulator.
     """
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.transforms.real_frame import FrameSynthesis, read_frame
+    from gabor_cli.jobs.transforms.real_frame import FrameSynthesisJob, read_frame
 
-    run_batch(FrameSynthesis(read_frame(frame) if frame else None, rate, like), batch, destination)
+    run_batch(FrameSynthesisJob(read_frame(frame) if frame else None, rate, like), batch, destination)
 
 
 @click.group(

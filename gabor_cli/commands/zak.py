@@ -55,12 +55,12 @@ def zak(
     by s and r. The transform is unitary, and works in memory.
     """
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.transforms.zak import InverseZak, Zak
+    from gabor_cli.jobs.transforms.zak import InverseZakJob, ZakJob
 
     if inverse:
         refuse(["hop", "length", "precision", *inputs.SIGNAL_HINTS], "to --inverse, which reads it from the file")
-        run_batch(InverseZak(reading.rate, like), batch, destination)
+        run_batch(InverseZakJob(reading.rate, like), batch, destination)
     else:
         refuse_subtype()
         refuse(["like"], "without --inverse")
-        run_batch(Zak(reading, hop, length, precision), batch, destination)
+        run_batch(ZakJob(reading, hop, length, precision), batch, destination)

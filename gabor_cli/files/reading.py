@@ -11,7 +11,7 @@ from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import Stream, deferred, from_array
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files import excerpts
-from gabor_cli.files.access.raw import by_channel
+from gabor_cli.files.access.binary_arrays import by_channel
 from gabor_cli.files.access.source import Source, open_source, split_member
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading, settled_frequency

@@ -8,8 +8,8 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import DType, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
+from gabor_cli.files.access.binary_arrays import interleaved
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import interleaved
 from gabor_cli.files.contents.quantize import Quantizer
 from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
 from gabor_cli.files.contents.signal import Origin

@@ -6,7 +6,7 @@ import click
 
 from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, exactly_one, refuse
-from gabor_cli.commands.shared.values import HERTZ, SECONDS, Real, Series, Span
+from gabor_cli.commands.shared.values import HERTZ, SECONDS, Range, Real, Series
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.channels.channel import ChannelChoice
@@ -105,7 +105,7 @@ def channel_options(seed_help: str) -> Decorator:
         click.option("--delay-step", type=SECONDS, metavar="S", help="Between its columns."),
         click.option("--first-delay", type=Real(unit="s"), metavar="S", help="Of its first column.  [default: 0]"),
         click.option(
-            "--band", type=Span("Hz"), help="The band in Hz that the carriers must lie in.  [default: the preset's]"
+            "--band", type=Range("Hz"), help="The band in Hz that the carriers must lie in.  [default: the preset's]"
         ),
         click.option("--wideband/--narrowband", default=None, help="Scale Doppler shifts with frequency, or not."),
         click.option(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle
-from gabor_cli.commands.shared.values import HERTZ, Count, Real, SampleType, Span
+from gabor_cli.commands.shared.values import HERTZ, Count, Range, Real, SampleType
 from gabor_cli.files.contents.hints import Reading
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def batch(name: str) -> Decorator:
 
 rate = click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for a file that has none.")
 _EXCERPTS = {
-    "time": click.option("--time", type=Span("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
+    "time": click.option("--time", type=Range("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
     "channel": click.option("--channel", type=Count(0), help="Read only this channel, counting from 0."),
 }
 _HINTS = {

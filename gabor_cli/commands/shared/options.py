@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, together
-from gabor_cli.commands.shared.values import SAMPLES, Count, Span
+from gabor_cli.commands.shared.values import SAMPLES, Count, Range
 from gabor_cli.records import record
 
 if TYPE_CHECKING:
@@ -75,11 +75,11 @@ def region(multiple: bool = False) -> Decorator:
     more = " Repeat it for more." if multiple else ""
     return together(
         click.option(
-            "--time", type=Span("s"), multiple=multiple, help=f"A range in seconds; either end may be left out.{more}"
+            "--time", type=Range("s"), multiple=multiple, help=f"A range in seconds; either end may be left out.{more}"
         ),
         click.option(
             "--frequency",
-            type=Span("Hz"),
+            type=Range("Hz"),
             multiple=multiple,
             help=f"A range in Hz. Without a sample rate: samples, and cycles per sample.{more}",
         ),

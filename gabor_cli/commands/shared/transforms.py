@@ -22,7 +22,7 @@ from gabor_cli.units import Size
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
     from gabor_cli.jobs.job import Job
-    from gabor_cli.jobs.transforms.analysis import Analysis, Analyzer
+    from gabor_cli.jobs.transforms.analysis import AnalysisJob, Analyzer
     from gabor_cli.jobs.transforms.planning import Plan
 
 
@@ -37,12 +37,12 @@ class TransformOptions:
     dims: int
     reading: Reading
 
-    def analysis(self, plan: Plan) -> Analysis:
-        from gabor_cli.jobs.transforms.analysis import Analysis
+    def analysis(self, plan: Plan) -> AnalysisJob:
+        from gabor_cli.jobs.transforms.analysis import AnalysisJob
 
         if self.dims == 2:
             refuse(["rate", *inputs.SIGNAL_HINTS], "to an image")
-        return Analysis(plan, self.reading, self.algorithm, self.precision, dims=self.dims)
+        return AnalysisJob(plan, self.reading, self.algorithm, self.precision, dims=self.dims)
 
 
 transform_options = bundle(
@@ -75,13 +75,13 @@ class BasisOptions:
 
     def _job(self, kind: str) -> Job:
         from gabor_cli.jobs.transforms.planning import Plan
-        from gabor_cli.jobs.transforms.synthesis import Synthesis
+        from gabor_cli.jobs.transforms.synthesis import SynthesisJob
 
         transform = self.transform
         if self.inverse:
             stored = ["bins", "tight", "symmetry", "length", "boundary", "precision", "dims", *inputs.SIGNAL_HINTS]
             refuse(stored, "to --inverse, which reads it from the file")
-            return Synthesis(kind, self.windows.choices(), transform.algorithm, transform.reading.rate, self.like)
+            return SynthesisJob(kind, self.windows.choices(), transform.algorithm, transform.reading.rate, self.like)
         refuse(["like"], "without --inverse")
         refuse_subtype()
         plan = Plan(

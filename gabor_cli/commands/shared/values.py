@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gabor_cli.files.contents.raw_types import RawType, raw_type
+from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.units import Duration, Physical, Quantity, Size, parse_quantity
 
 _EXAMPLES = {"s": "0.5 or 10ms", "Hz": "440 or 15kHz", "dB": "20 or 20dB", "%": "0.1 or 10%", "dBFS": "-20 or -20dBFS"}
@@ -43,7 +43,7 @@ class Count(_Value):
         return number
 
 
-class Samples(Count):
+class CountOrTime(Count):
     """A number of samples, or a duration such as 10ms."""
 
     def parse(self, text: str) -> Size:
@@ -99,7 +99,7 @@ class Factor(Real):
         return quantity.value
 
 
-class Span(_Value):
+class Range(_Value):
     """LOW:HIGH, where a missing end is open. An end that was typed in seconds or Hz is `Physical`."""
 
     name = "LOW:HIGH"
@@ -157,7 +157,7 @@ class SampleType(_Value):
 
 
 COUNT = Count()
-SAMPLES = Samples()
+SAMPLES = CountOrTime()
 POSITIVE = Real(positive=True)
 HERTZ = Real(positive=True, unit="Hz")
 SECONDS = Real(positive=True, unit="s")

@@ -134,7 +134,7 @@ def families(hop: int, bins: int, taps: int, symmetric: bool) -> list[Family]:
 
 
 @record
-class Design:
+class FirDesign:
     taps: Array  # in order of time
     angles: Array  # of its cascade; empty for a window that was found among the taps
     share_db: float
@@ -172,17 +172,17 @@ class _Search:
         start = np.where(self._constant, generator.uniform(-np.pi, np.pi, len(self._constant)), 0.0)
         return self._descend(self._smooth_objective, start, _SEARCH_STEPS)
 
-    def polish(self, weights: Array) -> Design:
+    def polish(self, weights: Array) -> FirDesign:
         """Descend to the end, first among smooth angles and then among all."""
         _, weights = self._descend(self._smooth_objective, weights, _POLISH_STEPS)
         _, angles = self._descend(self._objective, self._basis @ weights, _POLISH_STEPS)
         window = self._family.evaluate(angles)[0]
-        return Design(window, angles, self._stopband.decibels(window))
+        return FirDesign(window, angles, self._stopband.decibels(window))
 
 
 def _among_angles(
     searches: list[_Search], restarts: int, generator: np.random.Generator, advance: feedback.Advance
-) -> list[Design]:
+) -> list[FirDesign]:
     """Every family gets a few starts and the most promising get the rest. The best are then polished."""
     found: list[tuple[float, Array, _Search]] = []
 
@@ -208,7 +208,7 @@ def _attempts_among_taps(hop: int, bins: int, unknowns: int, restarts: int) -> i
     return ceil(restarts * min(2, (200 / unknowns) ** 3))
 
 
-def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restarts: int, seed: int) -> Design:
+def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restarts: int, seed: int) -> FirDesign:
     """The tight window of `taps` samples with the least energy found beyond `edge` cycles per sample.
 
     This is the design of Cvetković and Vetterli's Example 4. It searches the angles of their cascades,
@@ -229,6 +229,6 @@ def design(hop: int, bins: int, taps: int, edge: float, symmetric: bool, restart
         for number in range(attempts):
             window = search.attempt(number, generator)
             if window is not None and stopband.decibels(window) < best.share_db - 1e-3:
-                best = Design(window, np.empty(0), stopband.decibels(window))
+                best = FirDesign(window, np.empty(0), stopband.decibels(window))
             advance(1)
     return best

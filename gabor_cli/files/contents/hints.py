@@ -1,7 +1,7 @@
 """What the user says about an input: how to read it where the file does not tell, and which part."""
 
 from gabor_cli.errors import UsageError, parameter
-from gabor_cli.files.contents.raw_types import RawType
+from gabor_cli.files.contents.sample_types import RawType
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 

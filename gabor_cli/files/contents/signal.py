@@ -10,7 +10,7 @@ from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
 from gabor_cli.engine.streams.stream import Step, Stream, block_rows
 from gabor_cli.errors import GaborError
 from gabor_cli.files.contents.hints import settled_rate
-from gabor_cli.files.contents.raw_types import RawType, sigmf_type
+from gabor_cli.files.contents.sample_types import RawType, sigmf_type
 from gabor_cli.records import record
 
 FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}

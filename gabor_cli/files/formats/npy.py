@@ -9,8 +9,8 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import DType
 from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.binary_arrays import raw_stream, write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import raw_stream, write_with_header
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, number_type

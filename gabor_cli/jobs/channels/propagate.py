@@ -22,7 +22,7 @@ _COMPLEX_FORMATS = ("h5", "npy", "sigmf", "sigmf-data", "cu8", "cs8", "cs16", "c
 
 
 @record
-class Propagate(Job):
+class PropagateJob(Job):
     """`snr` is in dB and `noise_level` in dBFS; at most one is given."""
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS

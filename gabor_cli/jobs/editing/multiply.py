@@ -21,7 +21,7 @@ from gabor_cli.system import feedback
 
 
 @record
-class Multiply(Job):
+class MultiplyJob(Job):
     """By the `mask` if there is one, and otherwise by the `gain` in the region, or outside it if `invert`."""
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS

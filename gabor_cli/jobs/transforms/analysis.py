@@ -70,7 +70,7 @@ class Analyzer:
 
 
 @record
-class Analysis(Analyzer, Job):
+class AnalysisJob(Analyzer, Job):
     dims: int = 1
 
     def __post_init__(self) -> None:

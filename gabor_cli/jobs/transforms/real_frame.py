@@ -60,7 +60,7 @@ def read_frame(name: str) -> StoredFrame:
 
 
 @record
-class FrameAnalysis(Job):
+class FrameAnalysisJob(Job):
     frame: StoredFrame
     reading: Reading
     precision: str = "double"
@@ -81,7 +81,7 @@ class FrameAnalysis(Job):
 
 
 @record
-class FrameSynthesis(Job):
+class FrameSynthesisJob(Job):
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     frame: StoredFrame | None = None
     rate: float | None = None

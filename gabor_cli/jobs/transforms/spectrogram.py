@@ -7,16 +7,16 @@ from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram
-from gabor_cli.jobs.transforms.analysis import Analysis
+from gabor_cli.jobs.transforms.analysis import AnalysisJob
 from gabor_cli.records import record
 
 
 @record
-class SpectrogramJob(Analysis):
+class SpectrogramJob(AnalysisJob):
     values: str = "magnitude"
 
     @classmethod
-    def of(cls, job: Analysis, values: str) -> "SpectrogramJob":
+    def of(cls, job: AnalysisJob, values: str) -> "SpectrogramJob":
         return cls(job.plan, job.reading, job.algorithm, job.precision, dims=job.dims, values=values)
 
     def _result(self, coefficients: Coefficients) -> Result:

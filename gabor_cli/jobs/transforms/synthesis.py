@@ -110,7 +110,7 @@ def write_synthesis(
 
 
 @record
-class Synthesis(Job):
+class SynthesisJob(Job):
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     kind: str
     windows: tuple[WindowChoice, ...] = ()

@@ -25,7 +25,7 @@ from gabor_cli.units import Size, samples_of
 
 
 @record
-class Zak(Job):
+class ZakJob(Job):
     reading: Reading
     hop: Size | None = None
     length: Size | None = None
@@ -60,7 +60,7 @@ class Zak(Job):
 
 
 @record
-class InverseZak(Job):
+class InverseZakJob(Job):
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     rate: float | None = None
     like: str | None = None

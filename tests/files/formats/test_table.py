@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gabor_cli.files.contents.raw_types import raw_type
+from gabor_cli.files.contents.sample_types import raw_type
 from tests.driver import shell
 from tests.files.formats.audio.recordings import FILES, whole
 from tests.files.formats.signal_of import refusal, samples

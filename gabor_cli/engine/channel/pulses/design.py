@@ -124,7 +124,7 @@ class _Turn:
 
 
 @record
-class Design:
+class PulseDesign:
     """Both pulses are centred on 0, for a channel whose delays are counted from the receiver's timing."""
 
     pulse: Pulse
@@ -160,7 +160,7 @@ class _Problem:
         overlap = np.vdot(answer, weights)
         return answer * (overlap / abs(overlap) if overlap else 1) / np.linalg.norm(answer), sinr_db
 
-    def climb(self, start: Callable[[Array], Array], rounds: int) -> Design:
+    def climb(self, start: Callable[[Array], Array], rounds: int) -> PulseDesign:
         """Take turns from this pulse until the SINR settles.
 
         The plain iteration creeps along ridges, so it keeps its momentum for as long as the SINR rises.
@@ -179,7 +179,7 @@ class _Problem:
                 break
             streak = streak + 1 if gain > _SETTLED_DB / 10 else 0
         receiver, sinr_db = self._receiving.best(weights)
-        return Design(self.splines.pulse(weights), self.splines.pulse(receiver), sinr_db)
+        return PulseDesign(self.splines.pulse(weights), self.splines.pulse(receiver), sinr_db)
 
 
 def _bell(centre: float, width: float, order: float) -> Callable[[Array], Array]:
@@ -197,7 +197,7 @@ def _starts(grid: SymbolGrid, span: float, seed: int) -> list[Callable[[Array], 
     return starts
 
 
-def design_pulses(rays: Scattering, grid: SymbolGrid, span: float, esn0_db: float, seed: int) -> Design:
+def design_pulses(rays: Scattering, grid: SymbolGrid, span: float, esn0_db: float, seed: int) -> PulseDesign:
     """The best pair of `span` symbols each, for rays whose delays are counted from the receiver's timing.
 
     Some starts stall, so several compete on coarse splines, and the best is refined on fine ones.

@@ -35,7 +35,7 @@ def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
 
 def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
     """Sure signatures come first. MPEG audio has none, and other containers may hold its frames."""
-    from gabor_cli.files.formats.audio.compressed import flac, media_containers, mpeg, ogg, ogg_pages, rare
+    from gabor_cli.files.formats.audio.compressed import flac, media_containers, mpeg, ogg, ogg_pages, other_containers
     from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
 
     head = source.read(start, 16)
@@ -45,8 +45,8 @@ def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
         return spooled_signal(source, reading, "Ogg", ogg.decode_ogg(source, start))
     if found := media_containers.media_container(source, start):
         return spooled_signal(source, reading, found.name, media_containers.decode_container(source, found, start))
-    if name := rare.rare_container(source):
-        return spooled_signal(source, reading, name, rare.decode_rare(source))
+    if name := other_containers.container_name(source):
+        return spooled_signal(source, reading, name, other_containers.decode_container(source))
     if (first := mpeg.first_frame(source, start)) is not None:
         return spooled_signal(source, reading, "MPEG audio", mpeg.decode_mpeg(source, range(first, source.size)))
     raise _unknown_refusal(source, is_tagged=start > 0)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gabor_cli.engine.streams.stream import Stream, end_to_end
-from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio import faults, tags
-from gabor_cli.files.formats.audio.headers.layout import Layout, Samples
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames
 from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.files.formats.audio.scaling import signal_of
 from gabor_cli.files.formats.audio.unpacking import unpacked
@@ -18,16 +18,16 @@ _MOST_FILES = 10_000  # joined end to end
 _SEARCHED_BYTES = 1 << 28  # of audio of unstated size, for the header of a joined file
 
 
-def _frames(source: Source, form: Samples, offset: int, count: int) -> Stream:
+def _frames(source: Source, form: PcmFrames, offset: int, count: int) -> Stream:
     return unpacked(form, lambda dtype, frame: raw_stream(source.name, source.file, offset, dtype, (1, count, *frame)))
 
 
-def _description(layout: Layout) -> str:
+def _description(layout: AudioLayout) -> str:
     form = layout.samples
     return faults.stream_description(form.channels, form.rate, form.subtype) if form else "compressed audio"
 
 
-def _read_plain(source: Source, layouts: list[Layout], form: Samples) -> Signal:
+def _read_plain(source: Source, layouts: list[AudioLayout], form: PcmFrames) -> Signal:
     parts = []
     present = 0
     promised = 0
@@ -48,7 +48,7 @@ def _read_plain(source: Source, layouts: list[Layout], form: Samples) -> Signal:
     return signal_of(source, end_to_end(parts), origin)
 
 
-def _up_to_next_header(source: Source, layout: Layout) -> Layout:
+def _up_to_next_header(source: Source, layout: AudioLayout) -> AudioLayout:
     """Audio of unstated size ends where the same program began another file."""
     if layout.promised is not None:
         return layout
@@ -58,8 +58,8 @@ def _up_to_next_header(source: Source, layout: Layout) -> Layout:
 
 
 def _joined_files(
-    source: Source, start: int, sniff: Callable[[bytes], bool], read_layout: Callable[[Source, int], Layout]
-) -> list[Layout]:
+    source: Source, start: int, sniff: Callable[[bytes], bool], read_layout: Callable[[Source, int], AudioLayout]
+) -> list[AudioLayout]:
     layouts = [_up_to_next_header(source, read_layout(source, start))]
     while (end := layouts[-1].end) < source.size:
         candidates = (end, end + 1, tags.after_tags(source, end))  # perhaps after a byte of padding
@@ -80,12 +80,12 @@ def read_described(
     reading: Reading,
     start: int,
     sniff: Callable[[bytes], bool],
-    read_layout: Callable[[Source, int], Layout],
+    read_layout: Callable[[Source, int], AudioLayout],
 ) -> Signal:
     """The file that begins at `start`, and any more of its kind that were joined to it."""
     layouts = _joined_files(source, start, sniff, read_layout)
     if form := layouts[0].samples:
         return _read_plain(source, layouts, form)
-    from gabor_cli.files.formats.audio.compressed.wrapped import read_wrapped
+    from gabor_cli.files.formats.audio.compressed.in_pcm_containers import read_wrapped
 
     return read_wrapped(source, reading, layouts)

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.binary_arrays import live_stream
 from gabor_cli.files.access.pipe import Pipe
-from gabor_cli.files.access.raw import live_stream
 from gabor_cli.files.access.source import Source, source_of_bytes
 from gabor_cli.files.contents.signal import Origin, Signal
-from gabor_cli.files.formats.audio.headers.layout import Layout, Samples
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames
 from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
 from gabor_cli.files.formats.audio.scaling import signal_of
 from gabor_cli.files.formats.audio.unpacking import expansion, unpacked
@@ -41,12 +41,12 @@ def waiting_header(pipe: Pipe) -> bytes | None:
     return None
 
 
-def layout_of(name: str, header: bytes) -> Layout:
+def layout_of(name: str, header: bytes) -> AudioLayout:
     with source_of_bytes(name, header) as source:
         return read_layout(source)
 
 
-def _counted(pipe: Pipe, count: int, form: Samples) -> Iterator[bytes]:
+def _counted(pipe: Pipe, count: int, form: PcmFrames) -> Iterator[bytes]:
     left = count
     while left and (data := pipe.read(left)):
         left -= len(data)
@@ -93,7 +93,7 @@ def _skip_to_more_audio(pipe: Pipe, order: str) -> None:
             return
 
 
-def _audio_bytes(pipe: Pipe, first: Layout) -> Iterator[bytes]:
+def _audio_bytes(pipe: Pipe, first: AudioLayout) -> Iterator[bytes]:
     """The samples of the WAV that waits in the pipe, and of any of the same format that are joined to it."""
     form = first.samples
     assert form

@@ -1,7 +1,7 @@
 """From the numbers that an audio file or a decoder gives to a signal."""
 
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.files.access.raw import by_channel
+from gabor_cli.files.access.binary_arrays import by_channel
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.signal import Origin, Signal
 

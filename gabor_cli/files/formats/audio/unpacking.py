@@ -6,7 +6,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.files.formats.audio.headers.layout import Samples
+from gabor_cli.files.formats.audio.headers.layout import PcmFrames
 
 
 def expansion(law: str) -> Array:
@@ -22,7 +22,7 @@ def expansion(law: str) -> Array:
     return values.astype(np.int16)
 
 
-def unpacked(form: Samples, frames_of: Callable[[DType, tuple[int, ...]], Stream]) -> Stream:
+def unpacked(form: PcmFrames, frames_of: Callable[[DType, tuple[int, ...]], Stream]) -> Stream:
     """(1, frames, channels) as floats, or as integers that fill their type.
 
     `frames_of` gives the stored bytes as frames of a type and shape.

@@ -11,7 +11,7 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, block_rows, end_to_end
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import open_source
 from gabor_cli.files.formats.hdf5.links import LinkedFiles
 from gabor_cli.files.formats.hdf5.nodes import H5PY_ERRORS, as_text

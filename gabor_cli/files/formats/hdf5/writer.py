@@ -11,8 +11,8 @@ from gabor_cli.engine.numerics.arrays import DType
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.files.access.atomic import Output
+from gabor_cli.files.access.binary_arrays import write_raw
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import write_raw
 from gabor_cli.files.contents.result import FORMAT_VERSION, Dataset, Result
 from gabor_cli.system import descriptors
 

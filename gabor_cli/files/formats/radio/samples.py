@@ -10,10 +10,10 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array, real_type
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
+from gabor_cli.files.access.binary_arrays import interleaved, raw_stream
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import interleaved, raw_stream
 from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
-from gabor_cli.files.contents.raw_types import RawType
+from gabor_cli.files.contents.sample_types import RawType
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.system import feedback
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from gabor_cli.engine.streams.stream import Stream, end_to_end
 from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.binary_arrays import write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import write_with_header
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
@@ -14,7 +14,7 @@ from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
 from gabor_cli.files.formats.radio.sigmf_metadata import Metadata, metadata_text, read_metadata, require_small
 from gabor_cli.files.formats.table import sigmf_pair
-from gabor_cli.files.formats.unread import known_refusal
+from gabor_cli.files.formats.unsupported import known_refusal
 from gabor_cli.system import feedback, paths
 
 

@@ -8,8 +8,8 @@ from typing import IO
 
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.files.access.binary_arrays import write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import write_with_header
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading

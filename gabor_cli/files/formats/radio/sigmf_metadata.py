@@ -10,7 +10,7 @@ from typing import Any
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.errors import GaborError
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.raw_types import RawType, sigmf_type
+from gabor_cli.files.contents.sample_types import RawType, sigmf_type
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.records import record
 from gabor_cli.system import feedback

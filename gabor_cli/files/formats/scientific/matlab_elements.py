@@ -93,7 +93,7 @@ class _Frame:
                 self._check_matrix(offset - size, size, 0)
 
 
-def require_sound_frame(source: Source) -> None:
+def check_element_sizes(source: Source) -> None:
     """Version 4 has no frame, and passes."""
     order = {b"IM": "<", b"MI": ">"}.get(source.read(126, 2))
     if order and 0 not in source.read(0, 4):

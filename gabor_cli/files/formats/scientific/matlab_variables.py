@@ -16,7 +16,7 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import may_state_rate, stated_rate
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, no_such_member, only_candidate
-from gabor_cli.files.formats.scientific.matlab_elements import MOST_FIELDS, require_sound_frame, too_many_fields
+from gabor_cli.files.formats.scientific.matlab_elements import MOST_FIELDS, check_element_sizes, too_many_fields
 from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory
 
@@ -52,7 +52,7 @@ class MatFile:
         self._source = source
         self._file = cast(Any, source.file)  # the stubs know only names
         self._loaded: dict[str, dict[str, Any]] = {}
-        require_sound_frame(source)
+        check_element_sizes(source)
         with self._reading():
             try:
                 listed = whosmat(self._file)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, block_rows
-from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.packing import packing_of

@@ -12,9 +12,9 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, QuoteError, Row, shown
 from gabor_cli.files.formats.text.columns import Choice
-from gabor_cli.files.formats.text.layout import Column, Layout
+from gabor_cli.files.formats.text.layout import Column, TableLayout
 from gabor_cli.files.formats.text.lines import parts_with_progress
-from gabor_cli.files.formats.text.stamps import STAMP_WIDTH, is_stamp
+from gabor_cli.files.formats.text.timestamps import STAMP_WIDTH, is_stamp
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -32,7 +32,7 @@ class Part:
 class Body:
     """One pass over the data. Whatever it skips on the way is told at the end."""
 
-    def __init__(self, source: Source, layout: Layout, choice: Choice) -> None:
+    def __init__(self, source: Source, layout: TableLayout, choice: Choice) -> None:
         self._source = source
         self._layout = layout
         self._dialect = layout.dialect

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from gabor_cli.files.formats.text.stamps import is_stamp
+from gabor_cli.files.formats.text.timestamps import is_stamp
 from gabor_cli.records import record
 
-Kind = Literal["empty", "number", "stamp", "missing", "text"]
+CellType = Literal["empty", "number", "stamp", "missing", "text"]
 
 SPACE = " "  # as a separator, any run of white space
 COMMENT_MARKS = ("#", "%", "//")
@@ -71,7 +71,7 @@ class Dialect:
             return complex(f"{parts[1]}j")
         return None
 
-    def kind(self, cell: str) -> Kind:
+    def kind(self, cell: str) -> CellType:
         if not cell:
             return "empty"
         if self.number(cell) is not None:

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import hertz_in, plain_name, seconds_in, stated_rate
-from gabor_cli.files.formats.text.layout import Column, Layout
-from gabor_cli.files.formats.text.stamps import stamp_parts
+from gabor_cli.files.formats.text.layout import Column, TableLayout
+from gabor_cli.files.formats.text.timestamps import stamp_parts
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -63,7 +63,7 @@ def name_and_unit(column: Column) -> tuple[str, str]:
     return plain_name(name), column.unit
 
 
-def _numbers(layout: Layout, column: Column, count: int = 20) -> list[float]:
+def _numbers(layout: TableLayout, column: Column, count: int = 20) -> list[float]:
     values = (layout.dialect.number(row.cell(column.index)) for row in layout.sample[:count])
     return [value for value in values if isinstance(value, float)]
 
@@ -73,13 +73,13 @@ def _is_ramp(values: list[float]) -> bool:
     return len(steps) > 3 and 0 < max(steps) <= 2 * min(steps)
 
 
-def _mean_step(layout: Layout, column: Column) -> float:
+def _mean_step(layout: TableLayout, column: Column) -> float:
     """Over the first rows."""
     values = _numbers(layout, column, 200)
     return (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else 0.0
 
 
-def _is_index(layout: Layout, column: Column) -> bool:
+def _is_index(layout: TableLayout, column: Column) -> bool:
     """Named as a count of the rows, and mostly rising by one."""
     name, unit = name_and_unit(column)
     is_named = name in _INDEX_NAMES or _INDEX_NAME.fullmatch(name) or unit.lower() in ("sequence", "samples")
@@ -98,7 +98,7 @@ def _unstated_unit(name: str, values: list[float]) -> float | None:
     return next((unit for unit in (1e-3, 1e-6, 1e-9) if values and 5e8 < values[0] * unit < 5e9), 1.0)
 
 
-def _numeric_clock(layout: Layout, column: Column, *, is_first: bool) -> Clock | None:
+def _numeric_clock(layout: TableLayout, column: Column, *, is_first: bool) -> Clock | None:
     name, unit = name_and_unit(column)
     seconds = seconds_in(unit)
     values = _numbers(layout, column, 200)
@@ -116,7 +116,7 @@ def _numeric_clock(layout: Layout, column: Column, *, is_first: bool) -> Clock |
     return Clock((column,), seconds if unit else _unstated_unit(name, values), unit)
 
 
-def _stamped_clock(layout: Layout) -> Clock | None:
+def _stamped_clock(layout: TableLayout) -> Clock | None:
     stamped = [column for column in layout.columns if column.kind == "stamp"]
     parts = {}
     for column in reversed(stamped):
@@ -126,7 +126,7 @@ def _stamped_clock(layout: Layout) -> Clock | None:
     return Clock((both,) if both else apart, 1.0, "s") if stamped else None
 
 
-def _unnamed_clock(layout: Layout, numeric: list[Column]) -> Clock | None:
+def _unnamed_clock(layout: TableLayout, numeric: list[Column]) -> Clock | None:
     """A first column without a name, whose step in seconds is the one that the titles state."""
     if len(numeric) < 2 or numeric[0].name or not _is_ramp(_numbers(layout, numeric[0], 200)):
         return None
@@ -135,7 +135,7 @@ def _unnamed_clock(layout: Layout, numeric: list[Column]) -> Clock | None:
     return Clock((numeric[0],), 1.0, "s") if rate and abs(rate * _mean_step(layout, numeric[0]) - 1) < 0.01 else None
 
 
-def _clocks(layout: Layout) -> list[Clock]:
+def _clocks(layout: TableLayout) -> list[Clock]:
     """Every column that is one, the best first."""
     numeric = [column for column in layout.columns if column.kind == "number"]
     indices = [column for column in numeric[:2] if _is_index(layout, column)]
@@ -156,7 +156,7 @@ def listing(columns: list[Column]) -> str:
     return f"{labels} and {len(columns) - 8} more" if len(columns) > 8 else labels
 
 
-def _named(layout: Layout, name: str) -> list[Column]:
+def _named(layout: TableLayout, name: str) -> list[Column]:
     """The columns that a name fits: as it stands, without case or unit, or as a number from 1."""
     columns = layout.columns
     return (
@@ -167,7 +167,7 @@ def _named(layout: Layout, name: str) -> list[Column]:
     )
 
 
-def _picked(source: Source, layout: Layout, member: str) -> list[Column]:
+def _picked(source: Source, layout: TableLayout, member: str) -> list[Column]:
     """The column that the user named, or several with commas between them."""
     numeric = [column for column in layout.columns if column.kind == "number"]
     picked = []
@@ -192,7 +192,7 @@ def _is_paired(channels: list[Column]) -> bool:
     return all(real[2] and not imag[2] and real[1] == imag[1] for real, imag in pairs)
 
 
-def _clock_of(source: Source, layout: Layout, channels: list[Column], clocks: list[Clock]) -> Clock:
+def _clock_of(source: Source, layout: TableLayout, channels: list[Column], clocks: list[Clock]) -> Clock:
     """The best of the `clocks`, unless the table is several side by side, each with its times on the left."""
     best = clocks[0]
     if best.is_stamped or best.seconds is None:
@@ -216,7 +216,7 @@ def _clock_of(source: Source, layout: Layout, channels: list[Column], clocks: li
     return first
 
 
-def choose_columns(source: Source, layout: Layout, *, has_times: bool = True) -> Choice:
+def choose_columns(source: Source, layout: TableLayout, *, has_times: bool = True) -> Choice:
     """The columns that the source names, or else all that hold numbers and tell no time.
 
     Without `has_times` the rows are no samples, and only a column that counts them is left out.
@@ -246,7 +246,7 @@ def choose_columns(source: Source, layout: Layout, *, has_times: bool = True) ->
     return Choice(channels, clock, [] if source.member else left_out, _is_paired(channels))
 
 
-def is_unnamed_ramp(layout: Layout, choice: Choice) -> bool:
+def is_unnamed_ramp(layout: TableLayout, choice: Choice) -> bool:
     """Whether the first of several channels rises evenly, as a time column without its name would."""
     if choice.clock or len(choice.channels) < 2:
         return False

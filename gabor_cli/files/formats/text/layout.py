@@ -5,7 +5,7 @@ from collections import Counter
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import may_state_rate, seconds_in
-from gabor_cli.files.formats.text.cells import SPACE, Dialect, Kind, Row, shown
+from gabor_cli.files.formats.text.cells import SPACE, CellType, Dialect, Row, shown
 from gabor_cli.files.formats.text.dialects import find_dialect
 from gabor_cli.files.formats.text.lines import parts
 from gabor_cli.files.formats.text.titles import rate_facts, states_rate
@@ -28,7 +28,7 @@ _UNIT = re.compile(
 @record
 class Column:
     index: int  # counted from 0
-    kind: Kind
+    kind: CellType
     name: str
     unit: str  # from a row of units
 
@@ -38,7 +38,7 @@ class Column:
 
 
 @record
-class Layout:
+class TableLayout:
     """`sample` is the first rows of data, and `facts` what the lines above them say of the rate."""
 
     dialect: Dialect
@@ -73,13 +73,13 @@ def _first_lines(source: Source) -> list[str]:
     return lines[: MOST_TITLE_LINES + _SAMPLE_LINES]
 
 
-def _is_value(kind: Kind) -> bool:
+def _is_value(kind: CellType) -> bool:
     return kind in ("number", "stamp")
 
 
-def _column_kinds(rows: list[Row], dialect: Dialect) -> list[Kind]:
+def _column_kinds(rows: list[Row], dialect: Dialect) -> list[CellType]:
     """What the columns hold in the later rows that have values, where no title is."""
-    judged: list[list[Kind]] = []
+    judged: list[list[CellType]] = []
     for row in reversed(rows):
         kinds = [dialect.kind(cell) for cell in row.cells]
         if not row.is_comment and any(map(_is_value, kinds)):
@@ -93,7 +93,7 @@ def _column_kinds(rows: list[Row], dialect: Dialect) -> list[Kind]:
     usual = max(patterns, key=lambda pattern: (patterns[pattern], sum(pattern)))
     last = max(at for at, kinds in enumerate(judged) if tuple(map(_is_value, kinds)) == usual)
     judged = judged[: last + 1]
-    found: list[Kind] = []
+    found: list[CellType] = []
     for column in range(max(map(len, judged))):
         counts = Counter(kinds[column] for kinds in judged if column < len(kinds))
         if column >= len(usual) and 4 * counts.total() < len(judged):
@@ -107,13 +107,13 @@ def _column_kinds(rows: list[Row], dialect: Dialect) -> list[Kind]:
     return found
 
 
-def _is_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+def _is_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether the row has a value wherever the data have one."""
     wanted = ((column, kind) for column, kind in enumerate(kinds) if _is_value(kind))
     return not row.is_comment and all(dialect.kind(row.cell(column)) == kind for column, kind in wanted)
 
 
-def _is_faulty_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+def _is_faulty_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether a row just above the data belongs to them, so that its fault is reported and not skipped."""
     wanted = [(dialect.kind(row.cell(column)), kind) for column, kind in enumerate(kinds) if _is_value(kind)]
     if row.is_comment or _is_numbering(row) or all(set(cell) <= set("-*.?") for cell in row.cells):
@@ -135,7 +135,7 @@ def _is_numbering(row: Row) -> bool:
     return names == [str(number) for number in range(len(names))] and (len(names) > 2 or not row.cell(0))
 
 
-def _first_data(rows: list[Row], kinds: list[Kind], dialect: Dialect) -> int | None:
+def _first_data(rows: list[Row], kinds: list[CellType], dialect: Dialect) -> int | None:
     """The index of the first row of data."""
     values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
     first = next((at for at, row in enumerate(rows) if _is_data(row, kinds, dialect)), None)
@@ -180,7 +180,7 @@ def _headings(row: Row, width: int, dialect: Dialect) -> list[str]:
     return [" ".join(cell.split()) for cell in cells]
 
 
-def _header(titles: list[Row], kinds: list[Kind], dialect: Dialect) -> tuple[list[str], list[str]]:
+def _header(titles: list[Row], kinds: list[CellType], dialect: Dialect) -> tuple[list[str], list[str]]:
     """The names and the units of the columns, where there are any."""
     values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
     width = values[-1] + 1
@@ -215,7 +215,7 @@ def _are_units(cells: list[str], values: list[int]) -> bool:
     return bool(seconds_in(filled[0].strip("()[] "))) or 2 * sum(map(_is_unit, filled)) >= len(filled)
 
 
-def _side_titles(sample: list[Row], kinds: list[Kind]) -> list[Row]:
+def _side_titles(sample: list[Row], kinds: list[CellType]) -> list[Row]:
     """Some oscilloscopes write their settings to the left of the first rows."""
     margin = next(column for column, kind in enumerate(kinds) if _is_value(kind))
     return [Row(row.line, row.cells[:margin]) for row in sample[:_SIDE_TITLE_LINES]] if margin > 1 else []
@@ -230,7 +230,7 @@ def _first_gap(rows: list[Row], first_line: int, width: int, *, has_header: bool
     return next((row for row in between if width == 1 or row.text.strip(" ")), None)
 
 
-def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: list[Kind], dialect: Dialect) -> None:
+def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: list[CellType], dialect: Dialect) -> None:
     """Where a title may be data, or the first row a header."""
     name = source.name
     if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
@@ -246,7 +246,7 @@ def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: li
         )
 
 
-def find_layout(source: Source) -> Layout:
+def find_layout(source: Source) -> TableLayout:
     """From the first lines of a text file."""
     lines = _first_lines(source)
     dialect = find_dialect(source, lines) if lines else None
@@ -277,7 +277,7 @@ def find_layout(source: Source) -> Layout:
     columns = [Column(at, kind, Row(0, names).cell(at), Row(0, units).cell(at)) for at, kind in enumerate(kinds)]
     facts = rate_facts(_side_titles(sample, kinds), dialect) | rate_facts(titles, dialect)
     gap = _first_gap(all_rows, sample[0].line, len(columns), has_header=any(names))
-    return Layout(dialect, columns, sample, facts, gap)
+    return TableLayout(dialect, columns, sample, facts, gap)
 
 
 def _has_row_names(sample: list[Row]) -> bool:
@@ -285,7 +285,7 @@ def _has_row_names(sample: list[Row]) -> bool:
     return all(row.text.startswith(f'"{number}"') for number, row in enumerate(sample[:9], 1))
 
 
-def _looks_like_data(row: Row, kinds: list[Kind], dialect: Dialect) -> bool:
+def _looks_like_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether a title may be a first row with a slip in it."""
     cells = [row.cell(column) for column, kind in enumerate(kinds) if kind == "number"]
     has_number = any(re.search(r"^[-+]?[.,]?\d|\d[.,]\d", cell) for cell in cells)

@@ -6,16 +6,16 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.rates import stated_rate
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, with_member
 from gabor_cli.files.formats.text.body import Body, Part
 from gabor_cli.files.formats.text.cells import shown
 from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing, name_and_unit
-from gabor_cli.files.formats.text.layout import Layout, find_layout
-from gabor_cli.files.formats.text.stamps import DAY, StampError, day_orders, stamp_parts, stamp_seconds
+from gabor_cli.files.formats.text.layout import TableLayout, find_layout
 from gabor_cli.files.formats.text.times import TimeColumn, Uneven
+from gabor_cli.files.formats.text.timestamps import DAY, StampError, day_orders, stamp_parts, stamp_seconds
 from gabor_cli.system import feedback
 from gabor_cli.system.staging import explaining_scratch_errors, scratch_file
 
@@ -64,7 +64,7 @@ class TextTable:
 
     def __init__(self, source: Source, *, has_times: bool = True) -> None:
         self._source = source
-        self._layout: Layout = find_layout(source)
+        self._layout: TableLayout = find_layout(source)
         self._choice = choose_columns(source, self._layout, has_times=has_times)
         self._file = scratch_file(source.resources)
         body = Body(source, self._layout, self._choice)

@@ -7,8 +7,8 @@ from gabor_cli.files.formats.audio import faults, speakers, tags
 from gabor_cli.files.formats.audio.compressed import comments
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.compressed.view import View
 from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.system import feedback
 
@@ -64,10 +64,10 @@ def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: rang
     fields, stated = divmod(int.from_bytes(info[:18]), 1 << _LENGTH_BITS)
     without_length = (fields << _LENGTH_BITS).to_bytes(18) + info[18:]
     header = _MARK + _STREAM_INFO_HEADS[1]
-    decoder = open_decoder(View(source, [header, without_length, frames]))
+    decoder = open_decoder(SplicedFile(source, [header, without_length, frames]))
     if decoder is None:
         bits = (fields & 31) + 1
-        yield from decode_media(View(source, [header, info, frames]), f"FLAC of {bits} bits", "flac")
+        yield from decode_media(SplicedFile(source, [header, info, frames]), f"FLAC of {bits} bits", "flac")
         return
     with decoder:
         decoder.arrange(speakers.FLAC)

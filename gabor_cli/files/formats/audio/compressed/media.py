@@ -9,8 +9,8 @@ from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import missing_extra
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.audio import faults, speakers
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Block, Blocks
-from gabor_cli.files.formats.audio.compressed.view import View
 from gabor_cli.system import feedback
 
 _TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
@@ -55,7 +55,7 @@ def _origin(stream: Any, frame: Any, dtype: np.dtype[Any]) -> Origin:
     return Origin(frame.sample_rate, _sample_format(stream.codec_context, dtype), channel_mask=mask)
 
 
-def _audio_stream(view: View, name: str, container: Any) -> Any:
+def _audio_stream(view: SplicedFile, name: str, container: Any) -> Any:
     streams = container.streams.audio
     if not streams:
         raise view.source.error(f"is {name} with no sound in it; pick a file with an audio track")
@@ -68,7 +68,7 @@ def _audio_stream(view: View, name: str, container: Any) -> Any:
     return streams[0]
 
 
-def _frames(view: View, name: str, container: Any, stream: Any) -> Iterator[Any]:
+def _frames(view: SplicedFile, name: str, container: Any, stream: Any) -> Iterator[Any]:
     """What can be decoded. A bad packet is a gap if good ones follow it, and otherwise a cut."""
     import av
 
@@ -96,7 +96,7 @@ def _frames(view: View, name: str, container: Any, stream: Any) -> Iterator[Any]
         faults.warn_unfinished(view.source)
 
 
-def _blocks(view: View, name: str, container: Any) -> Blocks:
+def _blocks(view: SplicedFile, name: str, container: Any) -> Blocks:
     stream = _audio_stream(view, name, container)
     form = None
     count = 0
@@ -122,7 +122,7 @@ def _blocks(view: View, name: str, container: Any) -> Blocks:
         yield Block(samples, origin, view.reached)
 
 
-def decode_media(view: View, name: str, demuxer: str) -> Blocks:
+def decode_media(view: SplicedFile, name: str, demuxer: str) -> Blocks:
     """The first audio track of a file that messages call `name`.
 
     FFmpeg is told the demuxer and allowed no protocol, so that no file can make it open another or a URL.

@@ -7,8 +7,8 @@ from itertools import pairwise
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, tags
 from gabor_cli.files.formats.audio.compressed.media import decode_media
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.compressed.view import View
 from gabor_cli.records import record
 
 _EBML = b"\x1a\x45\xdf\xa3"
@@ -188,7 +188,7 @@ def decode_container(source: Source, container: Container, start: int) -> Blocks
                 f"is {container.name} without its index (the moov box): it is cut short, was never finished, or is "
                 "a picture or one segment of a stream; get the whole file"
             )
-        blocks = decode_media(View(source, [range(start, stop)]), container.name, container.demuxer)
+        blocks = decode_media(SplicedFile(source, [range(start, stop)]), container.name, container.demuxer)
         if end > source.size and container.demuxer in _PASSING_PARTIAL_FRAMES:
             blocks = (block for block, _ in pairwise(blocks))
         yield from blocks

@@ -18,8 +18,8 @@ from gabor_cli.files.formats.audio.compressed.mpeg_frames import (
     parse_length_header,
 )
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile, extend
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.compressed.view import View, extend
 
 _NAME = "MPEG audio"
 _DECODER_DELAY = 529  # samples, of layer III
@@ -111,12 +111,12 @@ def _tracks(source: Source, position: int, stop: int) -> Iterator[_Track]:
         yield track
 
 
-def _view(source: Source, track: _Track) -> View:
+def _view(source: Source, track: _Track) -> SplicedFile:
     """The frames, in a file so long that no guess from its size and the first bit rate falls short.
 
     The decoder wants to see a second header before it takes the first frame, so the frames come twice.
     """
-    return View(source, track.ranges * 2, size=64 * sum(map(len, track.ranges)))
+    return SplicedFile(source, track.ranges * 2, size=64 * sum(map(len, track.ranges)))
 
 
 def decode_mpeg(source: Source, extent: range) -> Blocks:

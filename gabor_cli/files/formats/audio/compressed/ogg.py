@@ -9,21 +9,21 @@ from gabor_cli.files.formats.audio import faults, speakers
 from gabor_cli.files.formats.audio.compressed import comments
 from gabor_cli.files.formats.audio.compressed.flac import decode_flac
 from gabor_cli.files.formats.audio.compressed.media import decode_media
-from gabor_cli.files.formats.audio.compressed.ogg_pages import Link, links, pages
+from gabor_cli.files.formats.audio.compressed.ogg_pages import ChainedStream, links, pages
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.compressed.view import View
 from gabor_cli.system.staging import explaining_scratch_errors, scratch_file
 
 _FLAC_PREFIX_BYTES = 9
 _OPUS_FAMILY = slice(18, 19)  # of the channel mapping, in the first packet: RFC 7845, 5.1
 
 
-def _bodies(source: Source, link: Link) -> Iterator[bytes]:
+def _bodies(source: Source, link: ChainedStream) -> Iterator[bytes]:
     return (page.body for extent in link.ranges for page in pages(source, extent.start, extent.stop))
 
 
-def _decode_flac_link(source: Source, link: Link) -> Blocks:
+def _decode_flac_link(source: Source, link: ChainedStream) -> Blocks:
     """The packets, one after another, are a native FLAC file."""
     with ExitStack() as resources:
         native = scratch_file(resources)
@@ -33,16 +33,16 @@ def _decode_flac_link(source: Source, link: Link) -> Blocks:
         yield from decode_flac(Source(source.name, None, native, None, resources), _FLAC_PREFIX_BYTES)
 
 
-def _time_reference(source: Source, link: Link) -> int | None:
+def _time_reference(source: Source, link: ChainedStream) -> int | None:
     """From the comments, which begin the second page. Opus changes the rate, and so the meaning of the count."""
     second_page = b"".join(islice(_bodies(source, link), 1, 2))
     return comments.time_reference(second_page.removeprefix(b"\x03vorbis")) if link.codec == "Vorbis" else None
 
 
-def _decode_link(source: Source, link: Link) -> Blocks:
-    decoder = open_decoder(View(source, link.ranges))
+def _decode_link(source: Source, link: ChainedStream) -> Blocks:
+    decoder = open_decoder(SplicedFile(source, link.ranges))
     if decoder is None:
-        yield from decode_media(View(source, link.ranges), f"Ogg {link.codec}", "ogg")
+        yield from decode_media(SplicedFile(source, link.ranges), f"Ogg {link.codec}", "ogg")
         return
     with decoder:
         decoder.describe(None, _time_reference(source, link))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, tags
-from gabor_cli.files.formats.audio.compressed.view import extend
+from gabor_cli.files.formats.audio.compressed.splicing import extend
 from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -22,7 +22,7 @@ _CODECS = {b"\x01vorbis": "Vorbis", b"OpusHead": "Opus", b"\x7fFLAC": "FLAC", b"
 
 
 @record
-class Page:
+class OggPage:
     extent: range
     flags: int
     granule: int  # the time at its end; 0 for headers
@@ -32,12 +32,12 @@ class Page:
 
 
 @dataclass
-class Link:
+class ChainedStream:
     """The pages of one audio stream."""
 
     codec: str
-    first: Page
-    last: Page
+    first: OggPage
+    last: OggPage
     ranges: list[range] = field(default_factory=list)
 
     @property
@@ -55,7 +55,7 @@ def _checksum(data: bytes) -> bytes:
     return mirrored.to_bytes(4, "big").translate(_REVERSED_BITS)
 
 
-def _page_at(source: Source, position: int) -> Page | None:
+def _page_at(source: Source, position: int) -> OggPage | None:
     """None unless it is whole and sound."""
     head = source.read(position, _HEADER.size + 255)
     if len(head) < _HEADER.size or not is_ogg(head):
@@ -66,10 +66,10 @@ def _page_at(source: Source, position: int) -> Page | None:
     data = source.read(position, size)
     if len(data) < size or _checksum(data[: _CHECKSUM.start] + bytes(4) + data[_CHECKSUM.stop :]) != data[_CHECKSUM]:
         return None
-    return Page(range(position, position + size), flags, granule, serial, number, data[body_at:])
+    return OggPage(range(position, position + size), flags, granule, serial, number, data[body_at:])
 
 
-def pages(source: Source, start: int, stop: int) -> Iterator[Page]:
+def pages(source: Source, start: int, stop: int) -> Iterator[OggPage]:
     """The sound pages that begin in these bytes."""
     while start < stop:
         page = _page_at(source, start)
@@ -82,11 +82,11 @@ def pages(source: Source, start: int, stop: int) -> Iterator[Page]:
         start = page.extent.stop
 
 
-def _codec(page: Page) -> str | None:
+def _codec(page: OggPage) -> str | None:
     return next((name for mark, name in _CODECS.items() if page.body.startswith(mark)), None)
 
 
-def links(source: Source, start: int) -> Iterator[Link]:
+def links(source: Source, start: int) -> Iterator[ChainedStream]:
     """The first audio stream of each link. A link opens with the first pages of all its streams."""
     link = None
     serials: set[int] = set()
@@ -104,7 +104,7 @@ def links(source: Source, start: int) -> Iterator[Link]:
             if codec and link:
                 feedback.note(f"{source.name} has several audio streams; using the first")
             elif codec:
-                link = Link(codec, page, page, [page.extent])
+                link = ChainedStream(codec, page, page, [page.extent])
         elif page.serial not in serials or (link and page.serial == link.first.serial and link.is_finished):
             if link:
                 faults.warn_gap(source, "Ogg", link.last.extent.stop)

@@ -9,8 +9,8 @@ import soundfile
 
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.audio import speakers
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Block
-from gabor_cli.files.formats.audio.compressed.view import View
 
 _BLOCK_SAMPLES = 4096
 
@@ -33,7 +33,7 @@ def _decoded_type(subtype: str) -> str:
 class Decoder:
     """One stream, as a context. `count` is the samples decoded so far, and `failed` whether an error ended them."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: SplicedFile) -> None:
         self._view = view
         self.sound = _Sound(view)
         self.origin = Origin(self.sound.samplerate, self.sound.subtype)
@@ -74,7 +74,7 @@ class Decoder:
                 yield Block(kept[:, self._order] if self._order else kept, self.origin, self._view.reached)
 
 
-def open_decoder(view: View) -> Decoder | None:
+def open_decoder(view: SplicedFile) -> Decoder | None:
     """None if libsndfile does not know the format or the codec, or finds fault with the header."""
     try:
         return Decoder(view)

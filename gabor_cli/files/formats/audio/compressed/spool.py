@@ -9,7 +9,7 @@ from contextlib import closing
 from math import ceil, floor, inf, isfinite
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.files.access.raw import raw_stream
+from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal

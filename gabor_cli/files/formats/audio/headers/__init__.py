@@ -1,1 +1,1 @@
-"""Containers whose header says where the samples lie. Each module turns a header into a `Layout`."""
+"""Containers whose header says where the samples lie. Each module turns a header into a `AudioLayout`."""

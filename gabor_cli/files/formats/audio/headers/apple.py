@@ -5,7 +5,7 @@ from math import inf, ldexp
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, speakers
-from gabor_cli.files.formats.audio.headers.layout import Layout, Samples, audio_extent, chunks
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent, chunks
 
 # AIFF-C's compression types that are none: the coding, the byte order, and the width if the type fixes it.
 _AIFF_TYPES = {
@@ -76,17 +76,17 @@ def _whole_if_possible(rate: float) -> float:
     return int(rate) if rate.is_integer() else rate
 
 
-def _aiff_samples(common: bytes, codec: bytes) -> Samples | None:
+def _aiff_samples(common: bytes, codec: bytes) -> PcmFrames | None:
     if codec not in _AIFF_TYPES:
         return None
     channels, _, bits, exponent, mantissa = struct.unpack_from(">HIHHQ", common)
     exponent -= 16383 + 63  # the rate is an 80-bit float
     rate = ldexp(mantissa, exponent) if exponent < 64 else inf
     coding, order, width = _AIFF_TYPES[codec]
-    return Samples(channels, _whole_if_possible(rate), width or -(-bits // 8), coding, order)
+    return PcmFrames(channels, _whole_if_possible(rate), width or -(-bits // 8), coding, order)
 
 
-def read_aiff(source: Source, start: int) -> Layout:
+def read_aiff(source: Source, start: int) -> AudioLayout:
     """The AIFF or AIFF-C file that begins at `start`."""
     _, form_size, form_type = struct.unpack(">4sI4s", source.read(start, 12))
     file_end = start + 8 + form_size
@@ -120,21 +120,23 @@ def read_aiff(source: Source, start: int) -> Layout:
             promised -= 1
             audio = audio[:promised]
     end = max(file_end, audio.stop)
-    return Layout("AIFF", start, samples, audio, promised, end, _channel_mask(channel_layout, channels), codec=codec)
+    return AudioLayout(
+        "AIFF", start, samples, audio, promised, end, _channel_mask(channel_layout, channels), codec=codec
+    )
 
 
-def _caf_samples(description: bytes) -> Samples | None:
+def _caf_samples(description: bytes) -> PcmFrames | None:
     rate, codec, flags, frame_bytes, _, channels, bits = struct.unpack(">d4s5I", description)
     if codec in (b"ulaw", b"alaw"):
-        return Samples(channels, _whole_if_possible(rate), 1, codec.decode().upper())
+        return PcmFrames(channels, _whole_if_possible(rate), 1, codec.decode().upper())
     if codec != b"lpcm" or frame_bytes != channels * -(-bits // 8):
         return None
     coding = "FLOAT" if flags & _CAF_IS_FLOAT else "PCM"
     order = "<" if flags & _CAF_IS_LITTLE_ENDIAN else ">"
-    return Samples(channels, _whole_if_possible(rate), -(-bits // 8), coding, order)
+    return PcmFrames(channels, _whole_if_possible(rate), -(-bits // 8), coding, order)
 
 
-def read_caf(source: Source, start: int) -> Layout:
+def read_caf(source: Source, start: int) -> AudioLayout:
     """The Core Audio file that begins at `start`."""
     description = b""
     channel_layout = b""
@@ -161,4 +163,4 @@ def read_caf(source: Source, start: int) -> Layout:
     if samples:
         samples.check(source, "CAF")
     mask = _channel_mask(channel_layout, int.from_bytes(description[24:28]))
-    return Layout("CAF", start, samples, *extent, end, mask, codec=description[8:12])
+    return AudioLayout("CAF", start, samples, *extent, end, mask, codec=description[8:12])

@@ -4,7 +4,7 @@ import struct
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults
-from gabor_cli.files.formats.audio.headers.layout import Layout, Samples, audio_extent
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent
 
 _HEADER_BYTES = 24
 _ENCODINGS = {
@@ -24,7 +24,7 @@ def is_au(head: bytes) -> bool:
     return (head[:4], head[4:5]) == (b".snd", b"\0") or (head[:4], head[7:8]) == (b"dns.", b"\0")
 
 
-def read_au(source: Source, start: int) -> Layout:
+def read_au(source: Source, start: int) -> AudioLayout:
     """The Sun or NeXT file that begins at `start`."""
     header = source.read(start, _HEADER_BYTES)
     if len(header) < _HEADER_BYTES:
@@ -35,7 +35,7 @@ def read_au(source: Source, start: int) -> Layout:
         raise faults.damaged_header(source, "AU")
     samples = None
     if encoding in _ENCODINGS:
-        samples = Samples(channels, rate, *_ENCODINGS[encoding], order)
+        samples = PcmFrames(channels, rate, *_ENCODINGS[encoding], order)
         samples.check(source, "AU")
     audio, promised = audio_extent(source, start + offset, stated, order)
-    return Layout("AU", start, samples, audio, promised, audio.stop)
+    return AudioLayout("AU", start, samples, audio, promised, audio.stop)

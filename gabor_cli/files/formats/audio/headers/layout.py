@@ -18,7 +18,7 @@ _WIDTHS = {"PCM": range(1, 9), "PCM_U8": (1,), "FLOAT": (4, 8), "ULAW": (1,), "A
 
 
 @record
-class Samples:
+class PcmFrames:
     """Frames of one size, which can be read by position."""
 
     channels: int
@@ -46,12 +46,12 @@ class Samples:
 
 
 @record
-class Layout:
+class AudioLayout:
     """One file's audio. Several files may have been joined end to end."""
 
     container: str
     start: int  # of the header
-    samples: Samples | None  # None if they are compressed
+    samples: PcmFrames | None  # None if they are compressed
     audio: range  # the bytes that are there
     promised: int | None  # the number of bytes, if it is stated
     end: int  # where another file could begin

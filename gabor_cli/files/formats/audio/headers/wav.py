@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, speakers
-from gabor_cli.files.formats.audio.headers.layout import Layout, Samples, audio_extent, chunks
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent, chunks
 
 CODINGS = {1: "PCM", 3: "FLOAT", 6: "ALAW", 7: "ULAW"}  # by format tag
 EXTENSIBLE = 0xFFFE
@@ -36,7 +36,7 @@ def format_tag(chunk: bytes, order: str) -> int:
     return tag
 
 
-def _samples(chunk: bytes, order: str) -> Samples | None:
+def _samples(chunk: bytes, order: str) -> PcmFrames | None:
     coding = CODINGS.get(format_tag(chunk, order))
     if coding is None:
         return None
@@ -48,7 +48,7 @@ def _samples(chunk: bytes, order: str) -> Samples | None:
         width = 1
     if coding == "PCM" and width == 1:
         coding = "PCM_U8"
-    return Samples(channels, rate, width, coding, order)
+    return PcmFrames(channels, rate, width, coding, order)
 
 
 def _channel_mask(chunk: bytes, order: str) -> int | None:
@@ -68,7 +68,7 @@ def _wave64_chunks(source: Source, position: int) -> Iterator[tuple[bytes, int, 
     raise faults.too_many_chunks(source, "Wave64")
 
 
-def read_layout(source: Source, start: int = 0) -> Layout:
+def read_layout(source: Source, start: int = 0) -> AudioLayout:
     """The WAV or Wave64 file that begins at `start`."""
     head = source.read(start, 24)
     order = ">" if head[:4] == b"RIFX" else "<"
@@ -109,4 +109,6 @@ def read_layout(source: Source, start: int = 0) -> Layout:
         samples.check(source, container)
     audio, promised = extent
     end = max(file_end, audio.stop)
-    return Layout(container, start, samples, audio, promised, end, _channel_mask(codec, order), time_reference, codec)
+    return AudioLayout(
+        container, start, samples, audio, promised, end, _channel_mask(codec, order), time_reference, codec
+    )

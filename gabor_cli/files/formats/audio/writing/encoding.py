@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.binary_arrays import interleaved
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import interleaved
 from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
-from gabor_cli.files.contents.raw_types import subtype_of
+from gabor_cli.files.contents.sample_types import subtype_of
 from gabor_cli.files.contents.signal import Origin
 
 BITS = {"PCM_U8": 8, "PCM_S8": 8, "ULAW": 16, "ALAW": 16} | {f"PCM_{bits}": bits for bits in range(16, 65, 8)}

@@ -10,8 +10,8 @@ from gabor_cli.engine.streams.live import LiveSignal
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.atomic import send
+from gabor_cli.files.access.binary_arrays import arriving_bytes, write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import arriving_bytes, write_with_header
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.audio import speakers
 from gabor_cli.files.formats.audio.writing import encoding

@@ -71,4 +71,6 @@ def _refuse(source: Source) -> NoReturn:
     raise refusal
 
 
-FORMAT = Format("unread", sniff=lambda source: known_refusal(source) is not None, read_array=_refuse, members=_refuse)
+FORMAT = Format(
+    "unsupported", sniff=lambda source: known_refusal(source) is not None, read_array=_refuse, members=_refuse
+)

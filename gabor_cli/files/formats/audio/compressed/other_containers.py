@@ -6,8 +6,8 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.sndfile import Decoder, open_decoder
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.compressed.view import View
 from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.system import native_prints
 
@@ -21,10 +21,10 @@ _VOC_SLACK = 16  # bytes: some programs state the size of their only block a lit
 
 
 def _open(source: Source) -> Decoder | None:
-    return open_decoder(View(source, [range(source.size)]))
+    return open_decoder(SplicedFile(source, [range(source.size)]))
 
 
-def rare_container(source: Source) -> str | None:
+def container_name(source: Source) -> str | None:
     """Its name. MPEG and Akai's MPC 2000 are known to libsndfile by two bytes, which any samples may begin with."""
     if _is_voc_in_blocks(source):
         return "VOC"
@@ -62,9 +62,9 @@ def _refuse_joined(source: Source, name: str) -> None:
         raise source.error(f"is several {name} files joined end to end; join them with sox instead")
 
 
-def decode_rare(source: Source) -> Blocks:
+def decode_container(source: Source) -> Blocks:
     """By libsndfile, but for the files that it would misread."""
-    whole = View(source, [range(source.size)])
+    whole = SplicedFile(source, [range(source.size)])
     if _is_voc_in_blocks(source):
         _refuse_joined(source, "VOC")
         yield from decode_media(whole, "VOC in several blocks", "voc")

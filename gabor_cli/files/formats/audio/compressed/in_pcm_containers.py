@@ -11,9 +11,9 @@ from gabor_cli.files.formats.audio import faults, speakers
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.mpeg import decode_mpeg
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks, spooled_signal
-from gabor_cli.files.formats.audio.compressed.view import View
-from gabor_cli.files.formats.audio.headers.layout import Layout
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout
 from gabor_cli.files.formats.audio.headers.wav import UNKNOWN_SIZE, format_tag
 
 _DEMUXERS = {"WAV": "wav", "Wave64": "w64", "AIFF": "aiff", "CAF": "caf", "AU": "au"}
@@ -34,7 +34,7 @@ def _samples_in_block(tag: int, size: int, channels: int) -> int:
     return 320 * (size // 65) if tag == _GSM else 0
 
 
-def _as_plain_wav(source: Source, layout: Layout, order: str) -> tuple[View, float]:
+def _as_plain_wav(source: Source, layout: AudioLayout, order: str) -> tuple[SplicedFile, float]:
     """A WAV of whole blocks and true sizes, and the number of samples that the blocks really hold.
 
     libsndfile would drop a short last block, or fill it up with noise.
@@ -57,12 +57,12 @@ def _as_plain_wav(source: Source, layout: Layout, order: str) -> tuple[View, flo
         raise source.error(f"is compressed {layout.container} of over 4 GiB, the limit; convert it with ffmpeg")
     header = (b"RIFF" if order == "<" else b"RIFX") + struct.pack(order + "I", len(body) + 4 + size)
     header += body + struct.pack(order + "I", size)
-    return View(source, [header, layout.audio], len(header) + size), count
+    return SplicedFile(source, [header, layout.audio], len(header) + size), count
 
 
-def _decode_file(source: Source, layout: Layout) -> Blocks:
+def _decode_file(source: Source, layout: AudioLayout) -> Blocks:
     whole = [range(layout.start, min(layout.end, source.size))]
-    view = View(source, whole)
+    view = SplicedFile(source, whole)
     count = inf
     if layout.container in ("WAV", "Wave64"):
         order = ">" if source.read(layout.start, 4) == b"RIFX" else "<"
@@ -79,7 +79,9 @@ def _decode_file(source: Source, layout: Layout) -> Blocks:
     if decoder is None:
         if layout.container == "CAF" and len(layout.audio) != layout.promised:
             raise source.error("is compressed CAF that ends before its table of packets; copy or make it again")
-        yield from decode_media(View(source, whole), f"{layout.container} with {codec}", _DEMUXERS[layout.container])
+        yield from decode_media(
+            SplicedFile(source, whole), f"{layout.container} with {codec}", _DEMUXERS[layout.container]
+        )
         return
     with decoder:
         decoder.describe(layout.channel_mask, layout.time_reference)
@@ -95,12 +97,12 @@ def _decode_file(source: Source, layout: Layout) -> Blocks:
         faults.warn_unfinished(source)
 
 
-def _decode(source: Source, layouts: list[Layout]) -> Blocks:
+def _decode(source: Source, layouts: list[AudioLayout]) -> Blocks:
     for layout in layouts:
         yield from _decode_file(source, layout)
         if len(layout.audio) < (layout.promised or 0):
             faults.warn_unfinished(source)
 
 
-def read_wrapped(source: Source, reading: Reading, layouts: list[Layout]) -> Signal:
+def read_wrapped(source: Source, reading: Reading, layouts: list[AudioLayout]) -> Signal:
     return spooled_signal(source, reading, layouts[0].container, _decode(source, layouts))

@@ -9,7 +9,7 @@ from typing import Any
 from gabor_cli.files.access.source import Source
 
 
-class View(io.RawIOBase):
+class SplicedFile(io.RawIOBase):
     """Each piece is a range of the source's bytes, or is given itself. Zeros fill up to a larger `size`.
 
     An exception cannot pass through a decoder, so a failed read is kept for `check` to raise.

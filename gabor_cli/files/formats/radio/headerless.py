@@ -5,15 +5,15 @@ import numpy as np
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.atomic import send
+from gabor_cli.files.access.binary_arrays import arriving_bytes, live_stream, write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.raw import arriving_bytes, live_stream, write_with_header
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.raw_types import RawType, raw_type
+from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
-from gabor_cli.files.formats.unread import known_refusal
+from gabor_cli.files.formats.unsupported import known_refusal
 from gabor_cli.system import feedback, paths
 
 _EXTENSIONS = ("cu8", "cs8", "cs16", "cf32", "cfile")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -92,9 +93,4 @@ def dgt(
         two_sided=two_sided,
         dgt_type=dgt_type,
     )
-    job = transform.analysis(plan)
-    if values != "complex":
-        from gabor_cli.jobs.transforms.spectrogram import SpectrogramJob
-
-        job = SpectrogramJob.of(job, values)
-    run_batch(job, batch, destination)
+    run_batch(replace(transform.analysis(plan), values=values), batch, destination)

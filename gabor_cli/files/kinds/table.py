@@ -1,4 +1,4 @@
-"""The table of kinds. A row names a module, whose `KIND` is imported only when it is needed."""
+"""The table of kinds. A row names a module with a `KIND`, or is "module:NAME". Each is imported only when needed."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from gabor_cli.files.formats.hdf5.reader import Hdf5File
 
 COEFFICIENT_KINDS = {
-    "dgt": "transforms.dgt",
-    "wilson": "transforms.wilson",
-    "mdct": "transforms.mdct",
-    "whframe-coefficients": "transforms.whframe_coefficients",
+    "dgt": "transforms.schemas:DGT",
+    "wilson": "transforms.schemas:WILSON",
+    "mdct": "transforms.schemas:MDCT",
+    "whframe-coefficients": "transforms.schemas:REAL_FRAME",
 }
 KINDS = COEFFICIENT_KINDS | {
     "signal": "transforms.signal",
@@ -39,7 +39,8 @@ def kind_named(name: str) -> Kind:
     """A kind from a later release can still be described."""
     if name not in KINDS:
         return Kind(name, "coefficients", ())
-    kind: Kind = import_module(f"gabor_cli.files.kinds.{KINDS[name]}").KIND
+    module, _, variable = KINDS[name].partition(":")
+    kind: Kind = getattr(import_module(f"gabor_cli.files.kinds.{module}"), variable or "KIND")
     return kind
 
 

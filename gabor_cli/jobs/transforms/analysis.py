@@ -1,16 +1,19 @@
-"""Signal files to coefficient files."""
+"""Signal files to files of coefficients, or of their magnitudes."""
 
 from collections.abc import Callable
-from dataclasses import field
+from dataclasses import field, replace
 
+from gabor_cli.engine.estimation.spectrogram import values_of
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.transforms import separable
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
+from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram, read_spectrogram
 from gabor_cli.files.reading import open_image, open_signal
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
@@ -24,8 +27,6 @@ Suit = Callable[[Plan], Plan]  # fills in the defaults that suit a purpose
 def _stored_coefficients(source: Source, kinds: tuple[str, ...]) -> Coefficients:
     kind = kind_of(source)
     if kind and kind.name == "spectrogram" and kind.name in kinds:
-        from gabor_cli.files.kinds.transforms.spectrogram import read_spectrogram
-
         return read_spectrogram(source).magnitudes(source.name)
     return read_coefficients(source, *kinds, wanted="a signal or a 'dgt' file").checked(source.name)
 
@@ -72,6 +73,7 @@ class Analyzer:
 @record
 class AnalysisJob(Analyzer, Job):
     dims: int = 1
+    values: str = "complex"  # any other makes a spectrogram of a DGT
 
     def __post_init__(self) -> None:
         if self.dims == 2 and len(self.plan.windows) > 1:
@@ -89,7 +91,13 @@ class AnalysisJob(Analyzer, Job):
         return Coefficients(transforms, stream, origin, self.plan.window_spec)
 
     def _result(self, coefficients: Coefficients) -> Result:
-        return coefficients.result()
+        if self.values == "complex":
+            return coefficients.result()
+        stream = coefficients.stream
+        if coefficients.signal and isinstance(coefficients.transform, GaborTransform):
+            # This convention needs no phase factors, and has the same magnitudes.
+            stream = replace(coefficients.transform, phase="frame").analyze(coefficients.signal, self.algorithm)
+        return Spectrogram(coefficients.with_stream(values_of(stream, self.values)), self.values).result()
 
     def run(self, task: Task) -> None:
         coefficients = self._of_image(task.source) if self.dims == 2 else self.analyze(task.source)

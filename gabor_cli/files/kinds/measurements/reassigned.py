@@ -7,13 +7,13 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.kinds.kind import Kind
 from gabor_cli.files.kinds.table import open_result
-from gabor_cli.files.kinds.transforms import dgt
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_plane
+from gabor_cli.files.kinds.transforms.schemas import DGT
 
 KIND = Kind(
     "reassigned",
     main="energy",
-    attributes=dgt.KIND.attributes,
+    attributes=DGT.attributes,
     next_step="draw it with gabor plot",
     windows=("window",),
 )
@@ -36,4 +36,4 @@ def reassigned_result(energy: Coefficients, shifts: tuple[Stream, Stream] | None
 def read_reassigned(source: Source) -> Coefficients:
     """The transform, with the energy as its stream."""
     file = open_result(source, KIND.name, wanted="the result of gabor reassign")
-    return read_plane(file, dgt.KIND.name, KIND.main, is_real=True).checked(source.name)
+    return read_plane(file, DGT.name, KIND.main, is_real=True).checked(source.name)

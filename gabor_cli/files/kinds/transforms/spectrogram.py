@@ -9,8 +9,8 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.kinds.kind import Aligned, Kind, Operand
 from gabor_cli.files.kinds.table import open_result
-from gabor_cli.files.kinds.transforms import dgt
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, one_of, read_plane
+from gabor_cli.files.kinds.transforms.schemas import DGT
 from gabor_cli.records import record
 
 
@@ -34,7 +34,7 @@ def read_spectrogram(source: Source, wanted: str = "a spectrogram") -> Spectrogr
     file = open_result(source, KIND.name, wanted=wanted)
     with file.reading():
         values = one_of(file.attrs, "values", VALUES)
-    return Spectrogram(read_plane(file, dgt.KIND.name, KIND.main, is_real=True), values)
+    return Spectrogram(read_plane(file, DGT.name, KIND.main, is_real=True), values)
 
 
 def _as_magnitudes(operands: Sequence[Operand]) -> list[Aligned] | None:
@@ -48,7 +48,7 @@ def _as_magnitudes(operands: Sequence[Operand]) -> list[Aligned] | None:
 KIND = Kind(
     "spectrogram",
     main="spectrogram",
-    attributes=(*dgt.KIND.attributes, "values"),
+    attributes=(*DGT.attributes, "values"),
     next_step="it has no phases, so make a signal from it with gabor rephase",
     windows=("window",),
     align=_as_magnitudes,

@@ -4,10 +4,9 @@ from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.access.pipe import Pipe
 from gabor_cli.files.access.source import source_of_bytes
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.formats.table import format_of
+from gabor_cli.files.formats.table import format_of, holding
 from gabor_cli.system import feedback, paths
 
-_LIVE_FORMATS = ("wav", "raw", "cu8", "cs8", "cs16", "cf32")
 _SNIFFED_BYTES = 512  # as many as a tar archive needs
 
 
@@ -25,7 +24,7 @@ def _beginning(name: str, pipe: Pipe, reading: Reading) -> bytes | None:
 
 
 def _output_obstacle(output: Destination, formats: Choices) -> str | None:
-    live = [name for name in _LIVE_FORMATS if name in formats] or ["csv"]
+    live = [name for name in holding("live signal") if name in formats] or list(holding("live table"))
     if output.compress or output.matlab or output.chosen_format(formats, default=live[0]) not in live:
         return f"only --format {' or '.join(live[:2])} can be written as it comes"
     return None

@@ -11,9 +11,8 @@ from gabor_cli.errors import UsageError
 from gabor_cli.files.access.binary_arrays import interleaved
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.quantize import Quantizer
-from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
+from gabor_cli.files.contents.result import Dataset, Result, Table, index_axis, time_axis
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.contents.tables import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS, format_named
 from gabor_cli.files.kinds.transforms.signal import signal_result
 

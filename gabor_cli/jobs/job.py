@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.contents.result import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, written_paths
 from gabor_cli.files.live import live_beginning
 from gabor_cli.files.reading import linked_files

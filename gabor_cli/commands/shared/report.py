@@ -7,7 +7,7 @@ from typing import Any
 
 from gabor_cli.commands.shared.terminal import printable
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.contents.tables import Table as LongTable
+from gabor_cli.files.contents.result import Table as LongTable
 from gabor_cli.system.standard_streams import flush_output, output_is_terminal, write_output
 
 

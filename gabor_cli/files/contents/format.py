@@ -6,10 +6,9 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.result import Result
+from gabor_cli.files.contents.result import Result, Table
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.contents.stored import StoredArray
-from gabor_cli.files.contents.tables import Table
 from gabor_cli.records import record
 
 

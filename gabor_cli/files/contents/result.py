@@ -1,5 +1,6 @@
 """What a command writes, before it has a format."""
 
+from collections.abc import Iterator
 from dataclasses import field
 from typing import Any
 
@@ -39,6 +40,17 @@ class Result:
     groups: dict[str, dict[str, Any]] = field(default_factory=dict)
     remedy: str = "use a larger hop, fewer bins or --precision single"  # if the file does not fit
     matlab: bool = False  # as --matlab, for an edit of a file that was written so
+
+
+@record
+class Table:
+    """A long table, whose rows arrive in parts. `name` is their key in JSON, and `units` goes by heading."""
+
+    name: str
+    headings: tuple[str, ...]
+    units: dict[str, str]
+    parts: Iterator[list[tuple[float, ...]]]
+    is_live: bool = False  # whether each part should be delivered at once
 
 
 def axis(values: Array, units: str) -> Dataset:

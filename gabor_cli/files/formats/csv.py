@@ -12,8 +12,8 @@ from gabor_cli.files.access.atomic import send
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.result import Table
 from gabor_cli.files.contents.signal import Origin
-from gabor_cli.files.contents.tables import Table
 from gabor_cli.files.formats.text.lines import opening_text
 
 if TYPE_CHECKING:

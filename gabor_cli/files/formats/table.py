@@ -14,53 +14,65 @@ if TYPE_CHECKING:
 
 @record
 class _Row:
-    """An output format is known by its first extension. `holds` lists the results that can be written in it."""
+    """An output format is known by its first extension.
 
-    module: str
+    `holds` lists the results that can be written in it. A "complex" signal needs no conversion, "iq" is nothing but
+    one complex channel of the type that the extension names, and what is "live" goes out while its input arrives.
+    """
+
+    module: str  # and after a colon the name of its `Format`, if that is not FORMAT
     extensions: tuple[str, ...] = ()
     holds: tuple[str, ...] = ()
 
     def load(self) -> "Format":
-        found: Format = import_module(f"gabor_cli.files.formats.{self.module}").FORMAT
+        module, _, name = self.module.partition(":")
+        found: Format = getattr(import_module(f"gabor_cli.files.formats.{module}"), name or "FORMAT")
         return found
 
 
+_ANY_SIGNAL = ("signal", "complex")
+_ANY_RESULT = (*_ANY_SIGNAL, "array", "window", "table", "series")
+
 # An input is offered to the rows in this order, so sure signatures come before guesses.
 _ROWS = (
-    _Row("npy", ("npy",), ("array", "signal", "window", "table")),
-    _Row("audio.wav", ("wav", "wave"), ("signal", "window")),
+    _Row("npy", ("npy",), _ANY_RESULT),
+    _Row("audio.wav", ("wav", "wave"), ("signal", "live signal", "window")),
     _Row("audio.flac", ("flac",), ("signal",)),
-    _Row("hdf5.container", ("h5", "hdf5", "hdf"), ("array", "signal", "window", "table")),
+    _Row("hdf5.container", ("h5", "hdf5", "hdf"), _ANY_RESULT),
     _Row("scientific.matlab"),
     _Row("scientific.netcdf"),
-    _Row("radio.sigmf_archive", ("sigmf",), ("signal",)),
-    _Row("radio.sigmf", ("sigmf-data", "sigmf-meta"), ("signal",)),
+    _Row("radio.sigmf_archive", ("sigmf",), _ANY_SIGNAL),
+    _Row("radio.sigmf", ("sigmf-data", "sigmf-meta"), _ANY_SIGNAL),
     _Row("unsupported"),
-    _Row("audio.by_signature"),
-    _Row("radio.headerless", ("raw", "bin", "iq"), ("signal",)),
-    *(_Row("radio.headerless", names, ("signal",)) for names in (("cu8",), ("cs8",), ("cs16",), ("cf32", "cfile"))),
+    _Row("audio.decoded:BY_SIGNATURE"),
+    _Row("radio.headerless", ("raw", "bin", "iq"), (*_ANY_SIGNAL, "live signal")),
+    *(
+        _Row("radio.headerless", names, (*_ANY_SIGNAL, "live signal", "iq"))
+        for names in (("cu8",), ("cs8",), ("cs16",), ("cf32", "cfile"))
+    ),
     _Row("npz"),
-    _Row("csv", ("csv",), ("signal", "table")),
-    _Row("csv", ("tsv",), ("signal",)),
+    _Row("csv", ("csv",), (*_ANY_SIGNAL, "table", "live table", "series")),
+    _Row("csv", ("tsv",), _ANY_SIGNAL),
     _Row("audio.decoded"),
 )
 
 
-def _holding(result: str, default: str = "h5") -> Choices:
-    choices = {row.extensions[0]: row.extensions for row in _ROWS if result in row.holds}
-    return {default: choices[default]} | choices
+def holding(result: str, default: str = "h5") -> Choices:
+    """The formats that can hold a result, with the default first."""
+    rows = sorted((row for row in _ROWS if result in row.holds), key=lambda row: default not in row.extensions)
+    return {row.extensions[0]: row.extensions for row in rows}
 
 
-ARRAY_FORMATS = _holding("array")
-SIGNAL_FORMATS = _holding("signal")
-WINDOW_FORMATS = _holding("window")
-TABLE_FORMATS = _holding("table", default="csv")
-SERIES_FORMATS: Choices = {"h5": ARRAY_FORMATS["h5"], "npy": ARRAY_FORMATS["npy"], "csv": TABLE_FORMATS["csv"]}
+ARRAY_FORMATS = holding("array")
+SIGNAL_FORMATS = holding("signal")
+WINDOW_FORMATS = holding("window")
+TABLE_FORMATS = holding("table", default="csv")
+SERIES_FORMATS = holding("series")
 PICTURE_FORMATS: Choices = {name: (name,) for name in ("png", "svg", "pdf")}
 
 
 def format_named(name: str) -> "Format":
-    """The format that `Destination.chosen_format` gave."""
+    """The format that has this name or extension."""
     return next(row for row in _ROWS if name in row.extensions).load()
 
 

@@ -9,7 +9,7 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.files.formats.table import SIGNAL_FORMATS, holding
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_signal
 from gabor_cli.jobs.channels.channel import DEFAULT_EPSILON, ChannelChoice
@@ -17,8 +17,6 @@ from gabor_cli.jobs.channels.signalling import Signalling
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system import feedback
-
-_COMPLEX_FORMATS = ("h5", "npy", "sigmf", "sigmf-data", "cu8", "cs8", "cs16", "cf32")
 
 
 @record
@@ -85,9 +83,9 @@ class PropagateJob(Job):
         received = propagate(samples, paths, origin.sampling, centre, self.passband)
         if received.is_complex and not samples.is_complex:
             cause = f"this channel makes {source.name} complex"
-            # A pipe gets the input's own format, which for audio and raw samples is real.
-            own_format = "raw" if origin.is_audio or origin.raw_type else "h5"
-            if task.destination.chosen_format(self.formats, default=own_format) not in _COMPLEX_FORMATS:
+            # The reader of a pipe expects the input's own type, so audio and raw samples must stay real, as in a WAV.
+            own_format = "wav" if origin.is_audio or origin.raw_type else "h5"
+            if task.destination.chosen_format(self.formats, default=own_format) not in holding("complex"):
                 raise UsageError(f"{cause}; use --passband to keep it real, or write it with --format cf32, h5 or npy")
             feedback.note(f"{cause}; --passband keeps it real")
         result = self._noisy(received, source.name, origin.first_sample)

@@ -12,7 +12,7 @@ from gabor_cli.engine.frames.canonical import Method, Solution, solve
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError, NotAFrameError, UsageError
 from gabor_cli.files.access.destination import Choices, Destination
-from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.contents.result import Table
 from gabor_cli.files.formats.table import TABLE_FORMATS, WINDOW_FORMATS, format_named
 from gabor_cli.files.kinds.frames.window import HISTORY_COLUMNS, WindowFile, convergence_datasets
 from gabor_cli.files.windows import write_window

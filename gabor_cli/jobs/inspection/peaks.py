@@ -7,7 +7,7 @@ from gabor_cli.engine.estimation.peaks import PeakFinder, find_peaks
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.contents.result import Table
 from gabor_cli.files.formats.table import TABLE_FORMATS
 from gabor_cli.files.kinds.measurements.peaks import peaks_result, peaks_table
 from gabor_cli.files.writing import write_table_or_result

@@ -64,3 +64,16 @@ def test_a_sure_header_wins_in_a_live_pipe(gabor, name):
     expected = whole(FILES[name]())
     shell("cat input | gabor multiply - --raw cs16 --boundary zero --time 0: --gain 1 -o - > out.wav")
     assert np.array_equal(samples("out.wav")[0], expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "hints"), [("y.csv", {}), ("y.tsv", {}), ("y.sigmf", {}), ("y.raw", {"raw": raw_type("cf64")})]
+)
+def test_every_format_that_holds_complex_samples_takes_them_from_a_real_signal(gabor, name, hints):
+    signal = np.sin(np.arange(200) ** 1.5)
+    np.save("x.npy", signal)
+    gabor(f"propagate x.npy --rate 1k --path 0,50,1 -o {name}")
+    found = samples(name, **hints)[0]
+    found = found[:, 0] + 1j * found[:, 1] if found.shape[1] == 2 else found[:, 0]
+    assert np.abs(found - signal * np.exp(2j * np.pi * 0.05 * np.arange(200))).max() < 1e-9
+    gabor.fails("propagate x.npy --rate 1k --path 0,50,1 -o y.wav", "--passband", status=2)

@@ -1,4 +1,8 @@
-"""All audio but WAV. It is the last resort, so every input is offered to it, and what is no audio is refused here."""
+"""All audio but WAV, as two formats.
+
+`BY_SIGNATURE` is audio whose signature cannot be there by chance, so that it wins over --raw and over the extension
+of raw samples. `FORMAT` is the last resort: it takes every input, and refuses what is no audio.
+"""
 
 from dataclasses import replace
 
@@ -8,17 +12,25 @@ from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.formats.audio import tags
+from gabor_cli.files.formats.audio.compressed import media_containers, ogg_pages
 from gabor_cli.files.formats.audio.headers import apple, au, wav
 from gabor_cli.files.formats.audio.in_place import read_described
 from gabor_cli.system.staging import spooled
 
-HEADERS = (
+_HEADERS = (
     (wav.is_wave64, wav.read_layout),
     (wav.is_wav, wav.read_layout),  # after a tag
     (apple.is_aiff, apple.read_aiff),
     (apple.is_caf, apple.read_caf),
     (au.is_au, au.read_au),
 )
+_RARE_MARKS = (b"NIST_1A\n", b"Creative Voi")
+
+
+def _has_signature(source: Source) -> bool:
+    head = source.pipe.peek(32) if source.pipe else source.read(0, 32)
+    tests = (*(sniff for sniff, _ in _HEADERS), ogg_pages.is_ogg, tags.is_id3v2, media_containers.is_signed)
+    return head.startswith(_RARE_MARKS) or any(test(head) for test in tests)
 
 
 def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
@@ -35,7 +47,7 @@ def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
 
 def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
     """Sure signatures come first. MPEG audio has none, and other containers may hold its frames."""
-    from gabor_cli.files.formats.audio.compressed import flac, media_containers, mpeg, ogg, ogg_pages, other_containers
+    from gabor_cli.files.formats.audio.compressed import flac, mpeg, ogg, other_containers
     from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
 
     head = source.read(start, 16)
@@ -58,10 +70,11 @@ def read_audio(source: Source, reading: Reading) -> Signal:
         source = replace(source, file=spooled(source.pipe, source.resources), pipe=None)
     start = tags.after_tags(source, 0) if source.read(0, 3) == b"ID3" else 0
     head = source.read(start, 16)
-    for sniff, read_layout in HEADERS:
+    for sniff, read_layout in _HEADERS:
         if sniff(head):
             return read_described(source, reading, start, sniff, read_layout)
     return _read_compressed(source, reading, start)
 
 
+BY_SIGNATURE = Format("audio", sniff=_has_signature, is_certain=True, read_signal=read_audio)
 FORMAT = Format("audio", sniff=lambda source: True, read_signal=read_audio)

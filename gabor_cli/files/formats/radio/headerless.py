@@ -13,15 +13,14 @@ from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
+from gabor_cli.files.formats.table import holding
 from gabor_cli.files.formats.unsupported import known_refusal
 from gabor_cli.system import feedback, paths
 
-_EXTENSIONS = ("cu8", "cs8", "cs16", "cf32", "cfile")
-
 
 def _implied_type(name: str) -> RawType | None:
-    """By an extension, or by the name of a format."""
-    return raw_type(name) if name.lower() in _EXTENSIONS else None
+    """The sample type that an extension or the name of a format stands for, as cu8 does."""
+    return raw_type(name) if any(name.lower() in extensions for extensions in holding("iq").values()) else None
 
 
 def _type_of_path(path: str) -> RawType | None:

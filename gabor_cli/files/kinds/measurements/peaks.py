@@ -10,8 +10,7 @@ from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.result import Dataset, Result, index_axis, time_axis
-from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.contents.result import Dataset, Result, Table, index_axis, time_axis
 from gabor_cli.files.kinds.kind import Kind
 from gabor_cli.files.kinds.table import open_result
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients

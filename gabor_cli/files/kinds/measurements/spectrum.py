@@ -7,8 +7,7 @@ import numpy as np
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.result import Dataset, Result, axis, index_axis
-from gabor_cli.files.contents.tables import Table
+from gabor_cli.files.contents.result import Dataset, Result, Table, axis, index_axis
 from gabor_cli.files.kinds.kind import Kind
 from gabor_cli.files.kinds.table import open_result
 from gabor_cli.records import record

@@ -51,8 +51,10 @@ def pulse(
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.pulse import PulseJob
+    from gabor_cli.jobs.channels.signalling import Signalling
     from gabor_cli.jobs.job import run_job
 
     refuse(["model"], "to a design, which uses only the channel's mean powers")
-    job = PulseJob(multipath, symbol_period, carrier_spacing, density, esn0, span)
+    lattice = Signalling(symbol_period=symbol_period, carrier_spacing=carrier_spacing, density=density)
+    job = PulseJob(multipath, lattice, esn0, span)
     run_job(job, output=destination, show=printer(as_json, destination))

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from gabor_cli.engine.channel.pulses.spectrum import energy_density
 from gabor_cli.engine.channel.pulses.waveform import Waveform
 from gabor_cli.files.kinds.channels.pulse import read_design
 from gabor_cli.plots.canvas import legend, level_db
@@ -29,7 +28,7 @@ def _draw(figure: Figure, designs: Sequence[Waveform], names: Sequence[str], ran
             values = pulse(times) * np.sqrt(design.grid.period)
             is_complex = is_complex or np.iscomplexobj(values)
             shapes.plot(times, np.abs(values) if np.iscomplexobj(values) else values, line, color=f"C{index}")
-            frequencies, density = energy_density(pulse, spacing)
+            frequencies, density = pulse.energy_density(spacing)
             shown = np.abs(frequencies) <= _SHOWN_CARRIERS * spacing
             spectra.plot(frequencies[shown], level_db(np.sqrt(density), range_db)[shown], line, color=f"C{index}")
             labels.append(f"{name}, {role}" if len(designs) > 1 else role)

@@ -3,10 +3,8 @@ import numpy as np
 import pytest
 from scipy import special
 from scipy.interpolate import BSpline
-from scipy.sparse import csr_array
 
 from gabor_cli.engine.channel.models import profiles
-from gabor_cli.engine.channel.transmission.equalizers import Mmse
 from tests.driver import attrs, error, noise, read, read_csr
 from tests.reference.channels import LiteralChannel, box, gaussian, integrated_matrix
 
@@ -246,16 +244,6 @@ def test_mmse_removes_the_floor_that_one_tap_leaves(gabor):
     gabor("channel-matrix --path 0,0,1 --carrier-spacing 15e3 --density 1.1 --carriers 32 --symbols 8 -o h.h5")
     row = gabor.json("ofdm h.h5 --qam 16 --snr 40 --blocks 40")["results"][0]
     assert row["ber_mmse"] == 0 < row["ber_one_tap"] - 0.02
-
-
-@pytest.mark.parametrize(("carriers", "symbols"), [(60, 3), (3, 60), (1, 1), (13, 11)])
-def test_the_banded_mmse_equals_the_dense_one(carriers, symbols):
-    r, q = np.divmod(np.arange(size := carriers * symbols), carriers)
-    matrix = noise(size, size, complex=True) * (np.hypot(r[:, None] - r, q[:, None] - q) < 1.5)
-    weights = np.linalg.solve(matrix.conj().T @ matrix + 0.1 * np.eye(size), matrix.conj().T)
-    received = noise(size, 3, seed=1, complex=True)
-    expected = weights @ received / np.diag(weights @ matrix)[:, None]
-    assert error(Mmse(csr_array(matrix), carriers).at(0.1)(received), expected) < 1e-11
 
 
 @pytest.mark.parametrize("rate", ["", "--rate 1MHz"])

@@ -43,7 +43,7 @@ class Paths:
         return Paths(self.delays[kept], self.dopplers[kept], self.gains[kept], self.reference_frequency)
 
     def advanced(self, time: float) -> "Paths":
-        """As a receiver meets them whose clock is `time` seconds late."""
+        """The paths as a receiver meets them whose clock is `time` seconds late."""
         return replace(self, delays=self.delays - time)
 
     def earliest(self) -> float:
@@ -72,7 +72,7 @@ class Paths:
 
 
 def table_of(axes: Sequence[Paths]) -> Array:
-    """The inverse of `Paths.axes_of`, shape (paths, 2D + 2), in seconds and Hz."""
+    """The paths of D axes as an array (paths, 2D + 2): D delays in s, D Dopplers in Hz, real and imaginary gain."""
     places = [paths.delays for paths in axes] + [paths.dopplers for paths in axes]
     return np.column_stack([*places, axes[0].gains.real, axes[0].gains.imag])
 
@@ -96,7 +96,7 @@ class Spreading:
         return shifts, self.first_delay + np.arange(delays) * self.delay_step
 
     def paths(self) -> Paths:
-        """(4.12) with (4.16) is this sum of paths."""
+        """A path for each sample, whose sum is (4.12) with (4.16) of Grip and Pfander."""
         dopplers, delays = self.axes()
         n, p = np.nonzero(self.samples)
         return Paths(delays[p], dopplers[n], self.samples[n, p] * complex(self.doppler_step * self.delay_step))
@@ -121,5 +121,5 @@ class SymbolGrid:
         return self.carriers * self.symbols
 
     def frequencies(self) -> Array:
-        """Of the carriers, in Hz."""
+        """The carriers' frequencies in Hz."""
         return (self.first + np.arange(self.carriers)) * self.spacing

@@ -50,7 +50,7 @@ class TapSearch:
         return np.asarray(np.bincount(self._condition, x[self._first] * x[self._second]) - self._targets)
 
     def _jacobian(self, x: Array) -> Array:
-        """Of the misfit, shape (conditions, unknowns)."""
+        """The derivative of the misfit, shape (conditions, unknowns)."""
         entries = len(self._targets) * self._size
         by_first = np.bincount(self._condition * self._size + self._first, x[self._second], entries)
         by_second = np.bincount(self._condition * self._size + self._second, x[self._first], entries)

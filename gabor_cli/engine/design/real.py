@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.bounds import Bounds
+from gabor_cli.engine.frames.canonical import tight_windows
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError, NotAFrameError, UsageError, parameter
 from gabor_cli.records import record
 from gabor_cli.system.limits import format_size, require_memory
@@ -54,7 +57,7 @@ class RealLattice:
         return System(self.hop, self.M, 0.5)
 
     def is_optimal(self, alpha: float) -> bool:
-        """Theorem 2, which holds for the odd multiples of M/P only."""
+        """Whether Theorem 2 holds for this α, as it does for the odd multiples of M/P only."""
         return alpha / self.hop % 2 == 1
 
 
@@ -137,3 +140,42 @@ def sparse_factors(values: Array, lattice: RealLattice) -> dict[str, Any]:
         columns = (rows + 2 * lattice.M * np.arange(lattice.L)) % (2 * N)
         factors["H"] = by_rows(circulant_generators(values, lattice)[rows[:, 0] // 2 % hop], columns)
     return factors
+
+
+@record
+class NearestFrame:
+    """A tight real frame for N complex samples, with the pulse that it is nearest to."""
+
+    reference: Array  # (N,)
+    pulse: Array  # (N,)
+    eigenvalues: Array  # of GGᵀ, (2N,)
+    residual: float  # how far UUᵀ is from the identity
+    matrix: Array | None  # U, (2N, PN)
+    circulant: Array | None  # the distinct rows of H, (M/P, L)
+    factors: dict[str, Any]  # those of P, Q and H that are sparse enough
+
+
+def nearest_frame(reference: Window, lattice: RealLattice, alpha: float, with_matrix: bool) -> NearestFrame:
+    """The tight frame nearest to the system of `reference`, which is real, even and N samples long.
+
+    Where Theorem 2 holds, its pulse is the canonical tight window. Any other α takes an SVD, which gives the
+    matrix whether or not it was asked for.
+    """
+    if not lattice.is_optimal(alpha):
+        matrix, values = nearest_by_svd(reference.samples, lattice, alpha)
+        residual = float(np.abs(matrix @ matrix.T - np.eye(len(matrix))).max())
+        return NearestFrame(
+            reference.samples, matrix[::2, 0] + 1j * matrix[1::2, 0], values, residual, matrix, None, {}
+        )
+    (tight,) = tight_windows([reference], lattice.system, lattice.N)
+    pulse = tight.periodized(lattice.N)
+    values = eigenvalues(reference.samples, lattice)
+    return NearestFrame(
+        reference=reference.samples,
+        pulse=pulse,
+        eigenvalues=values,
+        matrix=frame_matrix(pulse, lattice, alpha) if with_matrix else None,
+        residual=wexler_raz.error_bound([tight], [tight], lattice.system, lattice.N),
+        circulant=circulant_generators(values, lattice),
+        factors=sparse_factors(values, lattice),
+    )

@@ -128,7 +128,7 @@ class Survey:
         return Enclosure(np.maximum(found.outer, 0), found.inner)
 
     def upper(self, tolerance: float, each: bool = False, effort: float = 1.0) -> Enclosure:
-        """The same for the greatest eigenvalue."""
+        """The greatest eigenvalue, to the relative `tolerance`. With `each`, that of every residue."""
         found = _Search(self, -1, tolerance, each).run(effort * _MOST_WORK)
         return Enclosure(-found.outer, -found.inner)
 

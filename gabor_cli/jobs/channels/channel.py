@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gabor_cli.engine.channel.models import presets, profiles
+from gabor_cli.engine.channel.models import matching, presets, profiles
 from gabor_cli.engine.channel.models.scattering import Fading, Scattering
 from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, SymbolGrid, table_of
 from gabor_cli.errors import GaborError, UsageError
@@ -18,7 +18,7 @@ _DEFAULT_DOPPLER = 100.0
 
 @record
 class ChannelChoice:
-    """Exactly one of the first five fields names the channel."""
+    """A channel as the user stated it. Exactly one of the first five fields names it."""
 
     preset: str | None = None
     profile: str | None = None
@@ -51,7 +51,7 @@ class ChannelChoice:
         return _DEFAULT_DOPPLER if self.doppler is None else self.doppler
 
     def _table_paths(self, dims: int) -> list[Paths]:
-        """Those of --paths or --path, as each axis meets them."""
+        """The paths of --paths or --path, as each axis meets them."""
         if self.paths:
             return read_paths(self.paths, dims)
         for row in self.single_paths:
@@ -101,6 +101,15 @@ class ChannelChoice:
 
     def extent(self) -> tuple[float, float]:
         return (self.settings.delay_width, self.settings.doppler_width) if self.settings else self._fixed[0].extent()
+
+    def matched_lattice(self, spreads: tuple[float, float], density: float) -> tuple[float, float]:
+        """T in s and F in Hz, for a cell with the shape of these spreads of the channel in delay and Doppler."""
+        if not (all(self.extent()) and all(spreads)):
+            raise UsageError(
+                "the channel is not spread in both delay and Doppler, so no lattice matches it; "
+                "give --carrier-spacing or --symbol-period"
+            )
+        return matching.matched_lattice(*spreads, density)
 
     def frequency_band(self) -> tuple[float, float] | None:
         if self.band and not np.isfinite(self.band).all():

@@ -7,19 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.channel.expected.figures import Expected, expected, floor_db, is_tractable, rays_for
-from gabor_cli.engine.channel.expected.multivariate import multivariate_expected
-from gabor_cli.engine.channel.matrices import interference
+from gabor_cli.engine.channel.expected.figures import (
+    Expected,
+    expected,
+    floor_db,
+    is_tractable,
+    multivariate_expected,
+    rays_for,
+)
+from gabor_cli.engine.channel.matrices.interference import Interference, decibels, measure, real_parts
 from gabor_cli.engine.channel.matrices.matrix import channel_matrix, require_room
 from gabor_cli.engine.channel.matrices.multivariate import multivariate_matrix
 from gabor_cli.engine.channel.models import matching
 from gabor_cli.engine.channel.models.scattering import PERFECT, Fading, Scattering
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid
 from gabor_cli.engine.channel.pulses.waveform import Waveform
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 from gabor_cli.files.kinds.channels.channel_matrix import MatrixContents, matrix_result
 from gabor_cli.files.writing import write_result
-from gabor_cli.jobs.channels import reports
 from gabor_cli.jobs.channels.channel import ChannelChoice
 from gabor_cli.jobs.channels.signalling import Signalling
 from gabor_cli.jobs.job import Job, Task
@@ -30,8 +36,49 @@ from gabor_cli.system.limits import require_memory
 _ROUNDING = 1e-15
 _LARGEST_DRIFT = 0.05  # of 1/F
 _LEAST_OQAM_FLOOR = 15.0  # dB
+_REAL_LOSS = 0.02  # of the power
+_LEAST_LOSS = 0.001  # that counts when it is most of the interference
 _AXIS_CARRIERS = 8
 _AXIS_SYMBOLS = 4
+
+
+def _ratios(signal: Any, ici: Any, isi: Any) -> dict[str, Any]:
+    return {"sir_db": decibels(signal, ici + isi), "ici_db": decibels(ici, signal), "isi_db": decibels(isi, signal)}
+
+
+def _warn_of_loss(figures: Expected) -> None:
+    """Warn when the finite grid leaves out enough power to make its own figures misleading."""
+    interference = figures.ici + figures.isi
+    lost = figures.lost_share
+    is_most_interference = 2 * lost * (figures.signal + interference) > interference
+    if lost > _REAL_LOSS or (lost > _LEAST_LOSS and is_most_interference):
+        feedback.warn(
+            f"{100 * lost:.3g}% of the received power comes from symbols outside the grid, so the matrix and sir_db "
+            "flatter this link; go by expected_sir_db, or use more --symbols or --carriers"
+        )
+
+
+def _lattice_figures(grid: SymbolGrid) -> dict[str, Any]:
+    figures: dict[str, Any] = {"carriers": grid.carriers, "symbols": grid.symbols, "first_carrier": grid.first}
+    return figures | {"symbol_period": grid.period, "carrier_spacing": grid.spacing, "density": grid.density}
+
+
+def _matrix_figures(matrix: Any, figures: Interference, epsilon: float) -> dict[str, Any]:
+    """The figures of one draw on the finite grid."""
+    powers = {"signal": figures.signal.mean(), "ici": figures.ici.mean(), "isi": figures.isi.mean()}
+    reach = figures.distance[figures.peak > epsilon].max(initial=0)
+    return {"epsilon": epsilon, "entries": matrix.nnz, "reach": reach} | powers | _ratios(**powers)
+
+
+def _tables(frequencies: Array, figures: Interference, most_rows: int | None) -> dict[str, Any]:
+    """The tables of the decay and of the carriers, cut or sampled to `most_rows`."""
+    carriers = zip(frequencies, figures.signal, figures.ici, figures.isi, strict=True)
+    step = -(-len(frequencies) // most_rows) if most_rows else 1
+    rings = zip(figures.distance, figures.mean, figures.peak, strict=True)
+    return {
+        "decay": [{"distance": distance, "mean": mean, "peak": peak} for distance, mean, peak in rings][:most_rows],
+        "per_carrier": [{"frequency": hz, "signal": powers[0]} | _ratios(*powers) for hz, *powers in carriers][::step],
+    }
 
 
 def _gaussian_figures(grid: SymbolGrid, epsilon: float) -> dict[str, Any]:
@@ -75,7 +122,7 @@ def _block_rays(fading: Fading, paths: Paths, waveform: Waveform) -> Scattering:
 
 @record
 class MatrixJob(Job):
-    """`axes` has the signalling of each dimension."""
+    """Compute one channel matrix. `axes` has the signalling of each dimension."""
 
     channel: ChannelChoice
     axes: Sequence[Signalling]
@@ -89,7 +136,7 @@ class MatrixJob(Job):
         return [*self.channel.files, *self.axes[0].files]
 
     def _has_expectation(self, waveforms: Sequence[Waveform], axes: Sequence[Paths], depends_on_draw: bool) -> bool:
-        """Where there is none, says why, or refuses if Es/N0 asks for it."""
+        """Whether there are expected figures. If not, a note says why, and an Es/N0 is refused."""
         if depends_on_draw:
             cause = "the matched receiver changes with the fading, so it has no expected figures"
         elif not all(map(is_tractable, waveforms, axes)):
@@ -103,9 +150,17 @@ class MatrixJob(Job):
 
     def _leading_figures(self, figures: Expected | None, floor: float | None) -> dict[str, Any]:
         if figures:
-            reports.warn_of_loss(figures)
-        names = {"channel": self.channel.name, "pulse": self.axes[0].pulse_name, "receiver": self.axes[0].receiver_name}
-        return reports.expected_figures(figures, floor, self.esn0) | names
+            _warn_of_loss(figures)
+        return {
+            "expected_sir_db": figures.sir_db if figures else None,
+            "expected_sinr_db": figures.sinr_db(self.esn0) if figures and self.esn0 is not None else None,
+            "esn0_db": self.esn0,
+            "floor_sir_db": floor,
+            "lost_share": figures.lost_share if figures else None,
+            "channel": self.channel.name,
+            "pulse": self.axes[0].pulse_name,
+            "receiver": self.axes[0].receiver_name,
+        }
 
     def _univariate(self, dense: bool) -> tuple[MatrixContents, dict[str, Any]]:
         (signalling,) = self.axes
@@ -130,7 +185,7 @@ class MatrixJob(Job):
             )
         matrix = channel_matrix(paths, waveform, _ROUNDING if dense else self.epsilon)
         report = self._leading_figures(figures, floor) | {"oqam": waveform.oqam, "timing": waveform.timing}
-        report |= reports.lattice_figures(grid)
+        report |= _lattice_figures(grid)
         if signalling.pulse_name == "gauss":
             report |= _gaussian_figures(grid, self.epsilon)
         report |= {"path_count": len(paths.gains), "reference_frequency": paths.reference_frequency}
@@ -150,7 +205,7 @@ class MatrixJob(Job):
             waveform = sized.waveform(grid, paths, channel.fading(self.epsilon), self.epsilon, self.esn0)
             axes.append(paths)
             waveforms.append(waveform)
-            rows.append(reports.lattice_figures(grid) | {"timing": waveform.timing} | _spread_figures(channel, paths))
+            rows.append(_lattice_figures(grid) | {"timing": waveform.timing} | _spread_figures(channel, paths))
         if dense:
             size = prod(waveform.grid.size for waveform in waveforms)
             require_memory(20 * size**2, f"a dense matrix of {size}×{size}", "use a smaller grid, or no --dense")
@@ -170,11 +225,11 @@ class MatrixJob(Job):
         dense = self.dense or task.destination.chosen_format(self.formats) == "npy"
         contents, report = self._univariate(dense) if len(self.axes) == 1 else self._multivariate(dense)
         waveforms = contents.waveforms
-        received = interference.real_parts(contents.matrix) if waveforms[0].oqam else contents.matrix
+        received = real_parts(contents.matrix) if waveforms[0].oqam else contents.matrix
         shape = [count for waveform in waveforms for count in (waveform.grid.symbols, waveform.grid.carriers)]
-        figures = interference.measure(received, shape)
+        figures = measure(received, shape)
         report["receiver_energy"] = prod(waveform.receiver.energy() for waveform in waveforms)
-        report |= reports.matrix_figures(contents.matrix, figures, self.epsilon)
+        report |= _matrix_figures(contents.matrix, figures, self.epsilon)
         attrs = {key: value for key, value in report.items() if key != "axes"} | {"seed": self.channel.seed}
         write_result(task.destination, matrix_result(contents, dense, attrs, figures))
-        return report | reports.tables(contents.frequencies(), figures, self.most_rows)
+        return report | _tables(contents.frequencies(), figures, self.most_rows)

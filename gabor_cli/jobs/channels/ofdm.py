@@ -11,10 +11,9 @@ import numpy as np
 from gabor_cli.engine.channel.matrices.gram import gram_matrix
 from gabor_cli.engine.channel.matrices.matrix import MatrixFamily
 from gabor_cli.engine.channel.pulses.waveform import Waveform
-from gabor_cli.engine.channel.transmission.antenna import NoiseColour
 from gabor_cli.engine.channel.transmission.fading import CONFIDENCE, average_over_fading
 from gabor_cli.engine.channel.transmission.qam import Qam
-from gabor_cli.engine.channel.transmission.simulation import Errors, Link, Trial
+from gabor_cli.engine.channel.transmission.simulation import Errors, Link, NoiseColour, Trial
 from gabor_cli.engine.numerics.arrays import squared_magnitude
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.source import Source
@@ -53,7 +52,7 @@ def _rows(curves: ErrorCurves) -> list[dict[str, Any]]:
 
 @record
 class OfdmJob(Job):
-    """At most one of `snr` and `esn0` is given. `oqam` only insists on what the matrix says of itself."""
+    """Measure error rates. At most one of `snr` and `esn0` is given, and `oqam` refuses a matrix of any other kind."""
 
     qam: int
     snr: tuple[float, ...] | None

@@ -7,19 +7,17 @@ from math import ceil, floor
 from typing import Any
 
 from gabor_cli.engine.channel.expected.figures import best_timing, expected, floor_db, is_tractable, ratio_db, rays_for
-from gabor_cli.engine.channel.models import matching
 from gabor_cli.engine.channel.models.scattering import Scattering
 from gabor_cli.engine.channel.paths import SymbolGrid
 from gabor_cli.engine.channel.pulses import basic
 from gabor_cli.engine.channel.pulses.biorthogonal import biorthogonal, orthogonalized
 from gabor_cli.engine.channel.pulses.design import best_spacing, design_pulses
-from gabor_cli.engine.channel.pulses.spectrum import out_of_band
 from gabor_cli.engine.channel.pulses.waveform import Waveform
 from gabor_cli.errors import NotAFrameError, UsageError
 from gabor_cli.files.kinds.channels.pulse import design_result
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.channels.channel import DEFAULT_EPSILON, ChannelChoice
-from gabor_cli.jobs.channels.signalling import CYCLIC_PREFIX
+from gabor_cli.jobs.channels.signalling import CYCLIC_PREFIX, Signalling
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -40,10 +38,10 @@ def _tight(grid: SymbolGrid) -> Waveform:
 
 @record
 class PulseJob(Job):
+    """Design two pulses of `span` symbols. `lattice` has what the user stated of period, spacing and density."""
+
     channel: ChannelChoice
-    symbol_period: float | None
-    carrier_spacing: float | None
-    density: float | None
+    lattice: Signalling
     esn0: float
     span: float
 
@@ -52,7 +50,7 @@ class PulseJob(Job):
         return self.channel.files
 
     def _rays(self, waveform: Waveform) -> Scattering:
-        """A wideband channel is averaged over the carriers in its band, or taken at its reference frequency."""
+        """The channel's rays. A wideband one is averaged over its band, or else taken at its reference frequency."""
         fading = self.channel.fading(DEFAULT_EPSILON)
         band = self.channel.frequency_band()
         reference = self.channel.wideband_reference()
@@ -64,7 +62,7 @@ class PulseJob(Job):
         return rays_for(replace(waveform, grid=grid), fading, reference)
 
     def _timing(self, grid: SymbolGrid) -> float:
-        """The one that suits the Gaussian, on which the receiver's span is centred."""
+        """The timing that suits the Gaussian. The span of the designed receiver is centred on it."""
         gaussian = basic.gaussian(grid)
         waveform = Waveform(grid, gaussian, gaussian)
         rays = self._rays(waveform)
@@ -73,32 +71,22 @@ class PulseJob(Job):
         return best_timing(waveform, rays, self.esn0)
 
     def _design_rays(self, grid: SymbolGrid, timing: float) -> Scattering:
-        """For pulses of the whole span, with delays counted from the timing."""
+        """The channel's rays for pulses of the whole span, with delays counted from the timing."""
         spanning = replace(basic.rectangle(0, self.span * grid.period), flat=False)  # a stand-in for the splines
         return self._rays(Waveform(grid, spanning, spanning)).advanced(timing)
 
     def _grid(self) -> SymbolGrid:
-        period = self.symbol_period
-        spacing = self.carrier_spacing
-        if period and spacing and self.density:
-            raise UsageError("the density is --symbol-period times --carrier-spacing; give two of the three")
-        density = period * spacing if period and spacing else self.density or _DEFAULT_DENSITY
+        density = self.lattice.stated_density() or _DEFAULT_DENSITY
         if density < 1 - 1e-9:
             raise UsageError(
                 f"at a density (period × spacing) of {density:.6g} there are more symbols than the signal has "
                 "dimensions, so no two pulses keep them apart; use a density of at least 1, such as 1.25, "
                 "or real symbols with gabor channel-matrix --oqam"
             )
-        if spacing:
-            return SymbolGrid(density / spacing, spacing, 1, 1)
-        if period:
-            return SymbolGrid(period, density / period, 1, 1)
+        if stated := self.lattice.stated_lattice(density):
+            return SymbolGrid(*stated, 1, 1)
         spreads = self.channel.fading(DEFAULT_EPSILON)(0, 0).rms_paths().rms_spreads()
-        if not all(self.channel.extent()) or not all(spreads):
-            raise UsageError(
-                "the channel is not spread in both delay and Doppler, so no spacing is best; give --carrier-spacing"
-            )
-        matched = SymbolGrid(*matching.matched_lattice(*spreads, density), 1, 1)
+        matched = SymbolGrid(*self.channel.matched_lattice(spreads, density), 1, 1)
         spacing = best_spacing(partial(self._design_rays, timing=self._timing(matched)), matched, self.span, self.esn0)
         return SymbolGrid(density / spacing, spacing, 1, 1)
 
@@ -113,11 +101,11 @@ class PulseJob(Job):
             "expected_sir_db": figures.sir_db,
             "expected_sinr_db": figures.sinr_db(self.esn0),
             "timed_sinr_db": max(timed.sinr_db(self.esn0), figures.sinr_db(self.esn0)),
-            "out_of_band_db": ratio_db(out_of_band(waveform.pulse, waveform.grid.spacing), 1),
+            "out_of_band_db": ratio_db(waveform.pulse.out_of_band(waveform.grid.spacing), 1),
         }
 
     def _usual_rows(self, grid: SymbolGrid) -> list[dict[str, Any]]:
-        """Each as channel-matrix has it by default, and with automatic timing."""
+        """The figures of the usual waveforms, with channel-matrix's default timing and with the best one."""
         makers: dict[str, Callable[[SymbolGrid], Waveform]] = {
             CYCLIC_PREFIX: lambda grid: Waveform(grid, *basic.cyclic_prefix(grid), self.channel.earliest()),
             "gauss-dual": _with_dual,

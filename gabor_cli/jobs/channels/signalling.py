@@ -44,7 +44,7 @@ def _choose(text: str, origin: str, own_names: tuple[str, ...]) -> PulseChoice:
 
 @record
 class Signalling:
-    """`pulse` and `receiver` are as the user typed them, or None."""
+    """The lattice, the pulses and the timing of a link, as the user stated them. What was left open is None."""
 
     pulse: str | None = None
     receiver: str | None = None
@@ -78,13 +78,13 @@ class Signalling:
 
     @property
     def files(self) -> list[str | None]:
-        """Those that the pulses come from."""
+        """The files that the pulses come from."""
         named = ((self.pulse_name, self._sender), (self.receiver_name, self._listener))
         windows = [choice.path for _, choice in named if isinstance(choice, WindowChoice)]
         return [*windows, *(name for name, choice in named if isinstance(choice, Waveform))]
 
     def _orthogonal_steps(self, choice: PulseChoice) -> tuple[float, int] | None:
-        """For a designed window: T·rate and rate/F on the lattice where it is orthogonal."""
+        """T·rate and rate/F of the lattice on which a designed window is orthogonal; None for any other pulse."""
         if not isinstance(choice, WindowChoice) or isinstance(choice.source, WindowSpec):
             return None
         lattice = choice.designed_lattice
@@ -112,52 +112,52 @@ class Signalling:
                 raise UsageError(f"{self.pulse} was designed for {flag} {own:.6g}; leave that out, or design it again")
         return grid.period, grid.spacing
 
-    def _require_oqam_density(self, density: float | None) -> None:
-        if self.oqam and density and not isclose(density, OQAM_DENSITY, rel_tol=1e-5):
-            raise UsageError(
-                f"offset QAM sends a real symbol every 1/(2F), a density of 0.5, not {density:.6g}; "
-                "give only --carrier-spacing"
-            )
+    def stated_density(self) -> float | None:
+        """T·F, if the user gave it or both of its factors."""
+        if not (self.symbol_period and self.carrier_spacing):
+            return self.density
+        if self.density:
+            raise UsageError("the density is --symbol-period times --carrier-spacing; give two of the three")
+        return self.symbol_period * self.carrier_spacing
+
+    def stated_lattice(self, density: float) -> tuple[float, float] | None:
+        """T in s and F in Hz at this density, if the user gave either."""
+        period = self.symbol_period
+        spacing = self.carrier_spacing
+        if spacing:
+            return (period if period and not self.oqam else density / spacing), spacing
+        return (period, density / period) if period else None
 
     def _density(self, epsilon: float) -> float:
-        """Where the period and the spacing do not fix it."""
-        self._require_oqam_density(self.density)
-        steps = self._orthogonal_steps(self._sender)
+        stated = self.stated_density()
         if self.oqam:
+            if stated and not isclose(stated, OQAM_DENSITY, rel_tol=1e-5):
+                raise UsageError(
+                    f"offset QAM sends a real symbol every 1/(2F), a density of 0.5, not {stated:.6g}; "
+                    "give only --carrier-spacing"
+                )
             return OQAM_DENSITY
-        if not self.density:
+        if not stated:
+            steps = self._orthogonal_steps(self._sender)
             return steps[0] / steps[1] if steps else matching.rounded_density(1, epsilon)
-        if self.density < 1 or self.symbol_period or self.carrier_spacing or self.exact_density:
-            return self.density
-        density = matching.rounded_density(self.density, epsilon)
-        feedback.note(f"the density is rounded to {density:.5g}, as in (B.7); --exact-density keeps {self.density:g}")
+        if stated < 1 or self.symbol_period or self.carrier_spacing or self.exact_density:
+            return stated
+        density = matching.rounded_density(stated, epsilon)
+        feedback.note(f"the density is rounded to {density:.5g}, as in (B.7); --exact-density keeps {stated:g}")
         return density
 
     def _lattice(self, channel: ChannelChoice, epsilon: float) -> tuple[float, float]:
-        if isinstance(self._sender, Waveform):
-            return self._designed_lattice(self._sender)
-        period = self.symbol_period
-        spacing = self.carrier_spacing
-        if period and spacing:
-            if self.density:
-                raise UsageError("the density is --symbol-period times --carrier-spacing; give two of the three")
-            self._require_oqam_density(period * spacing)
-            return (OQAM_DENSITY / spacing if self.oqam else period), spacing
+        sender = self._sender
+        if isinstance(sender, Waveform):
+            return self._designed_lattice(sender)
         density = self._density(epsilon)
-        if spacing:
-            return density / spacing, spacing
-        if not period and isinstance(self._sender, WindowChoice):
-            steps = self._orthogonal_steps(self._sender)
-            rate = self._sender.rate or self.rate
-            period = steps[0] / rate if steps and rate else None
-        if period:
+        if stated := self.stated_lattice(density):
+            return stated
+        steps = self._orthogonal_steps(sender)
+        if steps and isinstance(sender, WindowChoice) and (rate := sender.rate or self.rate):
+            period = steps[0] / rate
             return period, density / period
-        if not all(channel.extent()):
-            raise UsageError(
-                "the channel is not spread in both delay and Doppler, so no lattice matches it; "
-                "give --carrier-spacing or --symbol-period"
-            )
-        return matching.matched_lattice(*channel.extent(), density)
+        return channel.matched_lattice(channel.extent(), density)
 
     def grid(self, channel: ChannelChoice, epsilon: float) -> SymbolGrid:
         """The lattice in seconds and Hz, with its carriers inside the channel's band."""
@@ -192,7 +192,7 @@ class Signalling:
         return pulse.delayed(0.5 / rate) if self.oqam and window.symmetry() == "half" else pulse
 
     def _pair(self, grid: SymbolGrid, channel: Paths, epsilon: float) -> Waveform:
-        """With the timing that the receiver has by itself."""
+        """The two pulses, with the timing that the receiver has by itself."""
         sender = self._sender
         listener = self._listener
         if self.oqam and (sender == CYCLIC_PREFIX or listener == "dual"):
@@ -223,7 +223,7 @@ class Signalling:
     def waveform(
         self, grid: SymbolGrid, channel: Paths, fading: Fading, epsilon: float, esn0_db: float | None
     ) -> Waveform:
-        """`channel` is one draw of the `fading`. Automatic timing heeds the noise if there is an Es/N0."""
+        """The timed pulses, where `channel` is one draw of the `fading`. Automatic timing heeds any Es/N0."""
         waveform = self._pair(grid, channel, epsilon)
         if self.timing is None:
             return waveform

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from gabor_cli.engine.design import real
-from gabor_cli.engine.design.nearest import even_part, nearest_frame
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.windows.measures import spreads
 from gabor_cli.engine.windows.spec import WindowSpec
@@ -40,7 +39,7 @@ class RealFrameJob(Job):
         pulse = self.choice.build(gabor_setting(lattice.hop, lattice.M, lattice.N))
         if pulse.is_complex:
             raise GaborError(f"{self.choice.text} is complex, and a real frame needs a real pulse; save its real part")
-        even = even_part(pulse, lattice)
+        even = Window(pulse.symmetrized("whole", lattice.N).periodized(lattice.N))
         if (size := float(np.linalg.norm(even.samples))) <= 1e-12 * np.linalg.norm(pulse.samples):
             raise GaborError(f"{self.choice.text} is odd, so its even part is zero; use an even pulse")
         is_named = isinstance(source, WindowSpec) and "norm" not in source.options
@@ -49,7 +48,7 @@ class RealFrameJob(Job):
     def run(self, task: Task) -> dict[str, Any]:
         lattice = self.lattice
         alpha = float(lattice.hop if self.alpha is None else self.alpha)
-        frame = nearest_frame(self._reference(), lattice, alpha, self.matrix)
+        frame = real.nearest_frame(self._reference(), lattice, alpha, self.matrix)
         if frame.factors and (missing := [name for name in "QH" if name not in frame.factors]):
             feedback.warn(
                 f"at {lattice.L} shifts the factors are far from sparse, so the file leaves out "

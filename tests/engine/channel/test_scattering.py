@@ -28,13 +28,12 @@ def test_a_gauss_rule_keeps_the_correlation(seed, count, extent):
 @pytest.mark.parametrize("duration", [1e-4, 0.5])
 def test_a_profiles_rays_have_jakes_correlation_and_the_line_of_sight(duration):
     rays = profiles.scattering(profiles.PROFILES["TDL-D"], 1e-6, 100, duration)
-    first = rays.where(rays.diffuse & (rays.delays == 0))
+    first = rays.diffuse & (rays.delays == 0)
+    powers = rays.powers[first]
     lags = np.linspace(0, duration, 50)
-    assert np.exp(2j * np.pi * np.outer(lags, first.dopplers)) @ first.powers / first.power == pytest.approx(
-        j0(200 * np.pi * lags), abs=1e-10
-    )
-    sight = rays.where(~rays.diffuse)
-    assert 10 * np.log10(sight.power / first.power) == pytest.approx(13.3)
+    correlation = np.exp(2j * np.pi * np.outer(lags, rays.dopplers[first])) @ powers / powers.sum()
+    assert correlation == pytest.approx(j0(200 * np.pi * lags), abs=1e-10)
+    assert 10 * np.log10(rays.powers[~rays.diffuse].sum() / powers.sum()) == pytest.approx(13.3)
     assert (rays.power, rays.rms_paths().rms_spreads()[0]) == pytest.approx((1, 1e-6))
 
 

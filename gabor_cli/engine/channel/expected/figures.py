@@ -11,7 +11,7 @@ from gabor_cli.engine.channel.expected.powers import ray_powers
 from gabor_cli.engine.channel.models.scattering import PERFECT, Fading, Scattering, Taps, split_delays
 from gabor_cli.engine.channel.paths import Paths
 from gabor_cli.engine.channel.pulses.waveform import Waveform
-from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.records import record
 
 LIMIT_DB = 300.0  # a ratio beyond this is one of rounding errors
@@ -58,13 +58,13 @@ class Expected:
         return ratio_db(self.signal, self.ici + self.isi)
 
     def sinr_db(self, esn0_db: float | None) -> float:
-        """With no Es/N0 there is no noise."""
+        """The SINR at this Es/N0, or the SIR without one."""
         noise = 0.0 if esn0_db is None else self.channel_power * self.receiver_energy * 10 ** (-esn0_db / 10)
         return ratio_db(self.signal, self.ici + self.isi + noise)
 
 
 def is_tractable(waveform: Waveform, paths: Paths) -> bool:
-    """The work grows with the product of the pulses' lengths, and with the carriers that these paths cross."""
+    """Whether the figures are quick to find. Long pulses make them slow, and so do shifts across many carriers."""
     grid = waveform.grid
     reach = np.abs(paths.dopplers[~_is_stray(waveform, paths.dopplers)]).max(initial=0) / grid.spacing
     if reach > 4 and len(paths.dopplers) * reach**2 > _MOST_SHIFT_WORK:
@@ -171,3 +171,30 @@ def best_timing(waveform: Waveform, rays: Scattering, esn0_db: float | None) -> 
         lambda step: loss(start + step * period), bounds=(-0.5, 0.5), method="bounded", options={"xatol": 1e-4}
     )
     return start + float(refined.x) * period if refined.fun < least - 1e-6 else start
+
+
+def multivariate_expected(axes: Sequence[Paths], waveforms: Sequence[Waveform]) -> Expected:
+    """The figures in several dimensions, where each path's powers are products over the axes.
+
+    The paths have independent phases, and those that coincide on every axis are one. ICI comes from the same
+    symbol on every axis. `lost_share` takes the axes' losses as independent.
+    """
+    coordinates = np.column_stack([values for paths in axes for values in (paths.delays, paths.dopplers)])
+    places, index = np.unique(coordinates, axis=0, return_inverse=True)
+    gains = np.zeros(len(places), complex)
+    np.add.at(gains, index.ravel(), axes[0].gains)
+    powers = squared_magnitude(gains)[:, None]
+    signal = powers
+    ici = np.zeros_like(powers)
+    isi = np.zeros_like(powers)
+    energy = 1.0
+    held = 1.0
+    for axis, waveform in enumerate(waveforms):
+        taps = Taps(places[:, 2 * axis] - waveform.timing, places[:, 2 * axis + 1, None], powers)
+        own = ray_powers(taps, waveform.pulse, waveform.receiver, waveform.grid, 1e-14)
+        isi = isi * (own.signal + own.ici + own.isi) + (signal + ici) * own.isi
+        ici = ici * (own.signal + own.ici) + signal * own.ici
+        signal = signal * own.signal
+        energy *= waveform.receiver.energy()
+        held *= 1 - own.lost_share(waveform.grid)
+    return Expected(float(signal.sum()), float(ici.sum()), float(isi.sum()), float(powers.sum()), energy, 1 - held)

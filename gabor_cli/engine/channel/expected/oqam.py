@@ -12,11 +12,10 @@ from math import ceil
 
 import numpy as np
 
-from gabor_cli.engine.channel.expected.powers import meeting_lags
 from gabor_cli.engine.channel.models.scattering import Taps, split_delays
 from gabor_cli.engine.channel.paths import SymbolGrid
 from gabor_cli.engine.channel.pulses.folding import Overlap, fold, period_rule
-from gabor_cli.engine.channel.pulses.pulse import Pulse
+from gabor_cli.engine.channel.pulses.pulse import Pulse, meeting_lags
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 
 _MOST_CORNERS = 256  # more lie so close together that even pieces serve as well
@@ -25,7 +24,7 @@ _GROUP = 64
 
 
 def _jumps(pulse: Pulse) -> bool:
-    """Whether it starts or stops at more than a fiftieth of its peak."""
+    """Whether the pulse starts or stops at more than a fiftieth of its peak."""
     sizes = np.abs(pulse(pulse.knots[0] + pulse.duration * np.linspace(1e-9, 1 - 1e-9, 257)))
     return bool(max(sizes[0], sizes[-1]) > 0.02 * sizes.max())
 
@@ -57,7 +56,7 @@ class _Offsets:
         self.groups = np.array_split(np.arange(len(taps.delays)), ceil(len(taps.delays) / _GROUP))
 
     def folded(self, group: Array, lag: int) -> Array:
-        """Shape (taps, shifts, nodes), for the symbol `lag` periods later than the wanted one."""
+        """Z for the symbol `lag` periods later than the wanted one, shape (taps, shifts, nodes)."""
         taps = self._taps[group]
         start = lag * self._grid.period + self._quarter
         delays = self._quarter - taps.delays
@@ -70,9 +69,9 @@ def real_powers(
 ) -> tuple[float, float, float]:
     """The power from the symbol itself, from its other carriers, and from other symbols.
 
-    `level` is as in `ray_powers`.
-    Each sum over the carriers is an integral, by Parseval. The real parts of a function's Fourier coefficients
-    are those of its conjugate-even part.
+    Times at which the product of the two pulses is below `level` of its peak are left out. Each sum over the
+    carriers is an integral, by Parseval. The real parts of a function's Fourier coefficients are those of its
+    conjugate-even part.
     """
     offsets = _Offsets(taps, pulse, receiver, grid, level)
     weights = offsets.weights

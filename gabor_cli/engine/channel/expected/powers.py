@@ -5,15 +5,14 @@ every other lattice offset (Kozek and Molisch). The sum over q is taken whole, b
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from math import ceil, floor
+from math import ceil
 
 import numpy as np
 
 from gabor_cli.engine.channel.models.scattering import Taps, split_delays
 from gabor_cli.engine.channel.paths import SymbolGrid
 from gabor_cli.engine.channel.pulses.folding import Overlap, fold, period_rule
-from gabor_cli.engine.channel.pulses.pulse import Pulse
+from gabor_cli.engine.channel.pulses.pulse import Pulse, meeting_lags
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.records import record
 
@@ -47,21 +46,8 @@ class RayPowers:
         return max(1 - held / total, 0.0) if total else 0.0
 
 
-def meeting_lags(pulse: Pulse, receiver: Pulse, period: float, delays: Array) -> range:
-    """The r at which the pulse, late by rT and by any of these delays, can reach the receiver's."""
-    low = (receiver.knots[0] - pulse.knots[-1] - delays.max()) / period
-    high = (receiver.knots[-1] - pulse.knots[0] - delays.min()) / period
-    return range(ceil(low), floor(high) + 1)
-
-
-def _groups(remainders: Array, pulse: Pulse) -> Iterator[Array]:
-    """Taps that share their nodes. Each adds the pulse's corners to them, so those groups are small."""
-    size = 12 if pulse.has_corners else 64
-    yield from np.array_split(np.argsort(remainders), ceil(len(remainders) / size))
-
-
 def ray_powers(taps: Taps, pulse: Pulse, receiver: Pulse, grid: SymbolGrid, level: float) -> RayPowers:
-    """Leaves out the times at which the product of the two pulses is below `level` of its peak.
+    """The powers of each ray, without the times at which the product of the two pulses is below `level` of its peak.
 
     The interference between carriers is the variance of Z over its period, so that it is not found as a small
     difference of large powers.
@@ -74,7 +60,8 @@ def ray_powers(taps: Taps, pulse: Pulse, receiver: Pulse, grid: SymbolGrid, leve
     overlap = Overlap(receiver, pulse, spacing)
     signal, ici, isi = np.zeros((3, *taps.powers.shape))
     offsets: dict[int, Array] = defaultdict(lambda: np.zeros(reach + 2))
-    for group in _groups(remainders, pulse):
+    # A group of taps shares its nodes. Each tap adds the pulse's corners to them, so those groups are small.
+    for group in np.array_split(np.argsort(remainders), ceil(len(remainders) / (12 if pulse.has_corners else 64))):
         for lag in meeting_lags(pulse, receiver, grid.period, remainders[group]):
             delays = remainders[group] + lag * grid.period
             is_own = (whole_symbols[group] == lag)[:, None]

@@ -20,7 +20,7 @@ def decibels(power: Any, reference: Any) -> Any:
 
 @record
 class Interference:
-    """Powers are those received on each carrier from independent symbols of unit power, averaged over time.
+    """The powers that each carrier receives from independent symbols of unit power, averaged over time.
 
     ICI comes from other carriers of the same symbol, and ISI from other symbols. `mean` and `peak` are
     the magnitudes of the entries at each lattice distance ‖(q, r) − (q′, r′)‖, relative to the largest.

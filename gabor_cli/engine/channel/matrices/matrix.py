@@ -16,7 +16,7 @@ import numpy as np
 from gabor_cli.engine.channel.doppler import DopplerNodes
 from gabor_cli.engine.channel.paths import Paths, SymbolGrid, turns
 from gabor_cli.engine.channel.pulses.ambiguity import ambiguity
-from gabor_cli.engine.channel.pulses.pulse import Pulse
+from gabor_cli.engine.channel.pulses.pulse import meeting_lags
 from gabor_cli.engine.channel.pulses.waveform import Waveform
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.threads import ordered_map
@@ -41,11 +41,8 @@ def require_room(grid: SymbolGrid, entries: float, dense: bool = False) -> None:
         else f"use {parameter('carriers')} 1 {parameter('symbols')} {symbols}"
     )
     what = f"a {'dense' if dense else 'sparse'} matrix of {grid.size}×{grid.size}"
-    require_memory(
-        size,
-        what,
-        remedy + (f", or leave {parameter('dense')} out" if dense else f", or a larger {parameter('epsilon')}"),
-    )
+    other = f"leave {parameter('dense')} out" if dense else f"a larger {parameter('epsilon')}"
+    require_memory(size, what, f"{remedy}, or {other}")
 
 
 @record
@@ -60,55 +57,52 @@ class _Offsets:
         return _Offsets(self.carriers[kept], self.symbols[kept], self.table[..., kept])
 
 
-class _Link:
-    """A channel between two pulses on a grid, with the tables that all offsets share."""
+class _Tables:
+    """The tables of a channel between two pulses, which all offsets share."""
 
-    def __init__(self, paths: Paths, grid: SymbolGrid, pulse: Pulse, receiver: Pulse) -> None:
-        self.grid = grid
-        self._pulse = pulse
-        self._receiver = receiver
+    def __init__(self, paths: Paths, waveform: Waveform) -> None:
+        self.waveform = waveform
+        self.grid = grid = waveform.grid
+        receiver = waveform.receiver
+        paths = paths.advanced(waveform.timing)
         order = np.argsort(paths.delays, kind="stable")
         self._order = order
         self._paths = paths.where(order)
         self._delays, self._starts = np.unique(self._paths.delays, return_index=True)
         self._scales = paths.doppler_scales(grid.frequencies())
         shifts = np.outer(self._scales, np.unique(paths.dopplers))
-        self.largest_shift = float(np.abs(shifts).max())
+        self.near_reach = min(ceil(np.abs(shifts).max() / grid.spacing) + 4, grid.carriers - 1)  # in carriers
         self._doppler = DopplerNodes(shifts.ravel(), float(np.abs(receiver.knots[[0, -1]]).max()))
-        low = (receiver.knots[0] - pulse.knots[-1] - self._delays[-1]) / grid.period
-        high = (receiver.knots[-1] - pulse.knots[0] - self._delays[0]) / grid.period
-        self._lags = np.arange(max(ceil(low), 1 - grid.symbols), min(floor(high), grid.symbols - 1) + 1)
+        lags = meeting_lags(waveform.pulse, receiver, grid.period, self._delays)
+        self._lags = np.arange(max(lags.start, 1 - grid.symbols), min(lags.stop, grid.symbols))
         self._table_bytes = 16 * len(self._delays) * len(self._doppler.nodes)
         self._require_tables(grid.symbols + len(order) // len(self._delays))
         self._narrowband = self._channel(self._scales[0]) if len(self._scales) == 1 else None
 
-    def with_gains(self, gains: Array) -> "_Link":
-        """The same link when its paths, in their first order, have other gains."""
-        link = copy(self)
-        link._paths = replace(self._paths, gains=gains[self._order])
+    def with_gains(self, gains: Array) -> "_Tables":
+        """A copy whose paths have these gains, in the order in which the paths were given."""
+        tables = copy(self)
+        tables._paths = replace(self._paths, gains=gains[self._order])
         if self._narrowband is not None:
-            link._narrowband = link._channel(self._scales[0])
-        return link
+            tables._narrowband = tables._channel(self._scales[0])
+        return tables
 
     def _require_tables(self, columns: int) -> None:
-        require_memory(
-            4 * self._table_bytes * columns,
-            "this channel",
-            f"use fewer paths, {parameter('carriers')} or {parameter('symbols')}",
-        )
+        remedy = f"use fewer paths, {parameter('carriers')} or {parameter('symbols')}"
+        require_memory(4 * self._table_bytes * columns, "this channel", remedy)
 
     def _channel(self, scale: float) -> Array:
-        """Shape (delays, symbols, nodes): the paths of each delay, as met by symbol r′."""
+        """The paths of each delay as symbol r′ meets them, shape (delays, symbols, nodes)."""
         paths = self._paths
         times = np.arange(self.grid.symbols) * self.grid.period
         shifts = scale * paths.dopplers
         weights = self._doppler.weights(shifts)
-        tables = []
+        by_delay = []
         for start, stop, delay in zip(self._starts, [*self._starts[1:], None], self._delays, strict=True):
             own = slice(start, stop)
             gains = turns(np.outer(times - delay, shifts[own])) * paths.gains[own]
-            tables.append(gains @ weights[own])
-        return np.array(tables)
+            by_delay.append(gains @ weights[own])
+        return np.array(by_delay)
 
     def offsets(self, steps: Array) -> _Offsets:
         """These carrier offsets, with every symbol offset at which the pulses can meet."""
@@ -118,12 +112,12 @@ class _Link:
         delays = np.add.outer(self._lags * self.grid.period, self._delays).ravel()
         table = np.zeros((0, len(nodes), len(steps)))
         if len(delays):
-            table = ambiguity(self._pulse, self._receiver, delays, nodes, steps * self.grid.spacing)
+            table = ambiguity(self.waveform.pulse, self.waveform.receiver, delays, nodes, steps * self.grid.spacing)
         table = table.reshape(*shape, len(nodes), len(steps)).transpose(1, 2, 0, 3).reshape(shape[1], len(nodes), -1)
         return _Offsets(np.tile(steps, len(self._lags)), np.repeat(self._lags, len(steps)), table)
 
     def bounds(self, offsets: _Offsets) -> Array:
-        """No entry at an offset is larger. Interpolation can overshoot its nodes by a small factor."""
+        """A bound on the entries at each offset. Its factor 4 allows for interpolation, which overshoots the nodes."""
         weights = np.add.reduceat(np.abs(self._paths.gains), self._starts)
         return np.asarray(4 * weights @ np.abs(offsets.table).max(axis=1))
 
@@ -156,32 +150,32 @@ class _Link:
         rows, columns, values = map(np.concatenate, zip(*ordered_map(block, blocks), strict=True))
         return rows, columns, values
 
-
-def _near_offsets(link: _Link) -> tuple[_Offsets, int]:
-    """The offsets that the Doppler shifts reach, with a margin, and the largest carrier offset among them."""
-    reach = min(ceil(link.largest_shift / link.grid.spacing) + 4, link.grid.carriers - 1)
-    return link.offsets(np.arange(-reach, reach + 1)), reach
+    def near_offsets(self) -> _Offsets:
+        """The offsets that the Doppler shifts reach, with a margin."""
+        return self.offsets(np.arange(-self.near_reach, self.near_reach + 1))
 
 
-def _offsets_above(link: _Link, waveform: Waveform, near: _Offsets, reach: int, level: float) -> list[_Offsets]:
+def _offsets_above(tables: _Tables, near: _Offsets, level: float) -> list[_Offsets]:
     """Every offset at which an entry can exceed `level`, in parts of a bounded size.
 
-    Carrier offsets double from `reach` until they are past the pulses' bands and a whole shell is negligible.
+    Carrier offsets double from the `near` ones until they are past the pulses' bands and a whole shell is negligible.
     """
-    grid = link.grid
+    waveform = tables.waveform
+    grid = tables.grid
+    reach = tables.near_reach
     top = grid.carriers - 1
     bands = sum(p.bandwidth for p in (waveform.pulse, waveform.receiver) if not p.has_corners) / grid.spacing
     shells = [near]
     entries = 0
     while True:
-        kept = shells[-1][link.bounds(shells[-1]) > level]
+        kept = shells[-1][tables.bounds(shells[-1]) > level]
         shells[-1] = kept
         entries += int((grid.carriers - np.abs(kept.carriers)) @ (grid.symbols - np.abs(kept.symbols)))
         require_room(grid, max(entries, 1))
         if reach == top or (reach > bands and not (2 * np.abs(kept.carriers) > reach).any()):
             break
         steps = np.arange(reach + 1, min(2 * reach, top) + 1)
-        shells.append(link.offsets(np.r_[-steps, steps]))
+        shells.append(tables.offsets(np.r_[-steps, steps]))
         reach = int(steps[-1])
     return [shell[first : first + 256] for shell in shells for first in range(0, len(shell.carriers), 256)]
 
@@ -200,24 +194,20 @@ def assemble(found: list[tuple[Array, Array, Array]], size: int, epsilon: float)
     return matrix
 
 
-def _timed_link(paths: Paths, waveform: Waveform) -> _Link:
-    return _Link(paths.advanced(waveform.timing), waveform.grid, waveform.pulse, waveform.receiver)
-
-
 def channel_matrix(paths: Paths, waveform: Waveform, epsilon: float) -> Any:
     """Every entry above ε of the largest, in CSR form. Rows receive, and the index is r·Q + (q − q0).
 
     This is (4.2) of Grip and Pfander, of shape (grid.size, grid.size).
     """
-    link = _timed_link(paths, waveform)
-    near, reach = _near_offsets(link)
-    strongest = near[np.argsort(-link.bounds(near))[:9]]
-    level = epsilon * np.abs(link.entries(strongest, 0)[2]).max(initial=0) if len(near.carriers) else 0
-    parts = _offsets_above(link, waveform, near, reach, level)
+    tables = _Tables(paths, waveform)
+    near = tables.near_offsets()
+    strongest = near[np.argsort(-tables.bounds(near))[:9]]
+    level = epsilon * np.abs(tables.entries(strongest, 0)[2]).max(initial=0) if len(near.carriers) else 0
+    parts = _offsets_above(tables, near, level)
     found = []
     with feedback.progress("computing", len(parts)) as advance:
         for part in parts:
-            found.append(link.entries(part, level))
+            found.append(tables.entries(part, level))
             advance(1)
     return waveform.phased(assemble(found, waveform.grid.size, epsilon), waveform.sending_phases())
 
@@ -229,13 +219,12 @@ class MatrixFamily:
     """
 
     def __init__(self, paths: Paths, waveform: Waveform, epsilon: float) -> None:
-        self._waveform = waveform
-        self._link = _timed_link(paths, waveform)
+        self._tables = _Tables(paths, waveform)
         self._level = epsilon * float(np.linalg.norm(paths.gains))
-        self._parts = _offsets_above(self._link, waveform, *_near_offsets(self._link), self._level)
+        self._parts = _offsets_above(self._tables, self._tables.near_offsets(), self._level)
 
     def matrix(self, gains: Array, level: float | None = None) -> Any:
-        """In CSR form, for one complex gain to each path. `level` replaces the usual least entry."""
-        link = self._link.with_gains(gains)
-        found = [link.entries(part, self._level if level is None else level) for part in self._parts]
-        return self._waveform.phased(assemble(found, link.grid.size, 0), self._waveform.sending_phases())
+        """The CSR matrix for one complex gain to each path. `level` replaces the usual least entry."""
+        tables = self._tables.with_gains(gains)
+        found = [tables.entries(part, self._level if level is None else level) for part in self._parts]
+        return tables.waveform.phased(assemble(found, tables.grid.size, 0), tables.waveform.sending_phases())

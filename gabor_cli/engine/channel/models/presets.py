@@ -51,7 +51,7 @@ PRESETS = {
 
 
 def envelope(x: Array, knots: Array, epsilon: float) -> Array:
-    """(B.8), with each exponent divided by the length of its segment."""
+    """The envelope (B.8) at the places x, with each exponent divided by the length of its segment."""
     rise = np.clip((knots[1] - x) / ((knots[1] - knots[0]) or np.inf), 0, 1)
     fall = np.clip((x - knots[2]) / ((knots[3] - knots[2]) or np.inf), 0, 1)
     slack = 1e-12 * (knots[3] - knots[0])
@@ -69,7 +69,7 @@ def _coefficients(model: str, shape: tuple[int, int], seed: int) -> Array:
 
 
 def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int) -> Spreading:
-    """Sampled finely enough for the grid's band and duration, (4.15). Delays are centred, and the power is 1.
+    """A spreading function of power 1, sampled finely enough for the grid's band and duration, (4.15).
 
     The samples, shape (Dopplers, delays), are the coefficients of `model` (normal, uniform or smooth) under
     the envelopes (B.8), which fall to ε at the edges.
@@ -82,11 +82,8 @@ def draw(preset: Preset, grid: SymbolGrid, model: str, epsilon: float, seed: int
     count = ceil(max(12, width * duration))
     first = floor(knots[0] / delay_step)
     shape = (count, ceil(knots[3] / delay_step) - first + 1)
-    require_memory(
-        400 * shape[0] * shape[1],
-        "this spreading function",
-        f"use fewer {parameter('carriers')} or {parameter('symbols')}",
-    )
+    remedy = f"use fewer {parameter('carriers')} or {parameter('symbols')}"
+    require_memory(400 * shape[0] * shape[1], "this spreading function", remedy)
     layout = Spreading(np.empty(shape), width / count, delay_step, first * delay_step)
     dopplers, delays = layout.axes()
     samples = np.outer(envelope(dopplers, preset.doppler_knots, epsilon), envelope(delays, knots, epsilon))

@@ -20,14 +20,14 @@ _SIGHT_DOPPLER = 0.7  # of the maximum, TR 38.901 section 7.7.2
 
 @record
 class Profile:
-    """`taps` lists delay:power pairs, the power in dB. `sight` is the power of a line of sight at delay 0."""
+    """A tapped delay line: `taps` lists delay:dB pairs, and `sight` is the dB of a line of sight at delay 0."""
 
     taps: str
     unit: float | None = None  # seconds, for a table with absolute delays
     sight: float | None = None
 
     def table(self) -> Array:
-        """Shape (2, taps): the delays in the table's unit, and the powers in dB."""
+        """The taps as an array (2, taps): the delays in the table's unit, and the powers in dB."""
         return np.array([tap.split(":") for tap in self.taps.split()], float).T
 
 
@@ -87,7 +87,7 @@ def draw(profile: Profile, delay_spread: float | None, doppler: float, seed: int
 
 
 def scattering(profile: Profile, delay_spread: float | None, doppler: float, duration: float) -> Scattering:
-    """The statistics of `draw`, with enough rays in each tap for Jakes's correlation to hold over `duration` seconds.
+    """A profile's statistics, with enough rays in each tap for Jakes's correlation to hold over `duration` seconds.
 
     Jakes's spectrum is Chebyshev's weight, so equal rays from evenly spread directions are its Gauss rule.
     """

@@ -73,7 +73,7 @@ class Taps:
         return Taps(self.delays[rows], self.dopplers[rows], self.powers[rows])
 
     def advanced(self, time: float) -> "Taps":
-        """As a receiver meets them whose clock is `time` seconds late."""
+        """The taps as a receiver meets them whose clock is `time` seconds late."""
         return replace(self, delays=self.delays - time)
 
 
@@ -91,7 +91,7 @@ class Scattering:
 
     @classmethod
     def of_paths(cls, paths: Paths) -> "Scattering":
-        """Given paths, with independent phases. Those at the same delay and Doppler shift are one path."""
+        """A ray of random phase for each path. Paths at the same delay and Doppler shift are one path."""
         places, index = np.unique(paths.delays + 1j * paths.dopplers, return_inverse=True)
         gains = np.bincount(index, paths.gains.real) + 1j * np.bincount(index, paths.gains.imag)
         live = gains != 0
@@ -102,26 +102,23 @@ class Scattering:
         return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3] != 0)
 
     def table(self) -> Array:
-        """Shape (rays, 4): delay, Doppler, power, and 1 for a diffuse ray or 0."""
+        """The rays as an array (rays, 4): delay, Doppler, power, and 1 for a diffuse ray or 0."""
         return np.column_stack([self.delays, self.dopplers, self.powers, np.where(self.diffuse, 1.0, 0.0)])
 
     @property
     def power(self) -> float:
         return float(self.powers.sum())
 
-    def where(self, kept: Array) -> "Scattering":
-        return Scattering(self.delays[kept], self.dopplers[kept], self.powers[kept], self.diffuse[kept])
-
     def advanced(self, time: float) -> "Scattering":
-        """As a receiver meets it whose clock is `time` seconds late."""
+        """The rays as a receiver meets them whose clock is `time` seconds late."""
         return replace(self, delays=self.delays - time)
 
     @classmethod
     def of_taps(cls, taps: Taps) -> "Scattering":
-        """Their rays, taken as diffuse."""
-        delays = np.repeat(taps.delays, taps.powers.shape[1])
-        rays = cls(delays, taps.dopplers.ravel(), taps.powers.ravel(), np.ones(len(delays), bool))
-        return rays.where(rays.powers > 0)
+        """The rays of these taps, taken as diffuse."""
+        rows, columns = np.nonzero(taps.powers > 0)
+        diffuse = np.ones(len(rows), bool)
+        return cls(taps.delays[rows], taps.dopplers[rows, columns], taps.powers[rows, columns], diffuse)
 
     def with_merged_delays(self, resolution: float) -> "Scattering":
         """The delays in each interval of `resolution` seconds become their mean, weighted by power."""

@@ -6,7 +6,6 @@ does not depend on who asks for it.
 
 from collections.abc import Iterator
 from math import comb, floor
-from typing import Protocol
 
 import numpy as np
 
@@ -54,7 +53,7 @@ class Interpolator:
         return range(floor(delays.min()) - self.half_width, floor(delays.max()) + self.half_width + 1)
 
     def spectrum(self, read: Reader, start: int, stop: int) -> Array:
-        """Of these samples, padded with zeros: shape (lanes, fft_size)."""
+        """The DFT of these samples, padded with zeros: shape (lanes, fft_size)."""
         samples = read(start, stop)
         padded = np.zeros((len(samples), self.fft_size), complex)
         padded[:, : stop - start] = samples
@@ -62,15 +61,10 @@ class Interpolator:
 
 
 def _padded_spectra(kernels: Array, size: int) -> Array:
-    """With the factor 1/size that the inverse transform leaves out."""
+    """The kernels' DFTs of this size, with the factor 1/size that the inverse transform leaves out."""
     padded = np.zeros((*kernels.shape[:-1], size), complex)
     padded[..., : kernels.shape[-1]] = kernels / size
     return fft.fft(padded)
-
-
-class Echoes(Protocol):
-    def add_to(self, out: Array, read: Reader, start: int) -> None:
-        """Add what arrives in the cell from `start` to `out`, shape (lanes, cell). Later cells read later samples."""
 
 
 class _Shifted:
@@ -172,8 +166,11 @@ def _close_delays(paths: Paths, widest: float) -> Iterator[Paths]:
         first = stop
 
 
-def echo_groups(paths: Paths, interpolator: Interpolator, centre: float) -> list[Echoes]:
-    """A wideband channel dilates the signal, whose frequency 0 stands for `centre`. Any other shifts it."""
+def echo_groups(paths: Paths, interpolator: Interpolator, centre: float) -> list[_Shifted | _Dilated]:
+    """The paths in groups, whose `add_to` adds what arrives in the cell from `start` to `out`, shape (lanes, cell).
+
+    A wideband channel dilates the signal, whose frequency 0 stands for `centre`. Any other shifts it.
+    """
     widest = 2 * interpolator.half_width
     kernels = len(np.unique(paths.dopplers if paths.reference_frequency else paths.delays))
     require_memory(kernels * 16 * interpolator.fft_size, "this channel", "use fewer paths")

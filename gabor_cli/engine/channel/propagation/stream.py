@@ -39,12 +39,6 @@ def _by_cells(compute: Callable[[int], Array], cell: int, first: int) -> Reader:
     return read
 
 
-def is_real(paths: Paths, centre: float) -> bool:
-    """Whether the channel keeps a real signal real."""
-    only_dilates = bool(paths.reference_frequency) and centre == 0
-    return not paths.gains.imag.any() and (only_dilates or not paths.dopplers.any())
-
-
 def propagate(signal: Stream, paths: Paths, sampling: Sampling, centre: float = 0.0, passband: bool = False) -> Stream:
     """(Hx)(n/rate) for each lane, in the signal's shape, where x is the band-limited function through its samples.
 
@@ -65,7 +59,8 @@ def propagate(signal: Stream, paths: Paths, sampling: Sampling, centre: float = 
     reference = paths.reference_frequency and paths.reference_frequency / rate
     in_samples = Paths(paths.delays * rate, paths.dopplers / rate, paths.gains, reference)
     groups = echo_groups(in_samples, interpolator, centre / rate)
-    real = passband or (not signal.is_complex and is_real(paths, centre))
+    shifts_frequencies = paths.dopplers.any() and not (reference and centre == 0)
+    real = passband or not (signal.is_complex or paths.gains.imag.any() or shifts_frequencies)
     source = signal.extended(None).section(-first, signal.rows)
     # A pipe cannot go back and a decoder would start again, so each group then moves forward by itself.
     forward_only = bool(signal.live) or signal.has_state
@@ -93,7 +88,7 @@ def mean_power(signal: Stream) -> float:
 
 
 def with_noise(signal: Stream, power: float, seed: int, first: int) -> Stream:
-    """Plus white Gaussian noise of this mean power for each sample: circular if the signal is complex.
+    """The signal plus white Gaussian noise of this mean power for each sample, circular if the signal is complex.
 
     Row 0 gets the noise of sample `first`.
     """

@@ -31,7 +31,7 @@ def _of_rectangles(pulse: Array, receiver: Array, delay: Array, doppler: Array) 
 
 
 def _by_quadrature(pulse: Pulse, receiver: Pulse, delays: Array, fine: Array, coarse: Array) -> Array:
-    """On nodes that serve all these delays, with a break wherever either pulse has a corner."""
+    """A by integration, on nodes that serve all these delays, with a break wherever either pulse has a corner."""
     low = max(pulse.knots[0] + delays.min(), receiver.knots[0])
     high = min(pulse.knots[-1] + delays.max(), receiver.knots[-1])
     total = np.zeros((len(delays), len(fine) * len(coarse)), complex)

@@ -21,7 +21,7 @@ _TAYLOR_TERMS = 10  # within half of a refined sample, they leave (π/16)¹⁰/1
 
 
 def rectangle(start: float, stop: float) -> Pulse:
-    """Of unit energy, between two times in seconds."""
+    """A rectangle of unit energy between two times in seconds."""
     return Pulse(np.ones_like, np.array([start, stop]), 0, flat=True).normalized()
 
 

@@ -46,7 +46,7 @@ class _Splines:
         self.centres = self.step * (np.arange(self.terms) - (self.terms - 1) / 2)
 
     def values(self, times: Array) -> Any:
-        """A sparse matrix (times, terms)."""
+        """The value of each B-spline at each time, as a sparse matrix (times, terms)."""
         from scipy.interpolate import BSpline
 
         limit = self.half * (1 - 1e-12)
@@ -56,7 +56,7 @@ class _Splines:
         return matrix
 
     def pulse(self, weights: Array) -> Pulse:
-        """With unit energy, and real and positive where its largest term is."""
+        """The spline with these weights, scaled to unit energy and to be real and positive at its largest term."""
         from scipy.interpolate import BSpline
 
         spline = BSpline(self._knots, np.pad(weights / weights[np.abs(weights).argmax()], _DEGREE), _DEGREE)
@@ -125,7 +125,7 @@ class _Turn:
 
 @record
 class PulseDesign:
-    """Both pulses are centred on 0, for a channel whose delays are counted from the receiver's timing."""
+    """Two pulses that are centred on 0, for a channel whose delays are counted from the receiver's timing."""
 
     pulse: Pulse
     receiver: Pulse

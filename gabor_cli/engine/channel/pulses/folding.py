@@ -5,20 +5,15 @@
 By Parseval, Σ_q |A(τ, ν + qF)|² = ∫|Z|² du / F, however slowly the terms fall.
 """
 
-from functools import cache
 from math import ceil, floor
 
 import numpy as np
 
 from gabor_cli.engine.channel.pulses.pulse import Pulse
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.quadrature import legendre_rule
 
 _PROBES = 4096
-
-
-@cache
-def _legendre_rule(order: int) -> tuple[Array, Array]:
-    return np.polynomial.legendre.leggauss(order)
 
 
 def period_rule(corners: Array, spacing: float, fastest: float, spare_nodes: int = 3) -> tuple[Array, Array]:
@@ -40,7 +35,7 @@ def period_rule(corners: Array, spacing: float, fastest: float, spare_nodes: int
     nodes = []
     weights = []
     for order in np.unique(orders):
-        points, shares = _legendre_rule(int(order))
+        points, shares = legendre_rule(int(order))
         halves = widths[orders == order, None] / 2
         nodes.append((starts[orders == order, None] + halves * (points + 1)).ravel())
         weights.append((halves * shares).ravel())
@@ -52,8 +47,7 @@ class _Envelope:
     """The pulse's peak in each period [k/F, (k + 1)/F), relative to the highest."""
 
     def __init__(self, pulse: Pulse, spacing: float) -> None:
-        count = max(_PROBES, ceil(8 * pulse.duration * spacing))
-        times = pulse.knots[0] + pulse.duration * (np.arange(count) + 0.5) / count
+        times = pulse.even_times(max(_PROBES, ceil(8 * pulse.duration * spacing)))
         self.first = floor(pulse.knots[0] * spacing)
         self.peaks = np.zeros(floor(pulse.knots[-1] * spacing) - self.first + 1)
         sizes = np.abs(pulse(times))

@@ -32,7 +32,7 @@ def phydyas(spacing: float, overlap: int) -> Pulse:
 
 
 def root_raised_cosine(interval: float, rolloff: float, overlap: int) -> Pulse:
-    """Orthogonal to its shifts by `interval` seconds, until it is cut to `overlap` intervals.
+    """The root raised cosine that is orthogonal to its shifts by `interval` seconds, cut to `overlap` intervals.
 
     It is written as the transform of the spectrum's flat part and of its two edges, which has no 0/0.
     """

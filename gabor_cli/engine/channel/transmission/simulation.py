@@ -1,19 +1,40 @@
 """Send QAM symbols through a channel matrix, and count the errors: Søndergaard 6.7.4."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import sqrt
 from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.channel.transmission.antenna import ColouredMmse
+from gabor_cli.engine.channel.transmission.banded import BlockCholesky, band_order, blocks_of
 from gabor_cli.engine.channel.transmission.equalizers import Mmse, one_tap
 from gabor_cli.engine.channel.transmission.qam import Qam
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.errors import parameter
 from gabor_cli.records import record
 from gabor_cli.system.feedback import Advance
+from gabor_cli.system.limits import require_memory
 
 _BATCH_SYMBOLS = 1 << 18
+
+
+class NoiseColour:
+    """Turns white noise, shape (symbols, blocks), into what a receiver with the Gram matrix Γ makes of it."""
+
+    def __init__(self, gram: Any, carriers: int) -> None:
+        self._order, self._blocks = band_order([gram], carriers)
+        remedy = f"use fewer {parameter('carriers')} or {parameter('symbols')} in gabor channel-matrix"
+        require_memory(100 * gram.shape[0] * self._blocks[0].stop, "this receiver's noise", remedy)
+        self._diagonal, self._below = BlockCholesky(*blocks_of(gram, self._order, self._blocks)).lower_blocks()
+
+    def __call__(self, white: Array) -> Array:
+        coloured = np.empty_like(white)
+        for index, block in enumerate(self._blocks):
+            part = self._diagonal[index] @ white[block]
+            if index:
+                part += self._below[index - 1] @ white[self._blocks[index - 1]]
+            coloured[self._order[block]] = part
+        return coloured
 
 
 @record
@@ -27,7 +48,7 @@ class Link:
     matrix: Any
     carriers: int
     gram: Any = None
-    colour: Callable[[Array], Array] | None = None
+    colour: NoiseColour | None = None
     real: bool = False
 
     @property
@@ -37,11 +58,6 @@ class Link:
     @property
     def axes(self) -> int:
         return 1 if self.real else 2
-
-    def mmse(self) -> Mmse | ColouredMmse:
-        if self.gram is None:
-            return Mmse(self.matrix, self.carriers)
-        return ColouredMmse(self.matrix, self.gram, self.carriers, self.real)
 
 
 @record
@@ -67,12 +83,12 @@ class Trial:
     seed: int
 
     def bits(self, link: Link) -> int:
-        """Sent at each noise level."""
+        """The number of bits that are sent at each noise level."""
         return self.blocks * link.size * self.qam.bits // 2 * link.axes
 
     def run(self, link: Link, seed: int | Sequence[int], advance: Advance = lambda _: None) -> Errors:
         """Every noise level and equaliser meets the same symbols and the same noise, scaled."""
-        mmse = link.mmse() if "mmse" in self.equalizers else None
+        mmse = Mmse(link.matrix, link.gram, link.carriers, link.real) if "mmse" in self.equalizers else None
         divide = one_tap(link.matrix)
         errors = np.zeros((len(self.equalizers), len(self.noises)))
         squares = np.zeros_like(errors)

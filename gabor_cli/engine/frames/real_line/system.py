@@ -79,6 +79,6 @@ class LineSystem:
 
     @property
     def neglected(self) -> float:
-        """The same bound for the part of the true window that the shape leaves out."""
+        """A bound on √B for the part of the true window that the shape leaves out."""
         overlaps = ceil(self.width / self.alpha) * ceil(self.width * self.beta)
         return self.shape.error * sqrt(overlaps / self.beta)

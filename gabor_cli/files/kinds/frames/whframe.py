@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from gabor_cli.engine.design.nearest import NearestFrame
-from gabor_cli.engine.design.real import RealLattice
+from gabor_cli.engine.design.real import NearestFrame, RealLattice
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, csr_group, window_datasets

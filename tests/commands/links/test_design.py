@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
+from gabor_cli.engine.channel.expected.figures import expected
+from gabor_cli.engine.channel.models.scattering import Scattering
+from gabor_cli.engine.channel.paths import Paths, SymbolGrid
+from gabor_cli.engine.channel.pulses.design import _Problem
+from gabor_cli.engine.channel.pulses.waveform import Waveform
 from tests.driver import ROOT, attrs, read
 from tests.reference.channels import lattice_entries
 
@@ -45,6 +50,21 @@ def test_the_stored_samples_reach_the_reported_figure(gabor):
     sinr = mean[3, 30] / (mean.sum() - mean[3, 30] + 1.49 / 10**2.5)
     assert report["expected_sinr_db"] == pytest.approx(10 * np.log10(sinr), abs=0.01)
     assert report["expected_sinr_db"] > max(row["timed_sinr_db"] for row in report["comparison"][1:])
+
+
+@pytest.mark.parametrize("shifts", [[0.05, 0.3, -0.1], [0.2, 0.2, 0.2]])
+def test_each_turn_reaches_the_figure_that_it_claims_on_a_lopsided_channel(shifts):
+    grid = SymbolGrid(1.3, 1, 1, 1)
+    rays = Scattering.of_paths(Paths(np.array([-0.1, 0.25, 0.4]), np.array(shifts), np.array([1, 0.7j, 0.3])))
+    problem = _Problem(rays, grid, 3, 25, 8)
+    times = problem.splines.centres
+    start = np.exp(-np.pi * (times - 0.1) ** 2 + 0.5j * times)
+    receiver, receiving_db = problem._receiving.best(start)
+    sender, sending_db = problem._sending.best(receiver)
+    for weights, claimed_db in ((start, receiving_db), (sender, sending_db)):
+        waveform = Waveform(grid, problem.splines.pulse(weights), problem.splines.pulse(receiver))
+        assert expected(waveform, rays).sinr_db(25) == pytest.approx(claimed_db, abs=0.01)
+    assert sending_db > receiving_db
 
 
 def test_the_search_beats_the_spacings_on_either_side(gabor):

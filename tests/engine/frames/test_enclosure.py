@@ -93,3 +93,54 @@ def test_a_search_that_runs_out_of_work_still_encloses(monkeypatch, work):
     assert bounds.lower <= best.lower <= bounds.lower_limit
     assert bounds.upper * (1 - bounds.accuracy) <= best.upper <= bounds.upper
     assert bounds.is_frame or not bounds.is_settled
+
+
+def lopsided(taps, seed, is_complex=True):
+    return Window.from_centred(noise(taps, seed=seed, complex=is_complex) * np.linspace(0.2, 1, taps))
+
+
+# Two taps far apart make the eigenvalue a pure cosine, for which Bernstein's inequality is sharp.
+SEARCHED = [
+    (Window.from_centred(np.r_[1, np.zeros(4), 0.6 * np.exp(0.7j)]), System(1, 1)),
+    (lopsided(23, 1), System(2, 4)),
+    (lopsided(31, 2), System(4, 6)),
+    (lopsided(40, 3, is_complex=False), System(3, 4)),
+]
+
+
+def dense_minima(window, system, sign):
+    """A search, the cells of its first grid, and the least of sign·λ among dense samples of each cell."""
+    search = enclosure._Search(enclosure.Survey(ZakSymbol([window], system), 1e24), sign, 0.0, each=True)
+    cells = search._grid_cells()
+    angles = cells.starts[:, None] + cells.width * np.linspace(0, 1, 33)
+    return search, cells, (sign * search._symbol.at(cells.residues, angles)).min(axis=(1, 2))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("window", "system"), SEARCHED)
+def test_no_sample_lies_below_the_floor_that_curvature_proves(window, system, sign):
+    search, cells, minima = dense_minima(window, system, sign)
+    assert (search._floors(cells) <= minima).all()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("window", "system"), SEARCHED)
+def test_the_determinant_clears_no_cell_in_which_a_sample_passes_the_level(monkeypatch, window, system, sign):
+    search, cells, minima = dense_minima(window, system, sign)
+    residues = np.unique(cells.residues)
+    least = np.array([minima[cells.residues == residue].min() for residue in residues])
+    levels = least + 1e-9 * np.abs(least)
+    monkeypatch.setattr(search, "_levels", lambda: levels)
+    assert not search._clear_all_round(residues).any()
+    for nodes in (2, 3, 4, 12):
+        cleared = search._clear_within(cells, nodes)
+        assert (minima > levels[cells.residues])[cleared].all()
+    assert cleared.any()
+
+
+@pytest.mark.parametrize("scatter", [1e-3, 0.1, 3])
+def test_no_interpolant_falls_below_its_floor(scatter):
+    values = np.exp(scatter * noise(200, 12))
+    series = np.polynomial.chebyshev.chebfit(2 * enclosure._interpolation(12)[0] - 1, values.T, 11)
+    dense = np.polynomial.chebyshev.chebval(np.linspace(-1, 1, 501), series)
+    assert (enclosure._polynomial_floors(values) <= dense.min(axis=1)).all()

@@ -1,11 +1,11 @@
 """Immutable dataclasses that are cheap to define.
 
 `dataclass(frozen=True)` compiles six methods for each class, which is a tenth of a short command's
-time. A record compiles none. That it is never changed is checked by mypy.
+time. A record compiles none: all records share one set of methods.
 """
 
 from collections.abc import Callable
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform
 
 Class = TypeVar("Class")
@@ -20,7 +20,13 @@ def _text(self: Any) -> str:
     return f"{type(self).__name__}({', '.join(shown)})"
 
 
+def _refuse_change(self: Any, name: str, value: object = None) -> None:
+    raise FrozenInstanceError(f"{type(self).__name__}.{name} cannot be changed; make a copy with `replace`")
+
+
 _SHARED = {
+    "__setattr__": _refuse_change,
+    "__delattr__": _refuse_change,
     "__repr__": _text,
     "__eq__": lambda self, other: type(other) is type(self) and _key(self) == _key(other),
     "__hash__": lambda self: hash(_key(self)),

@@ -1,4 +1,4 @@
-from dataclasses import field, replace
+from dataclasses import FrozenInstanceError, field, replace
 
 import pytest
 
@@ -28,3 +28,16 @@ def test_a_record_is_made_as_a_dataclass_is():
 def test_wrong_arguments_are_refused(values, named):
     with pytest.raises(TypeError):
         Base(*values, **named)
+
+
+def test_a_record_cannot_be_changed():
+    @record
+    class Size:
+        rows: int
+
+    size = Size(1)
+    with pytest.raises(FrozenInstanceError, match=r"Size\.rows"):
+        size.rows = 2
+    with pytest.raises(FrozenInstanceError):
+        del size.rows
+    assert size == Size(1)

@@ -37,7 +37,7 @@ def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
 
 
 def run_sequential(stream: Stream, work: Work[Result]) -> Iterator[Result]:
-    """The same with one reader on the calling thread. No block is computed before it is asked for."""
+    """`work(read, start, stop)` for each block, with one reader on the calling thread, and only when asked for."""
     read = stream.open()
     if stream.live:
         steps = stream.live.steps(stream.rows, stream.block)

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.pipeline import in_order
-from gabor_cli.engine.streams.stream import Step, Stream
+from gabor_cli.engine.streams.stream import Stream
 
 Producer = Callable[[], Iterator[Array]]
 
@@ -56,19 +55,3 @@ def produced(produce: Producer, shape: tuple[int, ...], dtype: DTypeLike, block:
     empty = np.empty((shape[0], 0, *shape[2:]), dtype)
     stream = Stream(shape, empty.dtype, lambda: _ProducedRows(produce, empty), block, has_state=True)
     return replace(stream, scratch=2 * stream.block_bytes)
-
-
-def with_state(
-    source: Stream, make_step: Callable[[], Step], dtype: DTypeLike | None = None, shape: tuple[int, ...] | None = None
-) -> Stream:
-    """As `Stream.then`, for a step that must see every block once and in order. It may change its block.
-
-    The stages before it still run on threads.
-    """
-
-    def produce() -> Iterator[Array]:
-        step = make_step()
-        return (step(block, start) for block, start in in_order(source))
-
-    stream = produced(produce, shape or source.shape, dtype or source.dtype, source.block)
-    return replace(stream, scratch=stream.scratch + source.scratch, resident=source.resident, live=source.live)

@@ -101,19 +101,27 @@ class Stream:
         def open_reader() -> Reader:
             read = self.open()
             step = make_step()
-            return lambda start, stop: step(read(start, stop), start)
+
+            def read_through_step(start: int, stop: int) -> Array:
+                return step(read(start, stop), start)
+
+            return read_through_step
 
         return self._stage(open_reader, np.dtype(dtype or self.dtype), shape or self.shape)
 
     def then_into(
         self, make_fill: Callable[[], Fill], dtype: DType, shape: tuple[int, ...], first: int = 0
     ) -> "Stream":
-        """As `then`, for a `fill(block, start, out)` that is given its output. Row 0 comes from row `first`."""
+        """Pass each block to `fill(block, start, out)`, which writes into `out`. Row 0 comes from row `first`."""
 
         def open_reader() -> Reader:
             read = self.open()
             fill = make_fill()
-            return DirectReader(lambda i, j, out: fill(read(i + first, j + first), i + first, out), shape, dtype)
+
+            def read_and_fill(start: int, stop: int, out: Array) -> None:
+                fill(read(start + first, stop + first), start + first, out)
+
+            return DirectReader(read_and_fill, shape, dtype)
 
         return self._stage(open_reader, dtype, shape)
 
@@ -147,7 +155,11 @@ class Stream:
 
         def open_reader() -> Reader:
             read = self.open()
-            return lambda start, stop: read(start + first, stop + first)
+
+            def read_section(start: int, stop: int) -> Array:
+                return read(start + first, stop + first)
+
+            return read_section
 
         return replace(self, shape=(self.lanes, rows, *self.shape[2:]), open=open_reader)
 
@@ -184,9 +196,12 @@ def deferred(compute: Callable[[], Array], shape: tuple[int, ...], dtype: DTypeL
     """A stream over an array that is computed whole, when the first reader opens."""
     whole = cache(compute)
 
+    def read_computed(start: int, stop: int) -> Array:
+        return whole()[:, start:stop]
+
     def open_reader() -> Reader:
-        array = whole()
-        return lambda start, stop: array[:, start:stop]
+        whole()
+        return read_computed
 
     row_bytes = shape[0] * prod(shape[2:]) * np.dtype(dtype).itemsize
     return Stream(shape, np.dtype(dtype), open_reader, block_rows(row_bytes), resident=resident)
@@ -201,7 +216,11 @@ def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], sh
 
     def open_reader() -> Reader:
         readers = [stream.open() for stream in streams]
-        return lambda start, stop: merge([read(start, stop) for read in readers])
+
+        def read_merged(start: int, stop: int) -> Array:
+            return merge([read(start, stop) for read in readers])
+
+        return read_merged
 
     return Stream(
         shape,
@@ -222,10 +241,10 @@ def end_to_end(streams: Sequence[Stream]) -> Stream:
         return parts[0]
     edges = [0, *accumulate(part.rows for part in parts)]
 
-    def read(start: int, stop: int) -> Array:
+    def read_joined(start: int, stop: int) -> Array:
         touched = range(bisect_right(edges, start) - 1, bisect_left(edges, stop))
         pieces = [parts[i].open()(max(start - edges[i], 0), min(stop, edges[i + 1]) - edges[i]) for i in touched]
         return np.concatenate(pieces, axis=1)
 
     first = parts[0]
-    return replace(first, shape=(first.lanes, edges[-1], *first.shape[2:]), open=lambda: read)
+    return replace(first, shape=(first.lanes, edges[-1], *first.shape[2:]), open=lambda: read_joined)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gabor_cli.engine.lattices.grid import Grid
-from gabor_cli.engine.streams.pipeline import collect, drain
-from gabor_cli.engine.streams.stateful import produced, with_state
+from gabor_cli.engine.streams.pipeline import collect, drain, in_order
+from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import combine, from_array
 from gabor_cli.engine.streams.threads import using_threads
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
@@ -16,19 +16,15 @@ from tests.driver import error, noise
 
 
 def running_sum(stream, starts):
-    def make_step():
+    def produce():
         total = 0
-
-        def step(block, start):
-            nonlocal total
+        for block, start in in_order(stream):
             starts.append(start)
             sums = total + np.cumsum(block, axis=1)
             total = sums[:, -1:]
-            return sums
+            yield sums
 
-        return step
-
-    return with_state(stream, make_step)
+    return produced(produce, stream.shape, stream.dtype, stream.block)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

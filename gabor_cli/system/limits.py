@@ -15,6 +15,11 @@ def usable_cores() -> int:
     return max(min([cores, *map(ceil, control_groups.cpu_quotas())]), 1)
 
 
+def requested_kernels() -> str | None:
+    """The kernel path that the environment asks for, if any."""
+    return os.environ.get("GABOR_KERNELS")
+
+
 @cache
 def usable_memory() -> int:
     """Bytes: the least of physical memory, the limits of the control groups, `ulimit -v` and `ulimit -d`."""

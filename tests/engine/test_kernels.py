@@ -1,5 +1,7 @@
 """The C kernels against their defining sums. Every array has just its size, so that a sanitiser sees any overrun."""
 
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -12,6 +14,17 @@ from tests.driver import error, noise, read
 compiled = pytest.importorskip("gabor_cli.engine.numerics.kernels.compiled")
 PRECISIONS = pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-14), (np.float32, 3e-6)])
 LEVELS_HERE = pytest.mark.parametrize("level", range(compiled.best_level() + 1))
+
+
+@pytest.fixture
+def choose_path(monkeypatch):
+    def choose(name):
+        monkeypatch.setenv("GABOR_KERNELS", name)
+        calls.path.cache_clear()
+
+    choose("")
+    yield choose
+    calls.path.cache_clear()
 
 
 @st.composite
@@ -164,7 +177,7 @@ def test_arrays_that_do_not_fit_are_refused(wrong):
         ("mdct -M 64", "mdct --inverse"),
     ],
 )
-def test_the_commands_agree_on_both_paths_and_any_threads(gabor, monkeypatch, blocks, forward, back):
+def test_the_commands_agree_on_both_paths_and_any_threads(gabor, choose_path, blocks, forward, back):
     def run(name, threads):
         gabor(f"{forward} stereo.wav --threads {threads} -o {name}.h5")
         gabor(f"{back} {name}.h5 --threads {threads} --subtype DOUBLE -o {name}-back.h5")
@@ -172,7 +185,34 @@ def test_the_commands_agree_on_both_paths_and_any_threads(gabor, monkeypatch, bl
 
     results = run("one", 1)
     assert all(map(np.array_equal, results, run("three", 3)))
-    assert f"kernels: compiled ({calls.LEVELS[compiled.best_level()]})" in gabor("-v").out
-    monkeypatch.setattr(calls, "path", lambda: "numpy")
-    assert "kernels: numpy" in gabor("-v info stereo.wav").err
+    choose_path("numpy")
     assert max(map(error, run("numpy", 1), results)) < 1e-13
+
+
+def test_the_environment_chooses_the_path(gabor, choose_path):
+    assert f"kernels: compiled ({calls.LEVELS[compiled.best_level()]});" in gabor("-v").out
+    choose_path("portable")
+    assert "kernels: compiled (portable), as GABOR_KERNELS asks" in gabor("-v").out
+    choose_path("numpy")
+    assert "kernels: numpy, as GABOR_KERNELS asks" in gabor("-v info stereo.wav").err
+    choose_path("fast")
+    gabor.fails("dgt sound.wav -o c.h5", "GABOR_KERNELS is 'fast'", "numpy or portable", status=2)
+
+
+@pytest.mark.parametrize("has_number", [False, True])
+def test_a_module_from_another_version_is_not_used(gabor, choose_path, monkeypatch, has_number):
+    monkeypatch.delattr(compiled, "fold")
+    monkeypatch.delattr(compiled, "interface")
+    if has_number:
+        monkeypatch.setattr(compiled, "interface", lambda: 0, raising=False)
+    assert "install gabor again" in gabor("dgt sound.wav -o c.h5").err
+    assert "kernels: numpy" in gabor("-v").out
+
+
+def test_a_kernel_returns_a_reference_of_its_own_to_none():
+    """This can fail where None is counted, on Python 3.11, with a module that a later Python built."""
+    taps, samples, frames = np.ones(1), np.ones((1, 1)), np.empty((1, 1, 1))
+    before = sys.getrefcount(None)
+    for _ in range(1000):
+        compiled.fold(taps, samples, frames, 1, 0, 0, 0)
+    assert sys.getrefcount(None) > before - 500

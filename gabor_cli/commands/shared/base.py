@@ -10,7 +10,7 @@ from gabor_cli.commands.shared.completion import add_completion
 from gabor_cli.commands.shared.terminal import Terminal
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.system import feedback
-from gabor_cli.system.limits import usable_cores
+from gabor_cli.system.limits import requested_kernels, usable_cores
 
 # What other programs call a job, and the command that does it.
 _OTHER_NAMES = {
@@ -53,7 +53,11 @@ def computing_paths() -> str:
     from gabor_cli.engine.numerics import fft
     from gabor_cli.engine.numerics.kernels import calls
 
-    kernels = f"compiled ({calls.path()})" if calls.are_built() else "numpy (none were compiled)"
+    kernels = f"compiled ({calls.path()})" if calls.are_built() else "numpy"
+    if requested_kernels():
+        kernels += ", as GABOR_KERNELS asks"
+    elif not calls.are_built():
+        kernels += " (none were compiled for this version)"
     return f"kernels: {kernels}; FFT: {fft.backend()}"
 
 

@@ -3,18 +3,33 @@
 from functools import cache
 
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import UsageError
+from gabor_cli.system import feedback, limits
 
 LEVELS = ("portable", "avx2", "avx512")
+_INTERFACE = 1  # as in module.c
+
+
+def _usable_paths() -> tuple[str, ...]:
+    """The paths that this installation and this processor can run, with the fastest last."""
+    try:
+        from gabor_cli.engine.numerics.kernels import compiled
+    except ImportError:
+        return ("numpy",)
+    if not hasattr(compiled, "interface") or compiled.interface() != _INTERFACE:
+        feedback.warn("the compiled kernels are from another version, so NumPy is used; install gabor again")
+        return ("numpy",)
+    return ("numpy", *LEVELS[: compiled.best_level() + 1])
 
 
 @cache
 def path() -> str:
-    """The instruction set of the compiled kernels, or numpy if the installation could not build them."""
-    try:
-        from gabor_cli.engine.numerics.kernels import compiled
-    except ImportError:
-        return "numpy"
-    return LEVELS[compiled.best_level()]
+    """The instruction set of the compiled kernels, or numpy: the fastest, unless GABOR_KERNELS names one."""
+    usable = _usable_paths()
+    chosen = limits.requested_kernels() or usable[-1]
+    if chosen not in usable:
+        raise UsageError(f"GABOR_KERNELS is '{chosen}', which cannot run here; unset it, or use {' or '.join(usable)}")
+    return chosen
 
 
 def are_built() -> bool:

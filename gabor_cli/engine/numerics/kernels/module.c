@@ -9,6 +9,12 @@
 
 #include "geometry.h"
 
+/* Raise this, here and in calls.py, when a function is added or its meaning changes. An older build is then not used. */
+#define INTERFACE 1
+
+/* In later Pythons this macro takes no reference, so a wheel built there would crash 3.11. Use Py_NewRef. */
+#undef Py_RETURN_NONE
+
 struct rounding {
     double scale, low, high;
     Py_ssize_t count;
@@ -116,7 +122,7 @@ static PyObject *checked_fold(struct folding *job, const Py_buffer *taps, const 
     }
     Py_END_ALLOW_THREADS
     free(plan.memory);
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 /* Views of some arrays, of which those from `first_written` on are written to. On failure none is held. */
@@ -175,7 +181,7 @@ static PyObject *checked_mirror(struct mirroring *job, const Py_buffer *in, cons
         (is_double ? CHOSEN(mirror_double, level) : CHOSEN(mirror_float, level))(job, lane_of(in, lane), lane_of(out, lane));
     }
     Py_END_ALLOW_THREADS
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *mirror(PyObject *module, PyObject *arguments)
@@ -238,7 +244,7 @@ static PyObject *checked_wiener(
         }
     }
     Py_END_ALLOW_THREADS
-    Py_RETURN_NONE;
+    return Py_NewRef(Py_None);
 }
 
 static PyObject *wiener(PyObject *module, PyObject *arguments)
@@ -256,6 +262,8 @@ static PyObject *wiener(PyObject *module, PyObject *arguments)
 
 static PyObject *level(PyObject *module, PyObject *nothing) { return PyLong_FromLong(best_level()); }
 
+static PyObject *interface(PyObject *module, PyObject *nothing) { return PyLong_FromLong(INTERFACE); }
+
 static PyMethodDef functions[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"unfold", unfold, METH_VARARGS, NULL},
@@ -263,6 +271,7 @@ static PyMethodDef functions[] = {
     {"round_within", round_within, METH_VARARGS, NULL},
     {"wiener", wiener, METH_VARARGS, NULL},
     {"best_level", level, METH_NOARGS, NULL},
+    {"interface", interface, METH_NOARGS, NULL},
     {NULL},
 };
 

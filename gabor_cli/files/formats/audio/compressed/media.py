@@ -131,10 +131,10 @@ def decode_media(view: SplicedFile, name: str, demuxer: str) -> Blocks:
         import av
     except ImportError:
         raise missing_extra(f"{view.source.name} is {name}, which", "media") from None
+    # Before version 19, PyAV refuses a file with tags that are not UTF-8 unless it is given this setting.
+    lenient: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
-        container = av.open(
-            view, "r", demuxer, container_options={"protocol_whitelist": "none"}, metadata_errors="replace"
-        )
+        container = av.open(view, "r", demuxer, container_options={"protocol_whitelist": "none"}, **lenient)
     except av.FFmpegError as error:
         view.check()
         raise view.source.error(

@@ -1,1 +1,1 @@
-"""Audio, NPY and HDF5 in and out, and the schema of each kind of result."""
+"""Inputs and outputs: how they are opened, their formats, what they hold, and the schema of each kind of result."""

@@ -1,8 +1,12 @@
 """Which pipes are worked on while they are open, and which are waited for."""
 
+import io
+from contextlib import ExitStack, suppress
+
+from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Choices, Destination
-from gabor_cli.files.access.pipe import Pipe
-from gabor_cli.files.access.source import source_of_bytes
+from gabor_cli.files.access.pipe import Lookahead, Pipe
+from gabor_cli.files.access.source import copied_source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import format_of, holding
 from gabor_cli.system import feedback, paths
@@ -11,16 +15,18 @@ _SNIFFED_BYTES = 512  # as many as a tar archive needs
 
 
 def _beginning(name: str, pipe: Pipe, reading: Reading) -> bytes | None:
-    """Enough for its format to be recognised, if that is raw samples or WAV with samples of one size."""
-    from gabor_cli.files.formats.audio.live_wav import layout_of, waiting_header
+    """Enough of a pipe for its format to be recognised, if that is raw samples or WAV with samples of one size."""
+    from gabor_cli.files.formats.audio.headers.wav import is_wav, read_layout
 
-    if header := waiting_header(pipe):
-        return header if layout_of(name, header).samples and pipe.peek(len(header) + 1) != header else None
+    if is_wav(pipe.peek(12)):
+        with suppress(GaborError):  # the header may make sense once all has arrived
+            layout = read_layout(ahead := Lookahead(pipe))
+            return pipe.peek(layout.audio.start) if layout.samples and ahead.read(layout.audio.start, 1) else None
     if not reading.raw:
         return None
     head = pipe.peek(_SNIFFED_BYTES)
-    with source_of_bytes(name, head) as source:
-        return None if format_of(source).is_certain else head
+    with ExitStack() as resources:
+        return None if format_of(copied_source(name, io.BytesIO(head), resources)).is_certain else head
 
 
 def _output_obstacle(output: Destination, formats: Choices) -> str | None:

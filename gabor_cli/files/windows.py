@@ -4,7 +4,6 @@ NPY and WAV have no attributes. Where the samples alone would be read wrongly, o
 one signal, a stamp follows them. It is a comment chunk of WAV, and NumPy reads no further than its array.
 """
 
-import io
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -111,24 +110,18 @@ class _Stamping(Destination):
                 descriptors.write_at(output.descriptor, struct.pack("<I", end + len(_STAMP) - 8), 4)
 
 
-def _companded(integers: Array, subtype: str) -> Array:
-    import soundfile
-
-    buffer = io.BytesIO()
-    soundfile.write(buffer, integers.astype(np.int16), 8000, subtype, format="WAV")
-    buffer.seek(0)
-    return np.asarray(soundfile.read(buffer)[0])
-
-
 def _rounded(samples: Array, subtype: str) -> Array:
     """The numbers that a file of this subtype gives back for the samples."""
-    from gabor_cli.files.formats.audio.writing.encoding import BITS
+    from gabor_cli.files.formats.audio.unpacking import expansion
+    from gabor_cli.files.formats.audio.writing.encoding import BITS, compression
 
     if subtype == "FLOAT":
         return samples.astype(_single(samples)).astype(samples.dtype)
     full_scale = 2.0 ** (BITS[subtype] - 1)
     integers = np.clip(np.rint(samples.real * full_scale), -full_scale, full_scale - 1)
-    return _companded(integers, subtype) if subtype in ("ULAW", "ALAW") else np.asarray(integers / full_scale)
+    if subtype in ("ULAW", "ALAW"):
+        integers = expansion(subtype)[compression(subtype)[integers.astype(int)]]
+    return np.asarray(integers / full_scale)
 
 
 def _single(samples: Array) -> np.dtype[np.generic]:

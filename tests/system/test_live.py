@@ -14,6 +14,7 @@ import soundfile
 from gabor_cli.engine.numerics import fft
 from gabor_cli.files.access import pipe
 from tests.driver import noise
+from tests.files.formats.audio.recordings import APE_FOOTER_ONLY, ID3V1, ape_tag
 
 RATE = 48000
 NOTCH = "multiply {} --frequency 1k:2k"
@@ -88,7 +89,7 @@ def test_raw_samples(gabor, piped):
 def test_a_pipe_that_is_cut_short_or_goes_on_says_so(gabor, piped):
     data = wav()
     assert len(piped(NOTCH, data[:-1000])) == len(data) - 1000
-    assert "500 of its 20011 samples are missing" in gabor.err
+    assert "500 of its 20011 samples (0.0104 s) are missing" in gabor.err
     assert len(piped(NOTCH, data + data)) == 2 * len(data) - 44
     assert "states 20011 samples, as the input's did, and 40022 follow" in gabor.err
 
@@ -129,3 +130,36 @@ def test_a_header_in_the_pipe_wins_over_raw(gabor, piped):
     gabor(f"{line.format('in.sigmf')} -o file.cf32")
     assert piped(line, Path("in.sigmf").read_bytes()) == Path("file.cf32").read_bytes()
     assert "--raw is ignored" in gabor.err
+
+
+LIST = b"LIST" + struct.pack("<I", 700) + b"INFO".ljust(700, b"x")
+LONG_APE = ape_tag(4000)
+
+
+def both_readings(gabor, piped, data):
+    """The bytes of audio from a file and from a live pipe, each with its messages."""
+    line = "multiply {} --time 0: --gain 1 -M 64 --format raw"
+    Path("in.wav").write_bytes(data)
+    messages = gabor(f"{line.format('in.wav')} -o file").err
+    return (Path("file").read_bytes(), messages), (piped(line, data, piece=1021), gabor.err)
+
+
+@pytest.mark.parametrize("size", [None, 0xFFFFFFFF], ids=["stated", "unstated"])
+@pytest.mark.parametrize(
+    "tail",
+    [LONG_APE, ID3V1, LIST + LONG_APE + ID3V1],
+    ids=["ape", "id3v1", "all"],
+)
+def test_tags_and_chunks_are_no_audio_in_a_file_or_a_pipe(gabor, piped, size, tail):
+    first = wav(samples=1500, size=size)
+    second = wav(samples=700)
+    for audio, messages in both_readings(gabor, piped, first + tail + second + tail + APE_FOOTER_ONLY):
+        assert audio == first[44:] + second[44:]
+        assert "warning" not in messages
+
+
+def test_samples_beyond_the_stated_size_are_read_from_a_file_or_a_pipe(gabor, piped):
+    data = wav(samples=1500)
+    for audio, messages in both_readings(gabor, piped, data + data[44:] + LONG_APE):
+        assert audio == 2 * data[44:]
+        assert "than its header states" in messages

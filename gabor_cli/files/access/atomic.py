@@ -1,16 +1,16 @@
 """An output appears whole or not at all: it is written elsewhere, and delivered when it is finished."""
 
-import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from gabor_cli.errors import GaborError
+from gabor_cli.files.access.source import PositionedFile
 from gabor_cli.system import descriptors, paths, staging
 from gabor_cli.system.limits import format_size, largest_file
 
 
-class Output(io.RawIOBase):
+class Output(PositionedFile):
     """The file being written.
 
     HDF5 and libsndfile do not survive a failed write in good order. Through the file interface they
@@ -19,7 +19,6 @@ class Output(io.RawIOBase):
 
     def __init__(self, descriptor: int) -> None:
         self.descriptor = descriptor
-        self._position = 0
         self._error: OSError | None = None
 
     @contextmanager
@@ -33,16 +32,9 @@ class Output(io.RawIOBase):
         if self._error:
             raise self._error
 
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence == io.SEEK_END:
-            offset += descriptors.size(self.descriptor)
-        self._position = offset
-        return offset
+    @property
+    def size(self) -> int:
+        return descriptors.size(self.descriptor)
 
     def readinto(self, buffer: Any) -> int:
         count = descriptors.read_into(self.descriptor, buffer, self._position)
@@ -93,7 +85,7 @@ def _explaining_errors(target: str) -> Iterator[None]:
 
 @contextmanager
 def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
-    """`size` is what the file is known to need; `remedy` says how to need less."""
+    """Open an output that is known to need `size` bytes. `remedy` says how to need less."""
     streaming = paths.is_stream(target)
     stage = staging.copied_when_whole if streaming else staging.renamed_into_place
     with _explaining_errors(target), stage(target) as descriptor:
@@ -105,7 +97,7 @@ def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
 
 
 def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Callable[[], bytes] | None = None) -> bool:
-    """The one exception: each piece goes to a pipe or device as soon as it exists.
+    """Write a live output, which cannot wait to be whole: each piece goes to the pipe or device once it exists.
 
     If the target turns out to be a file, a `true_header` of the same size replaces the first at the end.
     Returns whether it did.

@@ -1,6 +1,6 @@
 """Arrays that lie in a file in C order, read and written by position so that threads need no lock."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import prod
 from typing import IO
 
@@ -11,7 +11,7 @@ from gabor_cli.engine.streams.live import ENDLESS, LiveSignal
 from gabor_cli.engine.streams.pipeline import drain, scan
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.atomic import Output
+from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.pipe import Pipe
 from gabor_cli.system import descriptors, feedback
 
@@ -20,10 +20,9 @@ def _bytes_of(array: Array) -> memoryview:
     return array.reshape(-1).view(np.uint8).data
 
 
-def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tuple[int, ...]) -> Stream:
-    """The array (lanes, rows, ...) that begins `offset` bytes into the file. `name` is for messages."""
-    row_bytes = prod(shape[2:]) * dtype.itemsize
-    descriptor = file.fileno()
+def array_stream(fill: Callable[[Array, int], None], dtype: DType, shape: tuple[int, ...]) -> Stream:
+    """An array (lanes, rows, ...) in C order. `fill(values, first)` reads its values from the index `first` on."""
+    row_size = prod(shape[2:])
 
     def open_reader() -> Reader:
         buffer = Scratch(dtype)
@@ -31,19 +30,29 @@ def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tup
         def read(start: int, stop: int) -> Array:
             block = buffer(shape[0], stop - start, *shape[2:])
             for lane, rows in enumerate(block):
-                at = offset + (lane * shape[1] + start) * row_bytes
-                if descriptors.read_into(descriptor, _bytes_of(rows), at) < rows.nbytes:
-                    raise GaborError(f"{name} ends before its data does; copy or make it again")
+                fill(rows.reshape(-1), (lane * shape[1] + start) * row_size)
             return block
 
         return read
 
-    block = block_rows(shape[0] * row_bytes)
-    return Stream(shape, dtype, open_reader, block, shape[0] * min(block, shape[1]) * row_bytes)
+    row_bytes = shape[0] * row_size * dtype.itemsize
+    block = block_rows(row_bytes)
+    return Stream(shape, dtype, open_reader, block, min(block, shape[1]) * row_bytes)
+
+
+def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tuple[int, ...]) -> Stream:
+    """The array (lanes, rows, ...) that begins `offset` bytes into the file. `name` is for messages."""
+    descriptor = file.fileno()
+
+    def fill(values: Array, first: int) -> None:
+        if descriptors.read_into(descriptor, _bytes_of(values), offset + first * dtype.itemsize) < values.nbytes:
+            raise GaborError(f"{name} ends before its data does; copy or make it again")
+
+    return array_stream(fill, dtype, shape)
 
 
 def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
-    """The inverse of `raw_stream`."""
+    """Write an array (lanes, rows, ...) in C order, from `offset` bytes into the file."""
     row_bytes = prod(stream.shape[2:]) * stream.dtype.itemsize
 
     def write(block: Array, start: int) -> None:
@@ -60,16 +69,18 @@ def interleaved(signal: Stream) -> Stream:
 
 
 def by_channel(frames: Stream) -> Stream:
-    """The inverse of `interleaved`."""
-    return frames.map(lambda block, _: block[0].T, shape=(frames.shape[2], frames.rows))
+    """Frames (1, samples, channels, ...), as files hold them, as (channels, samples, ...)."""
+    return frames.map(lambda block, _: block[0].swapaxes(0, 1), shape=(frames.shape[2], frames.rows, *frames.shape[3:]))
 
 
-def write_with_header(output: Output, header: bytes, stream: Stream, size: int) -> None:
-    """A file of `size` bytes: the header, the stream, and zeros for what is left."""
-    descriptors.allocate(output.descriptor, size)
-    output.truncate(size)
-    descriptors.write_at(output.descriptor, header, 0)
-    write_raw(stream, output.descriptor, len(header))
+def write_with_header(destination: Destination, header: bytes, stream: Stream, remedy: str, padding: int = 0) -> None:
+    """Write a file of the header, the stream and `padding` zero bytes. `remedy` says how to need less room."""
+    size = len(header) + stream.nbytes + padding
+    with destination.open(size, remedy) as output:
+        descriptors.allocate(output.descriptor, size)
+        output.truncate(size)
+        descriptors.write_at(output.descriptor, header, 0)
+        write_raw(stream, output.descriptor, len(header))
 
 
 def live_stream(pipe: Pipe, pieces: Iterator[bytes], silence: Array, promised: int | None = None) -> Stream:
@@ -91,5 +102,5 @@ def live_stream(pipe: Pipe, pieces: Iterator[bytes], silence: Array, promised: i
 
 
 def arriving_bytes(frames: Stream) -> Iterator[bytes]:
-    """The inverse of `live_stream`."""
+    """The bytes of a live stream, each block as soon as it is computed."""
     return scan(frames, lambda block, _: block.tobytes())

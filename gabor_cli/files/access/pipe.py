@@ -4,16 +4,18 @@ from gabor_cli.errors import GaborError
 from gabor_cli.system import descriptors
 
 _PIECE_BYTES = 1 << 20
+_MOST_AHEAD_BYTES = 16 << 20
 
 
 class Pipe:
-    """While it waits, it also watches the descriptor `output`, so that the job ends when that loses its reader."""
+    """An open pipe. While it waits it also watches `output`, so that the job ends when that loses its reader."""
 
     def __init__(self, name: str, descriptor: int) -> None:
         self.output: int | None = None
         self.name = name
         self._descriptor = descriptor
-        self._unread = b""
+        self.position = 0  # the number of bytes that have been read
+        self._unread = bytearray()
 
     def _receive(self) -> bytes:
         try:
@@ -29,21 +31,45 @@ class Pipe:
         """Whether anything new, or the end, could be had without waiting."""
         return descriptors.wait_for_input(self._descriptor, self.output, patient=False)
 
+    def arrived(self, least: int) -> bytearray:
+        """All that has arrived and is not yet read. It is less than `least` bytes only at the end."""
+        while len(self._unread) < least and (piece := self._receive()):
+            self._unread += piece
+        return self._unread
+
     def peek(self, count: int) -> bytes:
         """The next bytes, which stay to be read. There are fewer only at the end."""
-        while len(self._unread) < count and (piece := self._receive()):
-            self._unread += piece
-        return self._unread[:count]
+        return bytes(self.arrived(count)[:count])
 
     def read(self, most: int = _PIECE_BYTES) -> bytes:
         """What has arrived: at least one byte, unless the pipe has ended."""
-        data = self._unread or self._receive()
-        self._unread = data[most:]
-        return data[:most]
+        data = bytes(self.arrived(1)[:most])
+        del self._unread[:most]
+        self.position += len(data)
+        return data
 
-    def put_back(self, data: bytes) -> None:
-        self._unread = data + self._unread
+    def skip_to(self, position: int) -> None:
+        while self.position < position and self.read(position - self.position):
+            pass
 
-    def skip(self, count: int) -> None:
-        while count and (data := self.read(count)):
-            count -= len(data)
+
+class Lookahead:
+    """The unread part of a pipe, read by position like a `Source`, so that one parser serves both.
+
+    A read waits for its bytes. Those that lie too far ahead to be held look like the end.
+    """
+
+    size = 1 << 62  # not yet known
+
+    def __init__(self, pipe: Pipe) -> None:
+        self.pipe = pipe
+        self.name = pipe.name
+
+    def read(self, offset: int, count: int) -> bytes:
+        ahead = offset - self.pipe.position
+        if not 0 <= ahead < _MOST_AHEAD_BYTES:
+            return b""
+        return bytes(self.pipe.arrived(ahead + count)[ahead : ahead + count])
+
+    def error(self, text: str) -> GaborError:
+        return GaborError(f"{self.name} {text}")

@@ -4,17 +4,18 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import field
+from dataclasses import field, replace
 from typing import IO, Any, TypeVar
 
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.pipe import Pipe
+from gabor_cli.files.access.pipe import Lookahead, Pipe
 from gabor_cli.records import record
 from gabor_cli.system import descriptors, paths, staging, standard_streams
 
 Value = TypeVar("Value")
 GoLive = Callable[[str, Pipe], bytes | None]
 
+_SEARCH_BYTES = 1 << 16
 _base_folder = ContextVar("base folder", default="")
 
 
@@ -46,6 +47,14 @@ class Source:
     def read(self, offset: int, count: int) -> bytes:
         return descriptors.read_at(self.file.fileno(), offset, count)
 
+    def occurrences(self, mark: bytes, start: int, stop: int) -> Iterator[int]:
+        """The positions from `start` up to `stop` where the mark begins."""
+        for base in range(start, stop, _SEARCH_BYTES):
+            data = self.read(base, min(_SEARCH_BYTES, stop - base) + len(mark) - 1)
+            at = -1
+            while (at := data.find(mark, at + 1)) >= 0:
+                yield base + at
+
     def once(self, find: Callable[["Source"], Value]) -> Value:
         """`find(self)`, computed on the first call only."""
         if find not in self._found:
@@ -57,16 +66,32 @@ class Source:
         return GaborError(f"{self.name} {text}")
 
 
-@contextmanager
-def source_of_bytes(name: str, data: bytes) -> Iterator[Source]:
-    """For looking at the beginning of a pipe."""
-    with ExitStack() as resources:
-        yield Source(name, None, staging.spooled(io.BytesIO(data), resources), None, resources)
+FileOrPipe = Source | Lookahead
+
+
+class PositionedFile(io.RawIOBase):
+    """The base of the file objects that libraries are given. It keeps a position, and a subclass has the bytes."""
+
+    _position = 0
+
+    @property
+    def size(self) -> int:
+        raise NotImplementedError
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence != io.SEEK_SET:
+            offset += self._position if whence == io.SEEK_CUR else self.size
+        if 0 <= offset < 1 << 62:
+            self._position = offset
+        return self._position
 
 
 @contextmanager
 def relative_to(folder: str) -> Iterator[None]:
-    """Within it, the names of inputs count from this folder. That lets a worker take them as the user typed them."""
+    """Count the names of inputs from this folder, so that a worker can take them as the user typed them."""
     token = _base_folder.set(folder)
     try:
         yield
@@ -83,11 +108,16 @@ def _open_file(name: str, path: str, resources: ExitStack) -> IO[bytes]:
         raise GaborError(f"cannot read {name}: {error.strerror}; check the name and its permissions") from None
 
 
+def copied_source(name: str, content: staging.Readable, resources: ExitStack, member: str | None = None) -> Source:
+    """A source that holds a temporary copy of what is left in `content`."""
+    return Source(name, member, staging.spooled(content, resources), None, resources)
+
+
 def _from_pipe(name: str, member: str | None, descriptor: int, resources: ExitStack, go_live: GoLive | None) -> Source:
     pipe = Pipe(name, descriptor)
     if go_live and (beginning := go_live(name, pipe)):
-        return Source(name, member, staging.spooled(io.BytesIO(beginning), resources), None, resources, pipe)
-    return Source(name, member, staging.spooled(pipe, resources), None, resources)
+        return replace(copied_source(name, io.BytesIO(beginning), resources, member), pipe=pipe)
+    return copied_source(name, pipe, resources, member)
 
 
 def _open(text: str, resources: ExitStack, go_live: GoLive | None) -> Source:
@@ -107,7 +137,7 @@ def _open(text: str, resources: ExitStack, go_live: GoLive | None) -> Source:
 
 @contextmanager
 def open_source(text: str, go_live: GoLive | None = None) -> Iterator[Source]:
-    """`text` is a path or -, perhaps with a member after a colon.
+    """Open the input that `text` names: a path or -, perhaps with a member after a colon.
 
     A pipe is copied to a temporary file, unless `go_live` returns its beginning.
     """

@@ -1,6 +1,8 @@
 """Round samples to integers, to the nearest, and count those that do not fit."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,14 +14,6 @@ from gabor_cli.system import feedback
 
 # The integer arrays that stand for audio or radio samples: their full scale, and their middle after division by it.
 _RANGES = {"int16": (2.0**15, 0), "int32": (2.0**31, 0), "uint8": (2.0**7, 1)}
-
-
-def at_full_scale(values: Stream, sample_format: str) -> Stream:
-    """Real values on their way to a format with a full scale. The range of an integer array becomes −1 to 1."""
-    if sample_format not in _RANGES:
-        return values
-    full_scale, middle = _RANGES[sample_format]
-    return values.map(lambda block, _: block / full_scale - middle)
 
 
 class Quantizer:
@@ -76,3 +70,22 @@ class Quantizer:
     def report(self, remedy: str) -> None:
         if self._clipped:
             feedback.warn(f"{self._clipped} samples were clipped (the peak is {self._peak:.6g}); {remedy}")
+
+
+@contextmanager
+def at_full_scale(values: Stream, sample_format: str, stored: DTypeLike, bits: int, remedy: str) -> Iterator[Stream]:
+    """Real values as the numbers of audio or raw samples: floats, or integers of which `bits` span −1 to 1.
+
+    So does the range of an integer array, if `sample_format` names one. Clipping is reported at the end.
+    """
+    if sample_format in _RANGES:
+        full_scale, middle = _RANGES[sample_format]
+        values = values.map(lambda block, _: block / full_scale - middle)
+    if np.dtype(stored).kind == "f":
+        yield values.astype(stored)
+        return
+    half = 2 ** (bits - 1)
+    zero = half if np.dtype(stored).kind == "u" else 0
+    quantizer = Quantizer(stored, zero - half, zero + half - 1, float(half), zero)
+    yield quantizer(values)
+    quantizer.report(remedy)

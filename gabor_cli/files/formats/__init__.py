@@ -1,1 +1,1 @@
-"""One module for each container, found through `table`."""
+"""A module or a folder for each family of containers. `table` lists them, and what each can hold."""

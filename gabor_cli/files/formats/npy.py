@@ -1,4 +1,7 @@
-"""NumPy's file of one array. Nothing is ever unpickled."""
+"""NumPy's file of one array. Nothing is ever unpickled.
+
+NumPy parses the header. The values are read here, since `numpy.load` holds them all or maps them into memory.
+"""
 
 import io
 from math import prod
@@ -55,9 +58,7 @@ def _write(destination: Destination, result: Result) -> None:
     header = io.BytesIO()
     fields = {"descr": np.lib.format.dtype_to_descr(stream.dtype), "fortran_order": False, "shape": main.shape}
     np.lib.format.write_array_header_1_0(header, fields)
-    size = header.tell() + stream.nbytes
-    with destination.open(size, result.remedy) as output:
-        write_with_header(output, header.getvalue(), stream, size)
+    write_with_header(destination, header.getvalue(), stream, result.remedy)
 
 
 FORMAT = Format(

@@ -7,6 +7,8 @@ import soundfile
 
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.files.access.source import open_source
+from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.formats.audio.headers.layout import PcmFrames
 from gabor_cli.files.formats.audio.writing import wav_header
 from gabor_cli.files.reading import open_signal
 from tests.driver import error, noise, read, shell
@@ -106,7 +108,7 @@ def test_a_header_without_audio(gabor, tmp_path, size, phrase):
 def test_past_4_gib_the_header_is_rf64(tmp_path):
     frames = (1 << 30) + 5
     with open(tmp_path / "big.wav", "wb") as file:
-        file.write(wav_header.make_header(wav_header.WavFormat(2, 8000, 2, False), frames))
+        file.write(wav_header.make_header(PcmFrames(2, 8000, 2), Origin(), frames))
         file.seek(4 * (frames - 1), 1)
         file.write(TONE[9].tobytes())
     assert (soundfile.info(tmp_path / "big.wav").format, soundfile.info(tmp_path / "big.wav").frames) == (

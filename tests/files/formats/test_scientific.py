@@ -12,6 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
+from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.files.access.source import open_source
+from gabor_cli.files.reading import open_array
 from tests.driver import attrs, noise, shell
 from tests.files.formats.signal_of import refusal, samples
 
@@ -107,6 +110,59 @@ def test_mat_structs_and_cells(gabor):
     assert gabor.json("info x.mat")["kind"] == "arrays"
     Path("x.mat").write_bytes(Path("x.mat").read_bytes()[:-9])
     assert "cut short by 9 bytes" in refusal("x.mat")
+
+
+def test_the_parts_of_a_mat_file_are_counted_down_the_columns():
+    cell = np.empty((2, 3), object)
+    structs = np.empty((2, 3), [("x", object)])
+    for row, column in np.ndindex(2, 3):
+        cell[row, column] = structs[row, column]["x"] = noise(20, 2, seed=10 * row + column)
+    savemat("x.mat", {"c": cell, "s": structs})
+    for number, seed in enumerate([0, 10, 1, 11, 2, 12], 1):
+        assert np.array_equal(samples(f"x.mat:c{{{number}}}")[0], noise(20, 2, seed=seed))
+        assert np.array_equal(samples(f"x.mat:s({number}).x")[0], noise(20, 2, seed=seed))
+
+
+def save_fortran_npy(name, variables):
+    np.save(name, np.asfortranarray(variables["x"]))
+
+
+def save_netcdf_records(name, variables):
+    with pytest.importorskip("netCDF4").Dataset(name, "w", format="NETCDF3_CLASSIC") as file:
+        axes = [file.createDimension(*axis) for axis in zip("abc", (None, *variables["x"].shape[1:]), strict=True)]
+        file.createVariable("a", "i2", "a")[:] = np.arange(len(variables["x"]))
+        file.createVariable("x", "f8", axes)[:] = variables["x"]
+
+
+def save_mat_73(name, variables):
+    with h5py.File(name, "w", userblock_size=512) as file:
+        file.create_dataset("x", data=variables["x"].T, compression="gzip").attrs["MATLAB_class"] = b"double"
+
+
+def save_external_hdf5(name, variables):
+    with h5py.File(name, "w") as file:
+        file.create_dataset("x", data=variables["x"], external=[("a.bin", 3, 100), ("b.bin", 0, h5py.h5f.UNLIMITED)])
+
+
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [
+        ("x.mat", savemat),
+        ("x.mat", save_mat_73),
+        ("x.npy", save_fortran_npy),
+        ("x.nc", save_netcdf_records),
+        ("x.h5", save_external_hdf5),
+    ],
+)
+def test_three_unequal_axes_keep_their_order(blocks, name, save):
+    right = noise(7, 31, 3)
+    save(name, {"x": right})
+    with open_source(name) as source:
+        array = open_array(source)
+        assert np.array_equal(array.load(), right)
+        for row_axis in range(3):
+            stored = collect(array.stream(row_axis)).reshape(array.shape)
+            assert np.array_equal(stored.T if array.reversed_axes else stored, right)
 
 
 def test_doubles_that_matlab_stored_as_bytes_stay_doubles(gabor):

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gabor_cli.files.formats.audio.writing.wav_header import WavFormat, make_header
+from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.formats.audio.headers.layout import PcmFrames
+from gabor_cli.files.formats.audio.writing.wav_header import make_header
 
 WIDTHS = {"PCM_U8": 1, "ULAW": 1, "PCM_16": 2, "PCM_24": 3, "FLOAT": 4, "DOUBLE": 8}
 
@@ -53,7 +55,7 @@ def test_the_pad_byte_of_an_odd_chunk_before_the_audio_is_skipped(gabor):
 @pytest.mark.parametrize("frames", [2**31, 2**31 + 1])
 def test_the_sizes_of_rf64(frames):
     """The header alone, as the file would take 6 GiB. EBU Tech 3306 gives the fields."""
-    header = make_header(WavFormat(1, 8000, 3, False), frames)
+    header = make_header(PcmFrames(1, 8000, 3), Origin(), frames)
     size = 3 * frames
     assert struct.unpack_from("<4sI4s4sI", header) == (b"RF64", 2**32 - 1, b"WAVE", b"ds64", 28)
     assert struct.unpack_from("<QQQI", header, 20) == (len(header) + size + size % 2 - 8, size, frames, 0)

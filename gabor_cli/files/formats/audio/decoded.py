@@ -4,10 +4,8 @@
 of raw samples. `FORMAT` is the last resort: it takes every input, and refuses what is no audio.
 """
 
-from dataclasses import replace
-
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import Source, copied_source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
@@ -15,7 +13,6 @@ from gabor_cli.files.formats.audio import tags
 from gabor_cli.files.formats.audio.compressed import media_containers, ogg_pages
 from gabor_cli.files.formats.audio.headers import apple, au, wav
 from gabor_cli.files.formats.audio.in_place import read_described
-from gabor_cli.system.staging import spooled
 
 _HEADERS = (
     (wav.is_wave64, wav.read_layout),
@@ -46,7 +43,7 @@ def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
 
 
 def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
-    """Sure signatures come first. MPEG audio has none, and other containers may hold its frames."""
+    """Decode by the first container that fits. MPEG audio is last: it has no signature, and others may hold it."""
     from gabor_cli.files.formats.audio.compressed import flac, mpeg, ogg, other_containers
     from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
 
@@ -67,7 +64,7 @@ def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
 def read_audio(source: Source, reading: Reading) -> Signal:
     """Audio in any container. A pipe that --raw had left open is waited for."""
     if source.pipe:
-        source = replace(source, file=spooled(source.pipe, source.resources), pipe=None)
+        source = copied_source(source.name, source.pipe, source.resources)
     start = tags.after_tags(source, 0) if source.read(0, 3) == b"ID3" else 0
     head = source.read(start, 16)
     for sniff, read_layout in _HEADERS:

@@ -1,13 +1,13 @@
 """What is said about a file that is cut off, damaged or not of one piece, in the same words for every container."""
 
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import FileOrPipe, Source
 from gabor_cli.system import feedback
 
 MOST_CHUNKS = 10_000  # in one header
 
 
-def warn_cut(source: Source, present: int, promised: int, rate: float) -> None:
+def warn_cut(source: FileOrPipe, present: int, promised: int, rate: float) -> None:
     missing = promised - present
     if present:
         feedback.warn(
@@ -17,8 +17,15 @@ def warn_cut(source: Source, present: int, promised: int, rate: float) -> None:
 
 
 def warn_unfinished(source: Source) -> None:
-    """For a cut where the whole length is not known."""
+    """Warn of a cut where the whole length is not known."""
     feedback.warn(f"{source.name} is cut short: it ends in the middle of its audio; using the samples that are there")
+
+
+def warn_overrun(source: FileOrPipe, excess: str) -> None:
+    feedback.warn(
+        f"{source.name} holds {excess} than its header states, as when a recording is broken off; "
+        "they are read as samples"
+    )
 
 
 def _first_gap(source: Source) -> dict[str, int]:
@@ -26,7 +33,7 @@ def _first_gap(source: Source) -> dict[str, int]:
 
 
 def warn_gap(source: Source, container: str, position: int) -> None:
-    """Only a source's first gap is named, as there may be thousands."""
+    """Warn of a source's first gap only, as there may be thousands."""
     first = source.once(_first_gap).setdefault(container, position)
     if first == position:
         feedback.warn(
@@ -35,20 +42,20 @@ def warn_gap(source: Source, container: str, position: int) -> None:
         )
 
 
-def damaged_header(source: Source, container: str, detail: str = "") -> GaborError:
+def damaged_header(source: FileOrPipe, container: str, detail: str = "") -> GaborError:
     found = f" ({detail})" if detail else ""
     return source.error(f"has a damaged {container} header{found}; copy or make it again")
 
 
-def no_audio(source: Source, container: str) -> GaborError:
+def no_audio(source: FileOrPipe, container: str) -> GaborError:
     return source.error(f"is {container} that ends before any audio; copy or make it again")
 
 
-def too_many_chunks(source: Source, container: str) -> GaborError:
+def too_many_chunks(source: FileOrPipe, container: str) -> GaborError:
     return source.error(f"is {container} with over {MOST_CHUNKS} chunks, which is the limit; convert it with ffmpeg")
 
 
-def changing_stream(source: Source, seconds: float, before: str, after: str) -> GaborError:
+def changing_stream(source: FileOrPipe, seconds: float, before: str, after: str) -> GaborError:
     return source.error(
         f"changes from {before} to {after} at {seconds:.9g} s, and a signal has one rate, set of channels and "
         "sample format; split the file there, or convert it: ffmpeg -i FILE out.wav"

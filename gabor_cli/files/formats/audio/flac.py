@@ -49,7 +49,7 @@ def _overwrite_comment(output: Output, start: bytes, new: bytes) -> None:
 
 
 def _encode(output: Output, frames: Stream, subtype: str, rate: int, comments: list[str]) -> None:
-    """libsndfile writes only comments that it knows by name, so some of those keep the place for ours."""
+    """Write the FLAC. libsndfile writes only comments that it knows, so some of those keep the place for ours."""
     import soundfile
 
     shift = 8 * frames.dtype.itemsize - encoding.BITS[subtype]

@@ -1,18 +1,16 @@
 """Read the audio that a header describes. Samples of one size are read where they lie, with no copy."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from gabor_cli.engine.streams.stream import Stream, end_to_end
 from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.signal import Origin, Signal
-from gabor_cli.files.formats.audio import faults, tags
+from gabor_cli.files.contents.signal import Signal
+from gabor_cli.files.formats.audio import faults
+from gabor_cli.files.formats.audio.headers.extent import ReadLayout, Sniff, before_trailers, next_part
 from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames
-from gabor_cli.files.formats.audio.marks import occurrences
-from gabor_cli.files.formats.audio.scaling import signal_of
-from gabor_cli.files.formats.audio.unpacking import unpacked
+from gabor_cli.files.formats.audio.unpacking import signal_of, unpacked
 
 _MOST_FILES = 10_000  # joined end to end
 _SEARCHED_BYTES = 1 << 28  # of audio of unstated size, for the header of a joined file
@@ -22,18 +20,13 @@ def _frames(source: Source, form: PcmFrames, offset: int, count: int) -> Stream:
     return unpacked(form, lambda dtype, frame: raw_stream(source.name, source.file, offset, dtype, (1, count, *frame)))
 
 
-def _description(layout: AudioLayout) -> str:
-    form = layout.samples
-    return faults.stream_description(form.channels, form.rate, form.subtype) if form else "compressed audio"
-
-
 def _read_plain(source: Source, layouts: list[AudioLayout], form: PcmFrames) -> Signal:
     parts = []
     present = 0
     promised = 0
     for layout in layouts:
         if layout.samples is None or replace(layout.samples, order=form.order) != form:
-            raise faults.changing_stream(source, present / form.rate, _description(layouts[0]), _description(layout))
+            raise faults.changing_stream(source, present / form.rate, layouts[0].description, layout.description)
         count, left_over = divmod(len(layout.audio), form.frame_bytes)
         parts.append(_frames(source, layout.samples, layout.audio.start, count))
         present += count
@@ -43,49 +36,32 @@ def _read_plain(source: Source, layouts: list[AudioLayout], form: PcmFrames) -> 
             faults.warn_unfinished(source)
     if present < promised:
         faults.warn_cut(source, present, promised, form.rate)
-    first = layouts[0]
-    origin = Origin(form.rate, form.subtype, channel_mask=first.channel_mask, time_reference=first.time_reference)
-    return signal_of(source, end_to_end(parts), origin)
+    return signal_of(source, end_to_end(parts), layouts[0].origin)
 
 
 def _up_to_next_header(source: Source, layout: AudioLayout) -> AudioLayout:
-    """Audio of unstated size ends where the same program began another file."""
+    """End audio of unstated size where another file of its kind begins, whatever size that one states."""
     if layout.promised is not None:
         return layout
+    head = source.read(layout.start, 12)
     searched = layout.audio[:_SEARCHED_BYTES]
-    end = next(occurrences(source, source.read(layout.start, 12), searched.start, searched.stop), None)
-    return layout if end is None else replace(layout, audio=range(searched.start, end), end=end)
+    for at in source.occurrences(head[:4], searched.start, searched.stop):
+        if source.read(at + 8, 4) == head[8:]:
+            stop = before_trailers(source, searched.start, at, layout.order)
+            return replace(layout, audio=range(searched.start, stop), end=at)
+    return layout
 
 
-def _joined_files(
-    source: Source, start: int, sniff: Callable[[bytes], bool], read_layout: Callable[[Source, int], AudioLayout]
-) -> list[AudioLayout]:
+def read_described(source: Source, reading: Reading, start: int, sniff: Sniff, read_layout: ReadLayout) -> Signal:
+    """The file that begins at `start`, and any more of its kind that were joined to it."""
     layouts = [_up_to_next_header(source, read_layout(source, start))]
-    while (end := layouts[-1].end) < source.size:
-        candidates = (end, end + 1, tags.after_tags(source, end))  # perhaps after a byte of padding
-        following = next((at for at in candidates if sniff(source.read(at, 16))), None)
-        if following is None:
-            break
+    while layout := next_part(source, layouts[-1], sniff, read_layout):
         if len(layouts) == _MOST_FILES:
             raise source.error(f"is over {_MOST_FILES} files joined end to end, which is the limit; join them with sox")
-        layout = _up_to_next_header(source, read_layout(source, following))
-        if not layout.audio and layout.promised == len(layouts[-1].audio):
-            break  # to a pipe, libsndfile writes the corrected header after the audio
-        layouts.append(layout)
-    return layouts
-
-
-def read_described(
-    source: Source,
-    reading: Reading,
-    start: int,
-    sniff: Callable[[bytes], bool],
-    read_layout: Callable[[Source, int], AudioLayout],
-) -> Signal:
-    """The file that begins at `start`, and any more of its kind that were joined to it."""
-    layouts = _joined_files(source, start, sniff, read_layout)
+        layouts.append(_up_to_next_header(source, layout))
     if form := layouts[0].samples:
         return _read_plain(source, layouts, form)
-    from gabor_cli.files.formats.audio.compressed.in_pcm_containers import read_wrapped
+    from gabor_cli.files.formats.audio.compressed.in_pcm_containers import decode_files
+    from gabor_cli.files.formats.audio.compressed.spool import spooled_signal
 
-    return read_wrapped(source, reading, layouts)
+    return spooled_signal(source, reading, layouts[0].container, decode_files(source, layouts))

@@ -45,7 +45,7 @@ def stated_mask(mask: int, channels: int) -> int | None:
 
 
 def mask_of(speakers: list[str]) -> int | None:
-    """None unless a mask can name each of them."""
+    """The mask of these speakers. None unless a mask can name each of them."""
     if len(set(speakers) & set(NAMES)) < len(speakers):
         return None
     return stated_mask(sum(1 << NAMES.index(name) for name in speakers), len(speakers))

@@ -1,6 +1,6 @@
 """ID3 and APE tags, which taggers put before and after audio of any kind."""
 
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import FileOrPipe
 
 _ID3V1_BYTES = 128
 _APE_EDGE_BYTES = 32  # of its header, and of its footer
@@ -29,7 +29,7 @@ def _size_from_start(head: bytes) -> int:
     return _ID3V1_BYTES if head[:3] == b"TAG" else 0
 
 
-def after_tags(source: Source, position: int) -> int:
+def after_tags(source: FileOrPipe, position: int) -> int:
     """The first position from this one on where no tag begins."""
     for _ in range(_MOST_IN_A_ROW):
         size = _size_from_start(source.read(position, _APE_EDGE_BYTES))
@@ -48,7 +48,7 @@ def _size_from_end(tail: bytes) -> int:
     return _ID3V1_BYTES if len(tail) == _ID3V1_BYTES and tail.startswith(b"TAG") else 0
 
 
-def before_tags(source: Source, start: int, stop: int) -> int:
+def before_tags(source: FileOrPipe, start: int, stop: int) -> int:
     """Where these bytes end without the tags that were appended to them."""
     for _ in range(_MOST_IN_A_ROW):
         count = min(stop - start, _ID3V1_BYTES)

@@ -1,4 +1,4 @@
-"""From samples of one size, as a file packs them, to numbers."""
+"""From samples of one size, as a file packs them, to numbers and to a signal."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,9 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.files.access.binary_arrays import by_channel
+from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio.headers.layout import PcmFrames
 
 
@@ -51,3 +54,11 @@ def unpacked(form: PcmFrames, frames_of: Callable[[DType, tuple[int, ...]], Stre
 
     packed = stored("u1", form.width)
     return packed.map(widen, dtype, packed.shape[:3])
+
+
+def signal_of(source: Source, frames: Stream, origin: Origin) -> Signal:
+    """The signal of frames (1, samples, channels) of floats, or of integers whose type is the full scale."""
+    if frames.dtype.kind == "f":
+        return Signal(source.name, by_channel(frames), origin)
+    half = 1 << (8 * frames.dtype.itemsize - 1)
+    return Signal(source.name, by_channel(frames), origin, 1 / half, half if frames.dtype.kind == "u" else 0)

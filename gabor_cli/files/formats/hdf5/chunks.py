@@ -73,7 +73,7 @@ class InflatedBands:
         return offset
 
     def read(self, start: int, stop: int) -> Array:
-        """Those rows, with the dataset's own axes."""
+        """The rows from `start` up to `stop`, with the dataset's own axes."""
         axis = self._row_axis
         height = self._chunks[axis]
         out = np.empty((*self._shape[:axis], stop - start, *self._shape[axis + 1 :]), self._dataset.dtype)

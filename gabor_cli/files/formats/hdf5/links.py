@@ -160,7 +160,7 @@ class LinkedFiles:
                 seen.add(found.node.id)
 
     def _child(self, group: Any, name: bytes) -> Found | None:
-        """None for a soft link, since what it leads to has a name of its own."""
+        """The node of this name in a group. None for a soft link, since what it leads to has a name of its own."""
         kind = group.id.links.get_info(name).type
         if kind == h5py.h5l.TYPE_HARD:
             return Found(group[name], (group,))

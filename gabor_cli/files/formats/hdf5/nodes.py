@@ -19,12 +19,12 @@ _LONGEST_TEXT = 80  # characters
 
 
 def as_bytes(text: str | bytes) -> bytes:
-    """As h5py or the shell had it before decoding."""
+    """The bytes of a name, as h5py or the shell had them before decoding."""
     return text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
 
 
 def as_text(text: str | bytes) -> str:
-    """What is not UTF-8 is taken as Latin-1."""
+    """A name as text. What is not UTF-8 is taken as Latin-1."""
     try:
         return as_bytes(text).decode()
     except UnicodeDecodeError:
@@ -43,7 +43,7 @@ def plain(value: Any) -> Any:
 
 
 def attributes(node: Any) -> dict[str, Any]:
-    """As Python values, without HDF5's own bookkeeping. One that cannot be read, or is huge, is None."""
+    """A node's attributes as Python values, without HDF5's own bookkeeping. An unreadable or huge one is None."""
     found: dict[str, Any] = {}
     for name in node.attrs:
         if name not in _BOOKKEEPING:
@@ -55,7 +55,7 @@ def attributes(node: Any) -> dict[str, Any]:
 
 
 def _text_attribute(node: Any, name: bytes) -> str | None:
-    """None if it is absent, which is the usual case and is found out quickly."""
+    """An attribute as text. None if it is absent, which is the usual case and is found out quickly."""
     return str(plain(node.attrs[name])) if h5py.h5a.exists(node.id, name) else None
 
 
@@ -69,7 +69,7 @@ def is_sparse(group: Any) -> bool:
 
 
 def octave_type(group: Any) -> str | None:
-    """Octave saves a variable as a group with its `type` and its `value`. None for any other group."""
+    """The type of an Octave variable, which is a group with a `type` and a `value`. None for any other group."""
     is_variable = h5py.h5a.exists(group.id, b"OCTAVE_NEW_FORMAT") and "type" in group
     return str(plain(group["type"][()])) if is_variable else None
 
@@ -103,7 +103,7 @@ def _short_text(dataset: Any) -> Any:
 
 
 def time_axis_of(dataset: Any) -> int | None:
-    """By the names of a matrix's dimensions: their labels, or NetCDF's dimension scales."""
+    """The axis of a matrix that is called time, by its label or by NetCDF's dimension scale."""
     with suppress(*H5PY_ERRORS):
         if len(dataset.shape) == 2:
             names = [axis.label or (axis[0].name.rpartition("/")[2] if len(axis) else "") for axis in dataset.dims]

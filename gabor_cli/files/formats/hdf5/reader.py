@@ -82,7 +82,7 @@ class Hdf5File:
             raise self.source.error(f"is HDF5, but damaged or incomplete ({cause}); copy or make it again") from None
 
     def attributes(self, name: str) -> dict[str, Any]:
-        """Those of one group or dataset."""
+        """The attributes of one group or dataset."""
         return attributes(self.root[name])
 
     def _survey(self, source: Source) -> _Survey:
@@ -154,14 +154,14 @@ class Hdf5File:
         return self.member(member)
 
     def _find(self, member: str) -> Found | None:
-        """By its path, or as MATLAB and Octave name a variable or a field."""
+        """A node by its path, or as MATLAB and Octave name a variable or a field."""
         found = self._files.find(member) or self._files.find(member.replace(".", "/"))
         if found is None or (isinstance(found.node, h5py.Group) and octave_type(found.node)):
             return self._files.find(f"{member.replace('.', '/value/')}/value") or found
         return found
 
     def member(self, member: str) -> StoredArray:
-        """As `array`, for a name that may be wrong."""
+        """The array that the user named. A wrong name is refused with a list of the right ones."""
         with self.reading():
             found = self._find(member)
             if found and isinstance(found.node, h5py.Dataset):

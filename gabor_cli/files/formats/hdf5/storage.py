@@ -9,9 +9,9 @@ import h5py
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.stream import Stream, block_rows, end_to_end
+from gabor_cli.engine.streams.stream import Stream, end_to_end
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.binary_arrays import raw_stream
+from gabor_cli.files.access.binary_arrays import array_stream, raw_stream
 from gabor_cli.files.access.source import open_source
 from gabor_cli.files.formats.hdf5.links import LinkedFiles
 from gabor_cli.files.formats.hdf5.nodes import H5PY_ERRORS, as_text
@@ -57,17 +57,18 @@ def _virtual_source(files: LinkedFiles, dataset: Any, file_name: str, name: str)
     return found.node
 
 
-def _numbered_sources(files: LinkedFiles, dataset: Any, file_name: str, name: str) -> list[Any]:
-    """A name with %b stands for as many sources as there are, counted from 0."""
+def _mapped_sources(files: LinkedFiles, dataset: Any, file_name: str, name: str) -> list[Any]:
+    """The sources of one mapping. A name with %b stands for as many as there are, counted from 0."""
     sources: list[Any] = []
-    while True:
+    while not sources or "%b" in file_name + name:
         names = (text.replace("%b", str(len(sources))).replace("%%", "%") for text in (file_name, name))
         try:
             sources.append(_virtual_source(files, dataset, *names))
         except GaborError:
             if not sources:
                 raise
-            return sources
+            break
+    return sources
 
 
 def _require_extent(files: LinkedFiles, dataset: Any, index: int, source: Any) -> None:
@@ -97,18 +98,14 @@ def stored_parts(files: LinkedFiles, dataset: Any, depth: int = 0) -> list[Any]:
         raise files.source.error("is HDF5 with a virtual dataset that is made from itself; make it again")
     parts = []
     for index, (file_name, name) in enumerate(_mappings(dataset)):
-        if "%b" in file_name + name:
-            sources = _numbered_sources(files, dataset, file_name, name)
-        else:
-            sources = [_virtual_source(files, dataset, file_name.replace("%%", "%"), name.replace("%%", "%"))]
-        for source in sources:
+        for source in _mapped_sources(files, dataset, file_name, name):
             parts += stored_parts(files, source, depth + 1)
             _require_extent(files, dataset, index, source)
     return parts
 
 
 def warn_of_unmapped(dataset: Any, name: str) -> None:
-    """For a virtual dataset whose sources do not fill it."""
+    """Warn of a virtual dataset whose sources do not fill it."""
     with suppress(*H5PY_ERRORS):
         mapped = sum(part.vspace.get_select_npoints() for part in dataset.virtual_sources())
         if mapped < prod(dataset.shape):
@@ -119,7 +116,7 @@ def warn_of_unmapped(dataset: Any, name: str) -> None:
 
 
 def warn_of_unwritten(dataset: Any, name: str) -> None:
-    """For a dataset that was made at its full size and not filled, as a recording that stopped early is."""
+    """Warn of a dataset that was made at its full size and not filled, as a recording that stopped early is."""
     if dataset.is_virtual or dataset.external or not dataset.size:
         return
     with suppress(*H5PY_ERRORS):
@@ -150,7 +147,7 @@ def _external_bytes(files: LinkedFiles, dataset: Any) -> Stream:
 
 
 def _require_for_hdf5(files: LinkedFiles, dataset: Any) -> None:
-    """HDF5 itself looks for raw files only from the current folder."""
+    """Refuse raw files that HDF5 itself would not find, as it looks only from the current folder."""
     _external_bytes(files, dataset)
     for name, _, _ in dataset.external:
         if paths.identity(path := files.locate(name, dataset, _EXTERNAL)) != paths.identity(name):
@@ -164,17 +161,12 @@ def is_laid_out_as_numpy(dataset: Any) -> bool:
 def external_stream(files: LinkedFiles, dataset: Any, shape: tuple[int, ...]) -> Stream:
     """A dataset that is stored in raw files, as (lanes, rows, ...)."""
     stored = _external_bytes(files, dataset)
-    dtype = dataset.dtype
-    row_bytes = prod(shape[2:]) * dtype.itemsize
 
-    def read(start: int, stop: int) -> Array:
-        lanes = (lane * shape[1] for lane in range(shape[0]))
-        rows = [stored.open()((first + start) * row_bytes, (first + stop) * row_bytes) for first in lanes]
-        values: Array = np.concatenate(rows).view(dtype)
-        return values.reshape(shape[0], stop - start, *shape[2:])
+    def fill(values: Array, first: int) -> None:
+        start = first * values.itemsize
+        values.view(np.uint8)[:] = stored.open()(start, start + values.nbytes)[0]
 
-    block = block_rows(shape[0] * row_bytes)
-    return Stream(shape, dtype, lambda: read, block, 2 * block * shape[0] * row_bytes)
+    return array_stream(fill, dataset.dtype, shape)
 
 
 def note_files(files: LinkedFiles, dataset: Any, depth: int = 0) -> None:
@@ -185,11 +177,7 @@ def note_files(files: LinkedFiles, dataset: Any, depth: int = 0) -> None:
             files.locate(name, dataset, _EXTERNAL)
     for file_name, name in _mappings(dataset) if dataset.is_virtual and depth <= _DEEPEST else ():
         with suppress(GaborError):
-            if "%b" in file_name + name:
-                sources = _numbered_sources(files, dataset, file_name, name)
-            else:
-                sources = [_virtual_source(files, dataset, file_name.replace("%%", "%"), name)]
-            for source in sources:
+            for source in _mapped_sources(files, dataset, file_name, name):
                 note_files(files, source, depth + 1)
 
 

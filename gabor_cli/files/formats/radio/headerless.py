@@ -66,9 +66,8 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
     with samples.frames_to_store(signal, origin, _type_to_write(destination, signal, origin)) as frames:
         if frames.live:
             send(destination.path, b"", arriving_bytes(frames))
-            return
-        with destination.open(frames.nbytes, samples.REMEDY) as output:
-            write_with_header(output, b"", frames, frames.nbytes)
+        else:
+            write_with_header(destination, b"", frames, samples.REMEDY)
 
 
 FORMAT = Format("raw", sniff=lambda source: bool(_type_of_path(source.name)), read_signal=_read, write_signal=_write)

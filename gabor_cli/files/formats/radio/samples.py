@@ -1,7 +1,6 @@
 """Interleaved samples of a `RawType`, which raw files and SigMF datasets both hold."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import IO
 
@@ -10,9 +9,9 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array, real_type
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import UsageError
-from gabor_cli.files.access.binary_arrays import interleaved, raw_stream
+from gabor_cli.files.access.binary_arrays import by_channel, interleaved, raw_stream
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
+from gabor_cli.files.contents.quantize import at_full_scale
 from gabor_cli.files.contents.sample_types import RawType
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.system import feedback
@@ -47,11 +46,9 @@ def stored_frames(name: str, file: IO[bytes], offset: int, frames: int, raw: Raw
 
 
 def signal_of(name: str, frames: Stream, raw: RawType, origin: Origin) -> Signal:
-    """From `stored_frames`."""
-    shape = (frames.shape[2], frames.rows, *frames.shape[3:])
-    stored = frames.map(lambda block, _: block[0].swapaxes(0, 1), shape=shape)
+    """The signal of frames that hold the numbers of this sample type."""
     origin = replace(origin, sample_format=raw.name, signal_is_complex=raw.is_complex)
-    return Signal(name, stored, origin, 1 / raw.full_scale, raw.zero)
+    return Signal(name, by_channel(frames), origin, 1 / raw.full_scale, raw.zero)
 
 
 def wanted_type(destination: Destination, signal: Stream, origin: Origin) -> RawType:
@@ -69,18 +66,10 @@ def _parts(block: Array, start: int) -> Array:
     return np.stack([block.real, block.imag], axis=-1)
 
 
-@contextmanager
-def frames_to_store(signal: Stream, origin: Origin, raw: RawType) -> Iterator[Stream]:
-    """The inverse of `signal_of`. Clipping is reported at the end."""
+def frames_to_store(signal: Stream, origin: Origin, raw: RawType) -> AbstractContextManager[Stream]:
+    """A signal as interleaved frames of this sample type. Clipping is reported at the end."""
     frames = interleaved(signal)
     if raw.is_complex:
         frames = frames.map(_parts, real_type(frames.dtype), (*frames.shape, 2))
-    frames = at_full_scale(frames, origin.sample_format)
-    if raw.kind == "f":
-        yield frames.astype(raw.part_type)
-        return
-    quantizer = Quantizer(
-        raw.part_type, raw.zero - raw.full_scale, raw.zero + raw.full_scale - 1, raw.full_scale, raw.zero
-    )
-    yield quantizer(frames)
-    quantizer.report("write floats, as .cf32 or with --subtype FLOAT, to keep them")
+    remedy = "write floats, as .cf32 or with --subtype FLOAT, to keep them"
+    return at_full_scale(frames, origin.sample_format, raw.part_type, raw.bits, remedy)

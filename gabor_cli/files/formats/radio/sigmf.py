@@ -1,4 +1,8 @@
-"""A SigMF recording as two files: NAME.sigmf-meta and NAME.sigmf-data. Either name stands for both."""
+"""A SigMF recording as two files: NAME.sigmf-meta and NAME.sigmf-data. Either name stands for both.
+
+The package `sigmf` does not serve. It gives samples in single precision, which rounds 32-bit integers, and its
+import alone takes a tenth of a second.
+"""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -97,8 +101,7 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
     with samples.frames_to_store(signal, origin, raw) as frames, metadata.open(len(text)) as described:
         described.write(text)
         described.check()
-        with data.open(frames.nbytes, samples.REMEDY) as output:
-            write_with_header(output, b"", frames, frames.nbytes)
+        write_with_header(data, b"", frames, samples.REMEDY)
 
 
 FORMAT = Format("sigmf", sniff=_sniff, linked_files=_linked_files, read_signal=_read, write_signal=_write)

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
-from typing import IO
+from typing import Any
 
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.files.access.binary_arrays import write_with_header
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import Source, copied_source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
@@ -19,7 +18,6 @@ from gabor_cli.files.formats.radio.sigmf import dataset_signal
 from gabor_cli.files.formats.radio.sigmf_metadata import metadata_text, read_metadata, require_small
 from gabor_cli.records import record
 from gabor_cli.system import paths
-from gabor_cli.system.staging import spooled
 
 _BLOCK = 512
 _META = ".sigmf-meta"
@@ -30,7 +28,7 @@ _COMPRESSED = (".sigmf.gz", ".sigmf.xz", ".sigmf.bz2", ".sigmf.zip")
 class _Entry:
     size: int
     offset: int | None  # where its bytes lie in the archive as they are, if they do
-    open: Callable[[], IO[bytes] | None]
+    open: Callable[[], Any]  # gives a binary file
 
 
 def _is_plain_tar(source: Source) -> bool:
@@ -49,6 +47,7 @@ def _entries(source: Source) -> Iterator[dict[str, _Entry]]:
     import zipfile
     import zlib
 
+    unpacking_errors = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
     source.file.seek(0)
     try:
         if source.read(0, 4) == b"PK\x03\x04":
@@ -68,21 +67,12 @@ def _entries(source: Source) -> Iterator[dict[str, _Entry]]:
                 for own in tar
                 if own.isfile()
             }
-    except (
-        tarfile.TarError,
-        zipfile.BadZipFile,
-        EOFError,
-        OSError,
-        RuntimeError,
-        ValueError,
-        zlib.error,
-        lzma.LZMAError,
-    ) as error:
+    except (*unpacking_errors, EOFError, OSError, RuntimeError, ValueError) as error:
         raise source.error(f"is an archive that is cut short or cannot be read ({error}); copy it again") from None
 
 
 def _recordings(entries: dict[str, _Entry]) -> list[str]:
-    """Without their extension, and without the side files that macOS adds."""
+    """The names of the recordings, without their extension and without the side files that macOS adds."""
     names = (name for name in entries if name.endswith(_META) and not paths.split(name)[1].startswith("._"))
     return [name.removesuffix(_META) for name in names]
 
@@ -97,30 +87,24 @@ def _chosen(source: Source, recordings: list[str]) -> str:
     return wanted[0]
 
 
-def _open(entry: _Entry) -> IO[bytes]:
-    file = entry.open()
-    assert file
-    return file
-
-
 def _read(source: Source, reading: Reading) -> Signal:
     with _entries(source) as entries:
         stem = _chosen(source, _recordings(entries))
         described = entries[stem + _META]
         require_small(source.name, described.size)
-        metadata = read_metadata(source.name, _open(described).read(), reading)
+        metadata = read_metadata(source.name, described.open().read(), reading)
         name = paths.join(paths.split(stem)[0], metadata.dataset) if metadata.dataset else f"{stem}.sigmf-data"
         if name not in entries:
             raise source.error(f"is a SigMF archive that lacks the samples in {name}; make it again")
         data = entries[name]
         if data.offset is not None:
             return dataset_signal(source.name, metadata, source, data.offset, data.size)
-        copy = replace(source, file=spooled(_open(data), source.resources))
+        copy = copied_source(source.name, data.open(), source.resources)
         return dataset_signal(source.name, metadata, copy, 0, copy.size)
 
 
 def _header(name: str, size: int) -> bytes:
-    """With no date or owner, so that the same command gives the same bytes."""
+    """A tar header with no date or owner, so that the same command gives the same bytes."""
     import tarfile
 
     entry = tarfile.TarInfo(name)
@@ -137,9 +121,8 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
     with samples.frames_to_store(signal, origin, raw) as frames:
         header = _header(f"{stem}/{stem}{_META}", len(text)) + text.ljust(round_up(len(text), _BLOCK), b"\0")
         header += _header(f"{stem}/{stem}.sigmf-data", frames.nbytes)
-        size = len(header) + round_up(frames.nbytes, _BLOCK) + 2 * _BLOCK  # two empty blocks end a tar file
-        with destination.open(size, samples.REMEDY) as output:
-            write_with_header(output, header, frames, size)
+        padding = -frames.nbytes % _BLOCK + 2 * _BLOCK  # two empty blocks end a tar file
+        write_with_header(destination, header, frames, samples.REMEDY, padding)
 
 
 FORMAT = Format(

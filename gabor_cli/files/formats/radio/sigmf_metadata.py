@@ -165,7 +165,7 @@ def _interpret(name: str, document: Any, reading: Reading) -> Metadata:
 
 
 def read_metadata(name: str, text: bytes, reading: Reading) -> Metadata:
-    """The centre frequency is that of the capture in which the excerpt of `reading` begins."""
+    """Parse the JSON. The centre frequency is that of the capture in which the excerpt of `reading` begins."""
     try:
         document = json.loads(text)
         return _interpret(name, document, reading)
@@ -218,7 +218,7 @@ def _cut(document: Json, first: int, length: int, rate: float | None) -> tuple[l
 
 
 def metadata_text(origin: Origin, raw: RawType, channels: int, length: int) -> bytes:
-    """For a dataset of `length` samples. What the original said is kept, and cut to an excerpt's samples."""
+    """The JSON for a dataset of `length` samples. What the original said is kept, and cut to an excerpt."""
     document = json.loads(origin.sigmf_metadata or '{"global": {}}')
     settings = {key: value for key, value in document["global"].items() if key not in _STORAGE_KEYS}
     settings |= {"core:datatype": raw.name, "core:version": settings.get("core:version", _VERSION)}

@@ -14,7 +14,7 @@ _VERSION_5 = (b"\x00\x01IM", b"\x01\x00MI")  # at byte 124, in either byte order
 
 
 def _is_version_4(head: bytes) -> bool:
-    """It has no signature, so its first variable must make sense: type, rows, columns, complexity and name."""
+    """Whether a first variable of version 4, which has no signature, makes sense: its type, shape and name."""
     for order, machine in (("<", 0), (">", 1)):
         code, rows, columns, is_complex, name_length = struct.unpack_from(f"{order}5i", head.ljust(20, b"\xff"))
         if (

@@ -94,7 +94,7 @@ class _Frame:
 
 
 def check_element_sizes(source: Source) -> None:
-    """Version 4 has no frame, and passes."""
+    """Refuse a file whose elements do not fit each other. Version 4 has no frame, and passes."""
     order = {b"IM": "<", b"MI": ">"}.get(source.read(126, 2))
     if order and 0 not in source.read(0, 4):
         _Frame(source, order).check()

@@ -107,7 +107,7 @@ class MatFile:
         return shapes
 
     def _in_own_class(self, variable: str, member: str, values: Array) -> Array:
-        """MATLAB stores whole numbers in the smallest type that holds them, whatever their class.
+        """The values in their own class. MATLAB stores whole numbers in the smallest type that holds them.
 
         SciPy can restore the class, but drops imaginary parts when it does.
         """

@@ -7,7 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, block_rows
-from gabor_cli.files.access.binary_arrays import raw_stream
+from gabor_cli.files.access.binary_arrays import array_stream, raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.packing import packing_of
@@ -30,26 +30,21 @@ def _stream(source: Source, variable: Variable, row_axis: int) -> Stream:
     if variable.stride == record_bytes or variable.shape[:1] == (1,):
         return raw_stream(source.name, source.file, variable.offset, variable.dtype, shape)
 
-    def read_records(start: int, stop: int) -> Array:
-        data = source.read(
-            variable.offset + start * variable.stride, (stop - start - 1) * variable.stride + record_bytes
-        )
-        strides = (variable.stride, variable.dtype.itemsize)
-        return np.ndarray((stop - start, prod(variable.shape[1:])), variable.dtype, data, strides=strides).copy()
+    def fill(values: Array, first: int) -> None:
+        """Gather the values from the records, between which those of other variables lie."""
+        width = values.itemsize
+        while len(values):
+            record, skipped = divmod(first * width, record_bytes)
+            size = min(record_bytes - skipped, values.nbytes)
+            records = min(values.nbytes // size, block_rows(variable.stride)) if size == record_bytes else 1
+            at = variable.offset + record * variable.stride + skipped
+            data = source.read(at, (records - 1) * variable.stride + size)
+            part = np.ndarray((records, size // width), values.dtype, data, strides=(variable.stride, width))
+            values[: part.size] = part.ravel()
+            values = values[part.size :]
+            first += part.size
 
-    def read(start: int, stop: int) -> Array:
-        if row_axis == 0:
-            step = block_rows(variable.stride)
-            pieces = [read_records(at, min(at + step, stop)) for at in range(start, stop, step)]
-            return np.concatenate(pieces, dtype=variable.dtype).reshape(1, -1, *shape[2:])
-        one_record = (shape[0] // variable.shape[0], *shape[1:])
-        offsets = range(variable.offset, variable.offset + variable.shape[0] * variable.stride, variable.stride)
-        records = (raw_stream(source.name, source.file, at, variable.dtype, one_record) for at in offsets)
-        return np.concatenate([part.open()(start, stop) for part in records], dtype=variable.dtype)
-
-    row_bytes = shape[0] * prod(shape[2:]) * variable.dtype.itemsize
-    block = block_rows(row_bytes)
-    return Stream(shape, variable.dtype, lambda: read, block, 2 * block * row_bytes)
+    return array_stream(fill, variable.dtype, shape)
 
 
 def _members(source: Source) -> dict[str, tuple[int, ...]]:

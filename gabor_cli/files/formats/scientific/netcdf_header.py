@@ -85,7 +85,7 @@ class _Fields:
         return np.dtype(name)
 
     def entries(self) -> range:
-        """Of a list, whose tag says no more than its place does."""
+        """The entries of a list, whose tag says no more than its place does."""
         self.integer(4)
         return range(self.integer())
 

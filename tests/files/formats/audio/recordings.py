@@ -16,15 +16,18 @@ from gabor_cli.system import feedback
 
 ID3V2 = b"ID3\3\0\0\0\0\1\0" + b"TIT2\0\0\0\2\0\0\0x".ljust(128, b"\0")
 ID3V1 = b"TAG" + b"title".ljust(125, b"\0")
-_APE_ITEM = struct.pack("<II", 1, 0) + b"Title\0x"
-APE_FOOTER_ONLY = _APE_ITEM + b"APETAGEX" + struct.pack("<IIII8x", 2000, 32 + len(_APE_ITEM), 1, 0)
-APE = b"".join(
-    [
-        b"APETAGEX" + struct.pack("<IIII8x", 2000, 32 + len(_APE_ITEM), 1, 5 << 29),
-        _APE_ITEM,
-        b"APETAGEX" + struct.pack("<IIII8x", 2000, 32 + len(_APE_ITEM), 1, 4 << 29),
-    ]
-)
+
+
+def ape_tag(text_bytes, has_header=True):
+    item = struct.pack("<II", text_bytes, 0) + b"Title\0" + b"x" * text_bytes
+    edge = b"APETAGEX" + struct.pack("<III", 2000, 32 + len(item), 1)
+    if not has_header:
+        return item + edge + bytes(12)
+    return edge + struct.pack("<I8x", 5 << 29) + item + edge + struct.pack("<I8x", 4 << 29)
+
+
+APE = ape_tag(1)
+APE_FOOTER_ONLY = ape_tag(1, has_header=False)
 
 
 def tones(length=12_001, channels=2):

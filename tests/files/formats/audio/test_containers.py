@@ -69,7 +69,9 @@ def test_a_chain_that_changes_is_refused(gabor, container, change, phrase):
     gabor.fails("dgt chain -o c.h5", "changes from 2 channels", phrase, "at 0.25 s")
 
 
-@pytest.mark.parametrize("name", ["mp3 variable", "mp3 piped", "flac", "flac piped", "vorbis", "wav", "aac"])
+@pytest.mark.parametrize(
+    "name", ["mp3 variable", "mp3 piped", "flac", "flac piped", "vorbis", "wav", "wav piped", "au piped", "aac"]
+)
 @pytest.mark.parametrize("tail", [ID3V1, APE, APE + ID3V1], ids=["id3v1", "ape", "both"])
 def test_tags_are_not_audio(name, tail):
     content = FILES[name]()

@@ -1,15 +1,17 @@
-"""FLAC (RFC 9639), to the real end, whatever length it states."""
+"""FLAC (RFC 9639), to the real end.
 
+libsndfile stops at the length that the first file states, so it is given one file at a time, without that length.
+"""
+
+import re
 from math import ceil
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, speakers, tags
-from gabor_cli.files.formats.audio.compressed import comments
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
 from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.system import feedback
 
 _MARK = b"fLaC"
@@ -20,10 +22,25 @@ _COMMENT_BLOCK = 4
 _IS_LAST_BLOCK = 0x80
 _LEAST_STEP = 1024
 _TAG_BYTES = 1 << 24
+_MASK = re.compile(rb"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x0*([0-9a-f]{1,8})", re.IGNORECASE)  # RFC 9639, 8.6.2
+TIME_REFERENCE = re.compile(rb"time_reference=([0-9]{1,18})", re.IGNORECASE)
 
 
 def is_flac(head: bytes) -> bool:
     return head[:4] == _MARK
+
+
+def commented_number(block: bytes, pattern: re.Pattern[bytes], base: int = 10) -> int | None:
+    """The number in the first of a block's Vorbis comments that matches the pattern."""
+    position = 4 + int.from_bytes(block[:4], "little")  # past the vendor
+    count = int.from_bytes(block[position : position + 4], "little")
+    position += 4
+    for _ in range(min(count, len(block) // 4)):
+        start = position + 4
+        position = start + int.from_bytes(block[position:start], "little")
+        if match := pattern.fullmatch(block, start, position):
+            return int(match[1], base)
+    return None
 
 
 def _metadata(source: Source, start: int) -> tuple[bytes, bytes, int]:
@@ -48,14 +65,14 @@ def _metadata(source: Source, start: int) -> tuple[bytes, bytes, int]:
 
 def _next_file(source: Source, start: int) -> int:
     """Where a joined file begins, or else the source's end."""
-    marks = occurrences(source, _MARK, start, source.size)
+    marks = source.occurrences(_MARK, start, source.size)
     return next((at for at in marks if source.read(at + 4, 4) in _STREAM_INFO_HEADS), source.size)
 
 
 def _end_of_frames(source: Source, start: int, next_file: int) -> int:
-    """Before this file's last tags, and the next one's first."""
+    """Where a file's frames end: before its own last tags, and the next file's first."""
     if next_file < source.size:
-        marks = occurrences(source, b"ID3", max(start, next_file - _TAG_BYTES), next_file)
+        marks = source.occurrences(b"ID3", max(start, next_file - _TAG_BYTES), next_file)
         next_file = next((at for at in marks if tags.after_tags(source, at) == next_file), next_file)
     return tags.before_tags(source, start, next_file)
 
@@ -71,9 +88,9 @@ def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: rang
         return
     with decoder:
         decoder.arrange(speakers.FLAC)
-        mask = comments.channel_mask(comment_block)
+        mask = commented_number(comment_block, _MASK, 16)
         mask = decoder.origin.channel_mask if mask is None else speakers.stated_mask(mask, decoder.sound.channels)
-        decoder.describe(mask, comments.time_reference(comment_block))
+        decoder.describe(mask, commented_number(comment_block, TIME_REFERENCE))
         # Steps of whole frames, and a pause at the stated end, keep an error from taking good samples with it.
         frame_samples = int.from_bytes(info[2:4]) or _LEAST_STEP
         step = frame_samples * ceil(_LEAST_STEP / frame_samples)

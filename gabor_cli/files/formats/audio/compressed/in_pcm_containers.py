@@ -1,18 +1,17 @@
 """Compressed audio in WAV, Wave64, AIFF-C, CAF and AU."""
 
 import struct
+from collections.abc import Iterable
 from dataclasses import replace
 from math import inf
 
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.formats.audio import faults, speakers
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.mpeg import decode_mpeg
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
 from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
-from gabor_cli.files.formats.audio.compressed.spool import Blocks, spooled_signal
+from gabor_cli.files.formats.audio.compressed.spool import Blocks
 from gabor_cli.files.formats.audio.headers.layout import AudioLayout
 from gabor_cli.files.formats.audio.headers.wav import UNKNOWN_SIZE, format_tag
 
@@ -26,7 +25,7 @@ _IMA4_PACKET_SAMPLES = 64
 
 
 def _samples_in_block(tag: int, size: int, channels: int) -> int:
-    """Of a block of `size` bytes, which may be the short last one."""
+    """The samples in a block of `size` bytes, which may be the short last one."""
     if tag == _MS_ADPCM and size >= 7 * channels:
         return 2 + 2 * (size - 7 * channels) // channels
     if tag == _IMA_ADPCM and size >= 4 * channels:
@@ -34,11 +33,12 @@ def _samples_in_block(tag: int, size: int, channels: int) -> int:
     return 320 * (size // 65) if tag == _GSM else 0
 
 
-def _as_plain_wav(source: Source, layout: AudioLayout, order: str) -> tuple[SplicedFile, float]:
+def _as_plain_wav(source: Source, layout: AudioLayout) -> tuple[SplicedFile, float]:
     """A WAV of whole blocks and true sizes, and the number of samples that the blocks really hold.
 
     libsndfile would drop a short last block, or fill it up with noise.
     """
+    order = layout.order
     tag = format_tag(layout.codec, order)
     channels, block_bytes = struct.unpack_from(order + "2xH8xH", layout.codec)
     if not channels or not block_bytes:
@@ -65,13 +65,12 @@ def _decode_file(source: Source, layout: AudioLayout) -> Blocks:
     view = SplicedFile(source, whole)
     count = inf
     if layout.container in ("WAV", "Wave64"):
-        order = ">" if source.read(layout.start, 4) == b"RIFX" else "<"
-        tag = format_tag(layout.codec, order)
+        tag = format_tag(layout.codec, layout.order)
         if tag in _MPEG:
             for block in decode_mpeg(source, layout.audio):
                 yield replace(block, origin=replace(block.origin, time_reference=layout.time_reference))
             return
-        view, count = _as_plain_wav(source, layout, order)
+        view, count = _as_plain_wav(source, layout)
         codec = f"codec 0x{tag:04X}"
     else:
         codec = f"codec '{layout.codec.decode('ascii', 'replace')}'" if layout.codec else "a rare codec"
@@ -97,12 +96,8 @@ def _decode_file(source: Source, layout: AudioLayout) -> Blocks:
         faults.warn_unfinished(source)
 
 
-def _decode(source: Source, layouts: list[AudioLayout]) -> Blocks:
+def decode_files(source: Source, layouts: Iterable[AudioLayout]) -> Blocks:
     for layout in layouts:
         yield from _decode_file(source, layout)
         if len(layout.audio) < (layout.promised or 0):
             faults.warn_unfinished(source)
-
-
-def read_wrapped(source: Source, reading: Reading, layouts: list[AudioLayout]) -> Signal:
-    return spooled_signal(source, reading, layouts[0].container, _decode(source, layouts))

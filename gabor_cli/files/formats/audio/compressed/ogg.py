@@ -6,8 +6,7 @@ from itertools import islice
 
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, speakers
-from gabor_cli.files.formats.audio.compressed import comments
-from gabor_cli.files.formats.audio.compressed.flac import decode_flac
+from gabor_cli.files.formats.audio.compressed.flac import TIME_REFERENCE, commented_number, decode_flac
 from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.ogg_pages import ChainedStream, links, pages
 from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
@@ -24,7 +23,7 @@ def _bodies(source: Source, link: ChainedStream) -> Iterator[bytes]:
 
 
 def _decode_flac_link(source: Source, link: ChainedStream) -> Blocks:
-    """The packets, one after another, are a native FLAC file."""
+    """Decode FLAC in Ogg, whose packets, one after another, are a native FLAC file."""
     with ExitStack() as resources:
         native = scratch_file(resources)
         with explaining_scratch_errors():
@@ -34,9 +33,9 @@ def _decode_flac_link(source: Source, link: ChainedStream) -> Blocks:
 
 
 def _time_reference(source: Source, link: ChainedStream) -> int | None:
-    """From the comments, which begin the second page. Opus changes the rate, and so the meaning of the count."""
+    """The time reference in the comments on the second page. Opus has none, as its rate is not the original's."""
     second_page = b"".join(islice(_bodies(source, link), 1, 2))
-    return comments.time_reference(second_page.removeprefix(b"\x03vorbis")) if link.codec == "Vorbis" else None
+    return commented_number(second_page.removeprefix(b"\x03vorbis"), TIME_REFERENCE) if link.codec == "Vorbis" else None
 
 
 def _decode_link(source: Source, link: ChainedStream) -> Blocks:

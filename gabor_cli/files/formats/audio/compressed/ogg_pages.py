@@ -1,4 +1,7 @@
-"""The pages of an Ogg file (RFC 3533), sorted into the links of its chain."""
+"""The pages of an Ogg file (RFC 3533), sorted into the links of its chain.
+
+libsndfile tells neither where a link ends nor that a page is damaged, so the pages are found here.
+"""
 
 import struct
 import zlib
@@ -8,7 +11,6 @@ from dataclasses import dataclass, field
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, tags
 from gabor_cli.files.formats.audio.compressed.splicing import extend
-from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -56,7 +58,7 @@ def _checksum(data: bytes) -> bytes:
 
 
 def _page_at(source: Source, position: int) -> OggPage | None:
-    """None unless it is whole and sound."""
+    """The page that begins here. None unless it is whole and sound."""
     head = source.read(position, _HEADER.size + 255)
     if len(head) < _HEADER.size or not is_ogg(head):
         return None
@@ -74,7 +76,7 @@ def pages(source: Source, start: int, stop: int) -> Iterator[OggPage]:
     while start < stop:
         page = _page_at(source, start)
         if page is None:
-            candidates = (_page_at(source, at) for at in occurrences(source, _MARK, start + 1, stop))
+            candidates = (_page_at(source, at) for at in source.occurrences(_MARK, start + 1, stop))
             page = next(filter(None, candidates), None)
         if page is None:
             return

@@ -8,7 +8,6 @@ from gabor_cli.files.formats.audio.compressed.media import decode_media
 from gabor_cli.files.formats.audio.compressed.sndfile import Decoder, open_decoder
 from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Blocks
-from gabor_cli.files.formats.audio.marks import occurrences
 from gabor_cli.system import native_prints
 
 _STATED_SIZE = re.compile(r"(\d+) \(should be (\d+)\)")  # in libsndfile's log
@@ -25,7 +24,7 @@ def _open(source: Source) -> Decoder | None:
 
 
 def container_name(source: Source) -> str | None:
-    """Its name. MPEG and Akai's MPC 2000 are known to libsndfile by two bytes, which any samples may begin with."""
+    """libsndfile's name for the container. It knows MPEG and MPC 2000 by two bytes, which any samples may have."""
     if _is_voc_in_blocks(source):
         return "VOC"
     with native_prints.silenced():
@@ -58,12 +57,12 @@ def _is_voc_in_blocks(source: Source) -> bool:
 
 
 def _refuse_joined(source: Source, name: str) -> None:
-    if next(occurrences(source, source.read(0, _HEADER_BYTES), 1, source.size), None):
+    if next(source.occurrences(source.read(0, _HEADER_BYTES), 1, source.size), None):
         raise source.error(f"is several {name} files joined end to end; join them with sox instead")
 
 
 def decode_container(source: Source) -> Blocks:
-    """By libsndfile, but for the files that it would misread."""
+    """Decode with libsndfile, but for the files that it would misread."""
     whole = SplicedFile(source, [range(source.size)])
     if _is_voc_in_blocks(source):
         _refuse_joined(source, "VOC")

@@ -17,7 +17,7 @@ _BLOCK_SAMPLES = 4096
 
 class _Sound(soundfile.SoundFile):  # type: ignore[misc]
     def seekable(self) -> bool:
-        """Otherwise soundfile seeks after every read, which resets an MP3 decoder and fails at a FLAC's end."""
+        """Keep soundfile from seeking after every read, which resets an MP3 decoder and fails at a FLAC's end."""
         return False
 
 
@@ -75,7 +75,7 @@ class Decoder:
 
 
 def open_decoder(view: SplicedFile) -> Decoder | None:
-    """None if libsndfile does not know the format or the codec, or finds fault with the header."""
+    """A decoder for the file. None if libsndfile does not know its format or codec, or rejects its header."""
     try:
         return Decoder(view)
     except soundfile.SoundFileError:

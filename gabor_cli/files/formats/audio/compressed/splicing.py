@@ -1,16 +1,15 @@
 """Pieces of a file, and bytes of our own, as one file for a decoder."""
 
-import io
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import PositionedFile, Source
 
 
-class SplicedFile(io.RawIOBase):
-    """Each piece is a range of the source's bytes, or is given itself. Zeros fill up to a larger `size`.
+class SplicedFile(PositionedFile):
+    """A file of pieces. Each is a range of the source's bytes, or is given itself. Zeros fill it up to `size`.
 
     An exception cannot pass through a decoder, so a failed read is kept for `check` to raise.
     """
@@ -20,8 +19,7 @@ class SplicedFile(io.RawIOBase):
         self.reached = 0  # in the source
         self._pieces = pieces
         self._edges = [0, *accumulate(map(len, pieces))]
-        self.size = max(size, self._edges[-1])
-        self._position = 0
+        self._size = max(size, self._edges[-1])
         self._error: OSError | None = None
 
     def check(self) -> None:
@@ -31,20 +29,9 @@ class SplicedFile(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def seekable(self) -> bool:
-        return True
-
-    def tell(self) -> int:
-        return self._position
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence == io.SEEK_END:
-            offset += self.size
-        if 0 <= offset < 1 << 62:
-            self._position = offset
-        return self._position
+    @property
+    def size(self) -> int:
+        return self._size
 
     def _from_one_piece(self, count: int) -> bytes:
         index = bisect_right(self._edges, self._position) - 1

@@ -14,7 +14,7 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.audio import faults
-from gabor_cli.files.formats.audio.scaling import signal_of
+from gabor_cli.files.formats.audio.unpacking import signal_of
 from gabor_cli.records import record
 from gabor_cli.system import feedback, native_prints
 from gabor_cli.system.staging import explaining_scratch_errors, scratch_file

@@ -3,9 +3,10 @@
 import struct
 from math import inf, ldexp
 
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import FileOrPipe
 from gabor_cli.files.formats.audio import faults, speakers
-from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent, chunks
+from gabor_cli.files.formats.audio.headers.extent import audio_extent
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, chunks
 
 # AIFF-C's compression types that are none: the coding, the byte order, and the width if the type fixes it.
 _AIFF_TYPES = {
@@ -56,7 +57,7 @@ def is_caf(head: bytes) -> bool:
 
 
 def _channel_mask(layout: bytes, channels: int) -> int | None:
-    """From an AudioChannelLayout. Channels in another order than a WAV's stay as they are, without a mask."""
+    """The mask of an AudioChannelLayout. Channels in another order than a WAV's stay as they are, without one."""
     if len(layout) < 12:
         return None
     tag, bitmap = struct.unpack_from(">H2xI", layout)
@@ -68,7 +69,7 @@ def _channel_mask(layout: bytes, channels: int) -> int | None:
     return speakers.stated_mask(sum(1 << (label - 1) for label in labels), channels)
 
 
-def _read_channel_layout(source: Source, position: int, size: int) -> bytes:
+def _read_channel_layout(source: FileOrPipe, position: int, size: int) -> bytes:
     return source.read(position, min(size, 12 + 20 * len(speakers.NAMES)))
 
 
@@ -86,7 +87,7 @@ def _aiff_samples(common: bytes, codec: bytes) -> PcmFrames | None:
     return PcmFrames(channels, _whole_if_possible(rate), width or -(-bits // 8), coding, order)
 
 
-def read_aiff(source: Source, start: int) -> AudioLayout:
+def read_aiff(source: FileOrPipe, start: int) -> AudioLayout:
     """The AIFF or AIFF-C file that begins at `start`."""
     _, form_size, form_type = struct.unpack(">4sI4s", source.read(start, 12))
     file_end = start + 8 + form_size
@@ -136,7 +137,7 @@ def _caf_samples(description: bytes) -> PcmFrames | None:
     return PcmFrames(channels, _whole_if_possible(rate), -(-bits // 8), coding, order)
 
 
-def read_caf(source: Source, start: int) -> AudioLayout:
+def read_caf(source: FileOrPipe, start: int) -> AudioLayout:
     """The Core Audio file that begins at `start`."""
     description = b""
     channel_layout = b""

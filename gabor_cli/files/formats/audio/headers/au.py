@@ -2,9 +2,10 @@
 
 import struct
 
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import FileOrPipe
 from gabor_cli.files.formats.audio import faults
-from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent
+from gabor_cli.files.formats.audio.headers.extent import audio_extent
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames
 
 _HEADER_BYTES = 24
 _ENCODINGS = {
@@ -20,11 +21,11 @@ _ENCODINGS = {
 
 
 def is_au(head: bytes) -> bool:
-    """The mark alone could begin a table, so the top byte of the header's size must be zero too."""
+    """Whether an AU file begins here. The mark could begin a table, so the header's size must be small too."""
     return (head[:4], head[4:5]) == (b".snd", b"\0") or (head[:4], head[7:8]) == (b"dns.", b"\0")
 
 
-def read_au(source: Source, start: int) -> AudioLayout:
+def read_au(source: FileOrPipe, start: int) -> AudioLayout:
     """The Sun or NeXT file that begins at `start`."""
     header = source.read(start, _HEADER_BYTES)
     if len(header) < _HEADER_BYTES:

@@ -1,15 +1,11 @@
-"""The headers of WAV (RIFF, RIFX, RF64 and BW64) and of Sony's Wave64.
-
-libsndfile misreads the placeholder sizes that pipe writers leave, hides a cut-off file, refuses integers
-wider than 32 bits and takes Wave64's floats for integers, so these headers are read here.
-"""
+"""The headers of WAV (RIFF, RIFX, RF64 and BW64) and of Sony's Wave64, in a file or an open pipe."""
 
 import struct
-from collections.abc import Iterator
 
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import FileOrPipe
 from gabor_cli.files.formats.audio import faults, speakers
-from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, audio_extent, chunks
+from gabor_cli.files.formats.audio.headers.extent import audio_extent
+from gabor_cli.files.formats.audio.headers.layout import AudioLayout, PcmFrames, chunks
 
 CODINGS = {1: "PCM", 3: "FLOAT", 6: "ALAW", 7: "ULAW"}  # by format tag
 EXTENSIBLE = 0xFFFE
@@ -58,24 +54,14 @@ def _channel_mask(chunk: bytes, order: str) -> int | None:
     return speakers.stated_mask(struct.unpack_from(order + "I", chunk, 20)[0], channels)
 
 
-def _wave64_chunks(source: Source, position: int) -> Iterator[tuple[bytes, int, int]]:
-    for _ in range(faults.MOST_CHUNKS):
-        if position + 24 > source.size:
-            return
-        name, size = struct.unpack(_WAVE64_HEAD, source.read(position, 24))
-        yield name, position + 24, max(size - 24, 0)
-        position += max(size + -size % 8, 24)
-    raise faults.too_many_chunks(source, "Wave64")
-
-
-def read_layout(source: Source, start: int = 0) -> AudioLayout:
+def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
     """The WAV or Wave64 file that begins at `start`."""
     head = source.read(start, 24)
     order = ">" if head[:4] == b"RIFX" else "<"
     if is_wave64(head):
         container = "Wave64"
         file_end = start + int.from_bytes(head[16:24], "little")
-        found = _wave64_chunks(source, start + 40)
+        found = chunks(source, container, start + 40, _WAVE64_HEAD, 8, counted=24)
     else:
         container = "WAV"
         file_end = start + 8 + struct.unpack_from(order + "I", head, 4)[0]
@@ -100,7 +86,7 @@ def read_layout(source: Source, start: int = 0) -> AudioLayout:
         elif name == b"data" and not extent:
             stated = long_size if size == UNKNOWN_SIZE and long_size is not None else size
             extent = audio_extent(source, at, stated, order, file_end)
-            if extent[1] != size:  # the next chunk is not where this size says
+            if len(extent[0]) != size:  # the next chunk is not where this size says, or has yet to arrive
                 break
     if not codec or not extent:
         raise faults.no_audio(source, f"a {container} file")
@@ -110,5 +96,5 @@ def read_layout(source: Source, start: int = 0) -> AudioLayout:
     audio, promised = extent
     end = max(file_end, audio.stop)
     return AudioLayout(
-        container, start, samples, audio, promised, end, _channel_mask(codec, order), time_reference, codec
+        container, start, samples, audio, promised, end, _channel_mask(codec, order), time_reference, codec, order
     )

@@ -1,13 +1,16 @@
 """From a signal to the samples that an audio file holds."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
+from contextlib import AbstractContextManager
 
+import numpy as np
+
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.binary_arrays import interleaved
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.contents.quantize import Quantizer, at_full_scale
+from gabor_cli.files.contents.quantize import at_full_scale
 from gabor_cli.files.contents.sample_types import subtype_of
 from gabor_cli.files.contents.signal import Origin
 
@@ -38,28 +41,31 @@ def wanted_subtype(destination: Destination, origin: Origin) -> str:
     return destination.subtype or original
 
 
-def _integer_type(subtype: str) -> str:
+def compression(law: str) -> Array:
+    """The code in ULAW or ALAW of each 16-bit value, by libsndfile's table. A negative value indexes from the end."""
+    import soundfile
+
+    table = io.BytesIO()
+    soundfile.write(table, np.arange(1 << 16, dtype=np.uint16).view(np.int16), 8000, law, format="RAW")
+    return np.frombuffer(table.getvalue(), np.uint8)
+
+
+def _number_type(subtype: str) -> str:
+    if subtype in _FLOATS:
+        return _FLOATS[subtype]
     if subtype == "PCM_U8":
         return "u1"
     return next(f"<i{width}" for width in (2, 4, 8) if BITS[subtype] <= 8 * width)
 
 
-@contextmanager
-def audio_frames(signal: Stream, origin: Origin, subtype: str) -> Iterator[Stream]:
+def audio_frames(signal: Stream, origin: Origin, subtype: str) -> AbstractContextManager[Stream]:
     """(channels, samples) as (1, samples, channels) in the subtype's numbers. Clipping is reported at the end."""
-    frames = at_full_scale(interleaved(signal), origin.sample_format)
-    if subtype in _FLOATS:
-        yield frames.astype(_FLOATS[subtype])
-        return
-    half = 2 ** (BITS[subtype] - 1)
-    zero = half if subtype == "PCM_U8" else 0
-    quantizer = Quantizer(_integer_type(subtype), zero - half, zero + half - 1, float(half), zero)
-    yield quantizer(frames)
-    quantizer.report("write a WAV with --subtype FLOAT to keep them")
+    remedy = "write a WAV with --subtype FLOAT to keep them"
+    return at_full_scale(interleaved(signal), origin.sample_format, _number_type(subtype), BITS.get(subtype, 0), remedy)
 
 
 def time_reference_to_write(origin: Origin) -> int | None:
-    """An excerpt begins later than its recording."""
+    """The time reference of the first sample, which in an excerpt is later than the recording's."""
     if origin.time_reference is None:
         return None
     count = int(origin.time_reference) + int(origin.first_sample)

@@ -6,6 +6,8 @@ from math import ceil, isfinite
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import drain
+from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.errors import GaborError
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.system import feedback
@@ -25,7 +27,7 @@ def as_iq(signal: Signal) -> Signal:
     def pair(block: Array, start: int) -> Array:
         return np.ascontiguousarray(block.T)[None]
 
-    origin = replace(signal.origin, signal_is_complex=True, iq=True, signal_axes="samples")
+    origin = replace(signal.origin, signal_is_complex=True, iq=True, signal_axes="samples", channel_names=())
     return replace(signal, stored=stored.map(pair, shape=(1, stored.rows, 2)), origin=origin)
 
 
@@ -37,7 +39,9 @@ def one_channel(signal: Signal, channel: int) -> Signal:
     if stored.lanes == 1:
         return signal
     picked = stored.map(lambda block, _: block[channel : channel + 1], shape=(1, *stored.shape[1:]))
-    return replace(signal, stored=picked, origin=replace(signal.origin, signal_axes="samples", channel_mask=None))
+    names = signal.origin.channel_names[channel : channel + 1]
+    origin = replace(signal.origin, signal_axes="samples", channel_mask=None, channel_names=names)
+    return replace(signal, stored=picked, origin=origin)
 
 
 def excerpt(signal: Signal, span: tuple[float, float]) -> Signal:
@@ -54,4 +58,29 @@ def excerpt(signal: Signal, span: tuple[float, float]) -> Signal:
     if (isfinite(low) and low < -1) or (isfinite(high) and high > length + 1):
         feedback.warn(f"{extent}, so the excerpt is shorter than --time asks")
     origin = replace(signal.origin, first_sample=sampling.first_sample + first)
-    return replace(signal, stored=signal.stored.section(first, stop - first), origin=origin)
+    return replace(signal, stored=signal.stored.section(first, stop - first), origin=origin, recording=signal)
+
+
+def with_neighbours(signal: Signal, count: int) -> tuple[Stream, range]:
+    """The samples (channels, samples) of an excerpt, with up to `count` of its recording's on either side.
+
+    The range is their indices, counted from the excerpt's first. A side that cannot be read, as where the excerpt
+    was cut to avoid a gap, is left out.
+    """
+    if signal.recording is None:
+        return signal.samples(), range(signal.stored.rows)
+    whole = signal.recording.samples()
+    first = signal.origin.first_sample - signal.recording.origin.first_sample
+    stop = first + signal.stored.rows
+
+    def readable(start: int, rows: int) -> int:
+        try:
+            drain(whole.section(start, rows), lambda block, _: None)
+        except GaborError:
+            return 0
+        return rows
+
+    before = readable(max(first - count, 0), min(count, first))
+    after = readable(stop, min(count, whole.rows - stop))
+    held = range(-before, signal.stored.rows + after)
+    return whole.section(first - before, len(held)), held

@@ -93,7 +93,9 @@ def _array_signal(array: StoredArray, reading: Reading) -> Signal:
         stream = array.packing.unpack(
             stream, array.name, lambda index: f"sample {index[1]} of channel {index[0]}", reading.channel
         )
-    return Signal(array.name, stream, _origin(array, axes, reading.rate))
+    origin = _origin(array, axes, reading.rate)
+    names = array.column_names or origin.channel_names
+    return Signal(array.name, stream, replace(origin, channel_names=names if len(names) == stream.lanes else ()))
 
 
 def signal_format(source: Source, reading: Reading) -> Format:

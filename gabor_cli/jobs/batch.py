@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from gabor_cli.engine.streams.threads import thread_count, using_threads
 from gabor_cli.errors import GaborError, UsageError, explain
@@ -30,10 +31,11 @@ class Batch:
 @record
 class _Item:
     name: str
-    destination: Destination
+    destination: Destination | None
     folder: str = ""  # from which its inputs' names count, for a worker that runs elsewhere
 
     def portable(self) -> "_Item":
+        assert self.destination
         output = replace(self.destination, path=paths.absolute(self.destination.path))
         return _Item(self.name, output, paths.working_folder())
 
@@ -69,7 +71,8 @@ def _run_on_cluster(job: Job, items: list[_Item], address: str) -> Iterator[_Out
     from gabor_cli.jobs.cluster import run_on_cluster
 
     yield from run_on_cluster(address, _attempt, [(job, item.portable(), 1) for item in items])
-    remove_leftovers([path for item in items for path in written_paths(item.destination)])  # of lost workers
+    # A worker that was lost may have left its half-written output.
+    remove_leftovers([path for item in items if item.destination for path in written_paths(item.destination)])
 
 
 def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> list[str]:
@@ -109,15 +112,29 @@ def _items_to_run(job: Job, batch: Batch, names: list[str], template: Destinatio
     return items
 
 
+def _list_failures(failed: list[str]) -> str:
+    return ", ".join(failed[:_NAMED_FAILURES]) + (", …" if len(failed) > _NAMED_FAILURES else "")
+
+
 def _run_for_report(job: Job, batch: Batch, names: list[str], show: Show | None) -> None:
-    if len(names) != 1 or batch.update or batch.scheduler:
+    """Without an output. The summaries of several inputs are shown as one list, even if some inputs fail."""
+    if batch.update or batch.scheduler or (len(names) != 1 and not job.has_summary):
         raise UsageError("a batch writes a file for each input; give a template, as in -o 'out/{stem}.h5'")
-    execute(job, names, None, show)
+    if len(names) == 1:
+        execute(job, names, None, show)
+        return
+    _refuse_streams(job, batch, names, None)
+    summaries: list[Any] = []
+    failed = _run_many(job, batch, [_Item(name, None) for name in names], summaries.append) if names else []
+    if show:
+        show(summaries)
+    if failed:
+        raise GaborError(f"{len(failed)} of {len(names)} failed: {_list_failures(failed)}")
 
 
-def _refuse_streams(job: Job, batch: Batch, names: list[str], template: Destination) -> None:
-    """In a batch. Its items would each get a part of a shared pipe, and a worker's descriptors are not ours."""
-    if "-" in names or paths.named_descriptor(template.path) is not None:
+def _refuse_streams(job: Job, batch: Batch, names: list[str], template: Destination | None) -> None:
+    """Refuse pipes in a batch: its items would each get a part of one, and a worker's descriptors are not ours."""
+    if "-" in names or (template and paths.named_descriptor(template.path) is not None):
         raise UsageError("a batch cannot use standard input or output; name the files")
     for name in side_inputs(job):
         if name == "-" or paths.is_pipe(split_member(name)[0]):
@@ -147,7 +164,6 @@ def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show |
         execute(job, [items[0].name], items[0].destination, show)
     summary = f"{len(items) - len(failed)} written, {len(names) - len(items)} up to date, {len(failed)} failed"
     if failed:
-        more = ", …" if len(failed) > _NAMED_FAILURES else ""
-        raise GaborError(f"{summary}: {', '.join(failed[:_NAMED_FAILURES])}{more}")
+        raise GaborError(f"{summary}: {_list_failures(failed)}")
     if many or batch.update:
         feedback.note(summary)

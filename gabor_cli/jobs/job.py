@@ -15,7 +15,7 @@ from gabor_cli.files.live import live_beginning
 from gabor_cli.files.reading import linked_files
 from gabor_cli.records import record
 
-Report = dict[str, Any] | Table
+Report = dict[str, Any] | list[dict[str, Any]] | Table  # a list has the summaries of several inputs
 Show = Callable[[Report], None]
 
 
@@ -43,6 +43,7 @@ class Job(ABC):
     """A record whose repr states all of its parameters, and none of its task's files."""
 
     formats: ClassVar[Choices] = ARRAY_FORMATS
+    has_summary: ClassVar[bool] = False  # whether its report is short, so that those of several inputs can be listed
 
     @property
     def other_inputs(self) -> Sequence[str | None]:

@@ -8,6 +8,7 @@ from typing import Any
 from gabor_cli.commands.shared.terminal import printable
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.result import Table as LongTable
+from gabor_cli.jobs.job import Report, Show
 from gabor_cli.system.standard_streams import flush_output, output_is_terminal, write_output
 
 
@@ -78,18 +79,28 @@ def print_report(report: Mapping[str, Any], as_json: bool) -> None:
     print_table(rows)
     for table in filter(None, tables):
         write_output("\n")
-        numeric = not any(isinstance(value, str) for value in table[0].values())
+        numeric = not any(isinstance(value, str) for key, value in table[0].items() if key != "name")
         print_table([list(row.values()) for row in table], list(table[0]), numeric)
 
 
+def _print_summaries(reports: Sequence[Mapping[str, Any]], as_json: bool) -> None:
+    if as_json:
+        write_output(json_text(reports, indent=2) + "\n")
+        return
+    for index, report in enumerate(reports):
+        write_output("\n" if index else "")
+        print_report(report, as_json)
+
+
 def print_long_table(table: LongTable, as_json: bool) -> None:
-    """Printed as it arrives, in columns of fixed width."""
+    """Print a table as it arrives, in columns of fixed width."""
     if not as_json:
         headings = [f"{key} ({table.units[key]})" if key in table.units else key for key in table.headings]
         write_output("".join(f"  {heading:>12}" for heading in headings) + "\n")
-        line = "".join(f"  %{max(len(heading), 12)}.8g" for heading in headings) + "\n"
+        line = "".join(f"  %{max(len(heading), 12)}{'s' if heading == 'name' else '.8g'}" for heading in headings)
         for rows in table.parts:
-            write_output("".join(line % row for row in rows))
+            lines = (line % row for row in rows)
+            write_output("".join(f"{text if text.isprintable() else printable(text)}\n" for text in lines))
             flush_output()
         return
     write_output(f'{{"units": {json_text(table.units)}, "{table.name}": [')
@@ -103,12 +114,15 @@ def print_long_table(table: LongTable, as_json: bool) -> None:
 
 def printer(
     as_json: bool, destination: Destination | None = None, check: Callable[[dict[str, Any]], None] | None = None
-) -> Callable[[dict[str, Any] | LongTable], None]:
+) -> Show:
     """Prints a job's report, unless its output takes standard output, and then hands it to `check`."""
 
-    def show(report: dict[str, Any] | LongTable) -> None:
+    def show(report: Report) -> None:
         if isinstance(report, LongTable):
             print_long_table(report, as_json)
+            return
+        if isinstance(report, list):
+            _print_summaries(report, as_json)
             return
         if destination is None or not destination.is_standard_output:
             print_report(report, as_json)

@@ -1,6 +1,6 @@
 """What a command writes, before it has a format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import field
 from typing import Any
 
@@ -49,7 +49,7 @@ class Table:
     name: str
     headings: tuple[str, ...]
     units: dict[str, str]
-    parts: Iterator[list[tuple[float, ...]]]
+    parts: Iterator[Sequence[tuple[float | str, ...]]]
     is_live: bool = False  # whether each part should be delivered at once
 
 

@@ -30,6 +30,7 @@ class Origin:
     channel_mask: int | None = None  # the speakers, as in WAVE_FORMAT_EXTENSIBLE
     time_reference: int | None = None  # BWF's samples from midnight to the recording's first
     sigmf_metadata: str | None = None  # the recording's, as JSON
+    channel_names: tuple[str, ...] = ()  # the headings of a table's columns, if every channel has one
     unknown_size: int | None = None  # by which a WAV in a pipe said that its length is not known; never stored
 
     @property
@@ -48,6 +49,10 @@ class Origin:
     def has_full_scale(self) -> bool:
         """Whether the samples were scaled so that 1 is the largest that the format holds."""
         return self.is_audio or self.raw_type is not None
+
+    def channel_label(self, lane: int, first_number: int = 0) -> dict[str, int | str]:
+        """How a report names a channel: by its number in the recording, and by its name if it has one."""
+        return {"channel": first_number + lane} | ({"name": self.channel_names[lane]} if self.channel_names else {})
 
     def with_rate(self, rate: float | None, name: str) -> "Origin":
         """With the rate that the user gave, unless the file `name` has its own."""
@@ -93,6 +98,7 @@ class Signal:
     origin: Origin
     scale: float = 1.0
     zero: int = 0
+    recording: "Signal | None" = None  # the whole, if this is an excerpt of it
 
     def _scaled(self, real: DType) -> Stream:
         def make_step() -> Step:

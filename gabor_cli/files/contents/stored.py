@@ -53,6 +53,7 @@ class StoredArray:
     own_rate: Callable[[float | None], float | None] = lambda given: None
     packing: Packing | None = None
     time_axis: int | None = None  # of the logical shape, where the file tells
+    column_names: tuple[str, ...] = ()
 
     @property
     def rate(self) -> float | None:

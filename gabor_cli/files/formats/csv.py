@@ -36,9 +36,17 @@ def _table(source: Source) -> "TextTable":
     return source.once(TextTable)
 
 
+def _cell(value: float | str, separator: str = ",") -> str:
+    """A number with all its digits, or a text that a spreadsheet will neither split nor take for a formula."""
+    if not isinstance(value, str):
+        return repr(value)
+    text = f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+    return '"' + text.replace('"', '""') + '"' if set(text) & {separator, '"', "\n", "\r"} else text
+
+
 def _write_table(destination: Destination, table: Table) -> None:
-    header = f"{','.join(table.headings)}\n".encode()
-    pieces = ("".join(f"{','.join(map(repr, row))}\n" for row in rows).encode() for rows in table.parts)
+    header = f"{','.join(map(_cell, table.headings))}\n".encode()
+    pieces = ("".join(f"{','.join(map(_cell, row))}\n" for row in rows).encode() for rows in table.parts)
     if table.is_live:
         send(destination.path, header, pieces)
         return
@@ -56,7 +64,8 @@ def _write_signal(destination: Destination, signal: Stream, origin: Origin) -> N
     is_tsv = destination.format == "tsv" or (not destination.format and destination.path.lower().endswith(".tsv"))
     separator = "\t" if is_tsv else ","
     parts = (" real", " imag") if signal.is_complex else ("",)
-    headings = [f"channel {channel}{part}" for channel in range(signal.lanes) for part in parts]
+    names = origin.channel_names or [f"channel {channel}" for channel in range(signal.lanes)]
+    headings = [_cell(name + part, separator) for name in names for part in parts]
     if origin.sample_rate:
         headings.insert(0, "time (s)")
     line = separator.join(["%r"] * len(headings)) + "\n"

@@ -1,5 +1,6 @@
 """The attributes by which an inverse gives a signal back as it came. Several kinds have them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _UNLESS_DEFAULT = {
     "channel_mask": "channel_mask",
     "time_reference": "time_reference",
     "sigmf_metadata": "sigmf_metadata",
+    "channel_names": "channel_names",
 }
 ORIGIN_ATTRIBUTES = (*_ALWAYS, *_UNLESS_DEFAULT)
 
@@ -37,4 +39,4 @@ def read_origin(attrs: dict[str, Any]) -> Origin:
     origin = Origin(**{field: attrs[name] for name, field in (_ALWAYS | _UNLESS_DEFAULT).items() if name in attrs})
     if not origin.has_full_scale:
         np.dtype(origin.sample_format)
-    return origin
+    return replace(origin, channel_names=tuple(origin.channel_names))

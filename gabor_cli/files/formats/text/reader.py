@@ -19,6 +19,8 @@ from gabor_cli.files.formats.text.timestamps import DAY, StampError, day_orders,
 from gabor_cli.system import feedback
 from gabor_cli.system.staging import explaining_scratch_errors, scratch_file
 
+_MOST_NAMES = 1024  # an HDF5 attribute holds no more than 64 KiB
+
 
 class _Stamps:
     """Timestamps as seconds since the first whole one, with the day before the month or after it."""
@@ -181,6 +183,14 @@ class TextTable:
             )
         return stated
 
+    def _channel_names(self) -> tuple[str, ...]:
+        """The headings, if each channel has one that says more than its number."""
+        names = [column.name for column in self._choice.channels]
+        if self._is_paired:
+            names = [re.sub(r"(?i)[\s_.]*(real|re)$", "", name) for name in names[::2]]
+        is_numbered = names == [f"channel {index}" for index in range(len(names))]
+        return tuple(names) if all(names) and not is_numbered and len(names) <= _MOST_NAMES else ()
+
     def array(self) -> StoredArray:
         """(rows, channels), or (rows,) for one channel."""
         source = self._source
@@ -195,6 +205,7 @@ class TextTable:
             lambda row_axis: raw_stream(name, self._file, 0, self._dtype, lane_shape(shape, row_axis)),
             own_rate=self.rate,
             time_axis=0 if is_labelled else None,
+            column_names=self._channel_names(),
         )
 
     def headings(self) -> list[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""Numbers with units, as users type them: 10ms, 2us, 4k, 15kHz, -20dB, 10%."""
+"""Numbers with units, as users type them and files state them: 10ms, 1m30s, 4k, 15kHz, -20dB, 10%."""
 
 import math
 import re
@@ -7,20 +7,51 @@ from gabor_cli.errors import UsageError, parameter
 from gabor_cli.records import record
 
 _NUMBER = re.compile(r"\s*(?P<digits>[-+]?[\d_.]+)(?:[eE](?P<exponent>[-+]?\d{1,4}))?\s*(?P<suffix>\S*)\s*")
-_LARGE = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "T": 12}
-_SMALL = {"": 0, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12}
+_AMOUNT = r"(\d+\.?\d*)"
+_HOURS_MINUTES_SECONDS = re.compile(rf"\s*([-+]?)(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}s)?\s*")
 
-# Each suffix with its unit and its power of ten. A lone m, and mhz, could mean two things and are left out.
-_SUFFIXES = {
-    **{prefix: ("", power) for prefix, power in _LARGE.items()},
-    **{f"{prefix}s": ("s", power) for prefix, power in _SMALL.items()},
-    **{prefix + name: ("Hz", power) for prefix, power in _LARGE.items() for name in ("Hz", "hz", "HZ")},
-    **dict.fromkeys(("dB", "db", "DB"), ("dB", 0)),
-    **dict.fromkeys(("dBFS", "dbfs"), ("dBFS", 0)),
-    "mHz": ("Hz", -3),
-    "%": ("%", -2),
+# The units of time and of frequency or rate, for flags and for files, with their sizes in s and in Hz.
+_SECONDS = {
+    name: seconds
+    for seconds, names in (
+        (1e-12, "ps picosecond picoseconds"),
+        (1e-9, "ns nsec nanos nanosecond nanoseconds"),
+        (1e-6, "us µs μs usec µsec micros microsecond microseconds"),
+        (1e-3, "ms msec msecs millis millisecond milliseconds"),
+        (1.0, "s sec secs second seconds sek sekunden"),
+        (60.0, "min mins minute minutes"),
+        (3600.0, "h hr hrs hour hours"),
+        (86400.0, "d day days"),
+    )
+    for name in names.split()
 }
-_SECONDS = {"min": 60, "h": 3600}
+_HERTZ = {"hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6, "1/s": 1.0, "s-1": 1.0} | {
+    f"{prefix}{unit}": factor
+    for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12))
+    for unit in ("hz", "sps", "s/s", "sa/s", "samples/s", "samples/sec", "samples/second")
+}
+# What else may follow a number in a flag, with its unit and size. A lone m could mean milli, mega or minutes.
+_OTHER_SUFFIXES = {
+    **{prefix: ("", size) for prefix, size in {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}.items()},
+    **dict.fromkeys(("dB", "db", "DB"), ("dB", 1)),
+    **dict.fromkeys(("dBFS", "dbfs"), ("dBFS", 1)),
+    "%": ("%", 0.01),
+}
+
+
+def seconds_in(unit: str) -> float | None:
+    """The size in seconds of a unit of time, in either case and perhaps in brackets. None for any other word."""
+    return _SECONDS.get(unit.strip("()[]. ").lower())
+
+
+def hertz_in(unit: str) -> float | None:
+    """The size in Hz of a unit of frequency or rate, or None. Only mHz, spelt exactly so, is milli: mhz is mega."""
+    unit = unit.strip("()[]. ")
+    return 1e-3 if unit == "mHz" else _HERTZ.get(unit.lower())
+
+
+def is_time_or_rate(unit: str) -> bool:
+    return bool(seconds_in(unit) or hertz_in(unit))
 
 
 @record
@@ -33,21 +64,36 @@ class Quantity:
 
 def _simple_quantity(text: str) -> Quantity | None:
     match = _NUMBER.fullmatch(text)
-    if match is None or match["suffix"] not in _SUFFIXES | _SECONDS:
+    if match is None:
         return None
-    unit, power = _SUFFIXES.get(match["suffix"], ("s", 0))
+    suffix = match["suffix"]
+    # Times are in lower case only, since 10MS may be meant as samples.
+    unit, size = (
+        ("s", _SECONDS[suffix]) if suffix in _SECONDS else _OTHER_SUFFIXES.get(suffix, ("Hz", hertz_in(suffix)))
+    )
+    if size is None:
+        return None
+    # A power of ten joins the exponent, so that 2.4GHz is rounded just as 2.4e9 is.
+    power, multiple = (0, size) if unit == "s" and size > 1 else (round(math.log10(size)), 1)
     try:
-        # The prefix joins the exponent, so that 2.4GHz is rounded just as 2.4e9 is.
-        value = float(f"{match['digits']}e{int(match['exponent'] or 0) + power}")
+        return Quantity(multiple * float(f"{match['digits']}e{int(match['exponent'] or 0) + power}"), unit)
     except ValueError:
         return None
-    return Quantity(value * _SECONDS.get(match["suffix"], 1), unit)
+
+
+def _time_in_parts(text: str) -> Quantity | None:
+    """A time in two or three of hours, minutes and seconds, such as 1h2m3.5s."""
+    match = _HOURS_MINUTES_SECONDS.fullmatch(text)
+    if match is None or match.groups().count(None) > 1:
+        return None
+    sign, hours, minutes, seconds = match.groups("0")
+    return Quantity(float(f"{sign}1") * (3600 * float(hours) + 60 * float(minutes) + float(seconds)), "s")
 
 
 def parse_quantity(text: str) -> Quantity | None:
     """A number, perhaps with a unit, or a fraction such as 1/16. None unless it is one, and finite."""
     above, slash, below = text.partition("/")
-    quantity = _simple_quantity(above)
+    quantity = _simple_quantity(above) or _time_in_parts(above)
     if quantity and slash:
         divisor = _simple_quantity(below)
         if quantity.unit or not divisor or not divisor.value or divisor.unit:  # 1/2ms could be a time or a frequency

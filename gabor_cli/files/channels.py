@@ -10,13 +10,13 @@ from gabor_cli.engine.channel.paths import Paths, Spreading
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source, open_source
-from gabor_cli.files.contents.rates import hertz_in, seconds_in
 from gabor_cli.files.contents.stored import StoredArray
 from gabor_cli.files.formats.hdf5.container import hdf5_file
 from gabor_cli.files.formats.table import format_of
 from gabor_cli.files.kinds.channels import channel_matrix
 from gabor_cli.files.kinds.table import kind_of
 from gabor_cli.files.reading import open_array
+from gabor_cli.units import hertz_in, seconds_in
 
 # What a heading says that its column is, by the first pattern that fits.
 _HEADINGS = {

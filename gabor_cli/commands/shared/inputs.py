@@ -42,10 +42,7 @@ def batch(name: str) -> Decorator:
 
 
 rate = click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for a file that has none.")
-_EXCERPTS = {
-    "time": click.option("--time", type=Range("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
-    "channel": click.option("--channel", type=Count(0), help="Read only this channel, counting from 0."),
-}
+# The options of `reading` that say how to read a signal, and so mean nothing for a result.
 _HINTS = {
     "time_axis": click.option(
         "--time-axis", type=Count(0, 1), metavar="0|1", help="The axis of a 2-D array that is time."
@@ -63,10 +60,10 @@ _HINTS = {
         metavar="HZ",
         help="What a radio was tuned to, if the file does not say.",
     ),
+    "time": click.option("--time", type=Range("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
+    "channel": click.option("--channel", type=Count(0), help="Read only this channel, counting from 0."),
 }
-
-# The options of `reading` that say how to read a signal, and so mean nothing for a result.
-SIGNAL_HINTS = (*_HINTS, *_EXCERPTS)
+SIGNAL_HINTS = tuple(_HINTS)
 
 
 def signal_hints(without: Sequence[str] = ()) -> list[str]:
@@ -74,8 +71,8 @@ def signal_hints(without: Sequence[str] = ()) -> list[str]:
 
 
 def reading_without(*names: str) -> Decorator:
-    """As `reading`, for a command in which --time or --channel has another meaning."""
-    return bundle("reading", Reading, rate, *((_HINTS | _EXCERPTS)[name] for name in signal_hints(names)))
+    """The options that say how to read a signal, without those that have another meaning in a command."""
+    return bundle("reading", Reading, rate, *(_HINTS[name] for name in signal_hints(names)))
 
 
 reading = reading_without()

@@ -1,6 +1,6 @@
 """What the user says about an input: how to read it where the file does not tell, and which part."""
 
-from gabor_cli.errors import UsageError, parameter
+from gabor_cli.errors import UsageError
 from gabor_cli.files.contents.sample_types import RawType
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -20,23 +20,18 @@ class Reading:
     @property
     def signal_only(self) -> list[str]:
         """The parameters that are set and that mean nothing for an input which is not read as a signal."""
-        values = {
-            "raw": self.raw,
-            "raw_channels": self.raw_channels,
-            "iq": self.iq or None,
-            "center_frequency": self.center_frequency,
-            "time": self.time,
-            "channel": self.channel,
-        }
-        return [name for name, value in values.items() if value is not None]
+        given = (name for name, value in vars(self).items() if value is not None and value is not False)
+        return [name for name in given if name not in ("rate", "time_axis")]
 
     def refuse_signal_only(self, name: str) -> None:
         if self.signal_only:
-            raise UsageError(f"{name} is not read as a signal, so {parameter(self.signal_only[0])} does not apply")
+            raise UsageError(
+                f"{name} is not read as a signal, so --{self.signal_only[0].replace('_', '-')} does not apply"
+            )
 
 
 def settled_frequency(own: float | None, given: float | None, name: str, what: str, flag: str) -> float | None:
-    """A file's own value in Hz wins over the flag."""
+    """The file's own value in Hz, or else the flag's. A flag that is overruled is warned of."""
     if own is None:
         return given
     if given is not None and given != own:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gabor_cli.system import feedback
+from gabor_cli.units import hertz_in, is_time_or_rate, seconds_in
 
 # Names are compared in lower case, without anything but letters and digits. The earlier name wins.
 _RATE_NAMES = (
@@ -19,51 +20,32 @@ _SPACING_NAMES = (
 )
 # Each gives the unit of whichever spacing stands beside it.
 _AXIS_UNIT_NAMES = ("xunits", "xunit", "timeunits", "timeunit", "horizontalunits", "horizontalunit")
-_HERTZ = {"hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6, "1/s": 1.0, "s-1": 1.0} | {
-    f"{prefix}{unit}": factor
-    for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9))
-    for unit in ("hz", "sps", "s/s", "sa/s", "samples/s", "samples/sec", "samples/second")
-}
-_SECONDS = {
-    name: seconds
-    for seconds, names in (
-        (1e-12, "ps picosecond picoseconds"),
-        (1e-9, "ns nsec nanos nanosecond nanoseconds"),
-        (1e-6, "us µs μs usec µsec micros microsecond microseconds"),
-        (1e-3, "ms msec msecs millis millisecond milliseconds"),
-        (1.0, "s sec secs second seconds sek sekunden"),
-        (60.0, "min mins minute minutes"),
-        (3600.0, "h hr hrs hour hours"),
-        (86400.0, "d day days"),
-    )
-    for name in names.split()
-}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
-_NAME_WITH_UNIT = re.compile(r"(.+?)(?:[\s_]+(?:in[\s_])?|\s*[(\[])([^\s_()\[\]]+)[)\]]?")
-
-
-def seconds_in(unit: str) -> float | None:
-    """How long a unit of time is; None for any other word."""
-    return _SECONDS.get(unit.strip("()[]. ").lower())
-
-
-def hertz_in(unit: str) -> float | None:
-    """The same for a unit of frequency or of rate."""
-    unit = unit.strip("()[]. ")
-    return 1e-3 if unit == "mHz" else _HERTZ.get(unit.lower())
+_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]")
+_BETWEEN_WORDS = re.compile(r"[\s_]+in[\s_]+|[\s_./-]+")
 
 
 def plain_name(name: str) -> str:
-    """Without what varies between the spellings of one name."""
+    """A name in lower-case letters and digits, so that its spellings compare equal."""
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """Split `Time (ms)` or `rate_kHz` into a name and a unit. Without brackets, only units of time and rate count."""
+    heading = heading[:80]
+    if parts := _IN_BRACKETS.fullmatch(heading):
+        return parts[1], parts[2]
+    for gap in _BETWEEN_WORDS.finditer(heading):
+        if is_time_or_rate(unit := heading[gap.end() :]):
+            return heading[: gap.start()], unit.rstrip(".")
+    return heading, ""
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:
     """`Sample rate (kHz)` as `samplerate` and `kHz`."""
-    parts = _NAME_WITH_UNIT.fullmatch(key) if len(key) < 80 else None
-    if parts and (hertz_in(parts[2]) or seconds_in(parts[2])):
-        return plain_name(parts[1]), parts[2]
-    return plain_name(key), ""
+    name, unit = split_unit(key)
+    has_unit = is_time_or_rate(unit) and plain_name(key) != "samplespersecond"
+    return (plain_name(name), unit) if has_unit else (plain_name(key), "")
 
 
 def may_state_rate(key: str) -> bool:
@@ -138,7 +120,7 @@ def _rate_from(scope: Mapping[str, Any], key: str, owner: str, given: float | No
 
 
 def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | None = None) -> float | None:
-    """In Hz, from the first of the `scopes` that has one. They are named values, those nearest to the array first.
+    """The rate in Hz that the first of the `scopes` states. Each holds named values; the nearest to the array is first.
 
     A spacing without a unit is only presumed to be in seconds, so it yields to the rate that the user has `given`.
     """

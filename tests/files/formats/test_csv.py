@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +96,8 @@ def test_dialects(monkeypatch, separator, decimal, encoding, ending, quoting):
         (",x\n0 days 23:59:59.500000,1\n1 days 00:00:00,3\n1 days 00:00:00.500000,2\n", [[1], [3], [2]], 2),
         ("x_min,x_max\n4,5\n2,3\n1,7\n0,2\n", [[4, 5], [2, 3], [1, 7], [0, 2]], None),
         ("; Sample Rate 2\n; Channels 1\n0 1\n0.5 3\n1 2\n1.5 7\n2 4\n", [[1], [3], [2], [7], [4]], 2),
+        ("samples_per_second,8\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 8),
+        ("Time..ms.,x\n0,1\n2,3\n4,2\n", [[1], [3], [2]], 500),
         ("re,im\n1,2\n3,4\n", [[1 + 2j], [3 + 4j]], None),
     ],
 )
@@ -253,6 +255,22 @@ def test_timestamps_across_midnight(form):
     assert "begins at" in said
     del stamps[40]
     assert "line 41 " in refusal(saved(lines(stamps, VALUES[1:, 0], separator=";")))
+
+
+def test_timestamps_whose_zone_changes_stay_even():
+    zones = [timezone(timedelta(minutes=minutes)) for minutes in (120, 60, -210, 345, 0)]
+    times = (datetime(2024, 10, 27, 0, 59, tzinfo=UTC) + timedelta(seconds=4 * row) for row in range(60))
+    stamps = [time.astimezone(zones[row // 12]).isoformat() for row, time in enumerate(times)]
+    assert samples(saved(lines(stamps, VALUES[:, 0])))[1] == 0.25
+
+
+def test_written_times_run_on_through_blocks_from_the_start_of_an_excerpt(gabor, blocks, monkeypatch):
+    monkeypatch.setattr("gabor_cli.files.formats.csv._WRITTEN_CELLS", 21)
+    np.save("x.npy", values := noise(700, 2))
+    gabor("dgt x.npy --rate 50 --time 2: -M 16 -o c.h5")("idgt c.h5 -o y.csv")
+    table = np.loadtxt("y.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(table[:, 0], np.arange(100, 700) / 50)
+    assert np.allclose(table[:, 1:], values[100:], rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(("ending", "rate"), [("csv", None), ("tsv", 44100.0), ("csv", 1234.5678901234567)])

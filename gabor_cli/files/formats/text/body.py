@@ -10,7 +10,7 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, QuoteError, Row, shown
+from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, VALUES, QuoteError, Row, shown
 from gabor_cli.files.formats.text.columns import Choice
 from gabor_cli.files.formats.text.layout import Column, TableLayout
 from gabor_cli.files.formats.text.lines import parts_with_progress
@@ -27,6 +27,16 @@ class Part:
     values: Array  # (rows, channels)
     times: list[Array]  # (rows,) for each column of the clock: numbers, or timestamps as bytes
     lines: Array  # (rows,)
+
+
+def _load(lines: list[str], dtype: Any, separator: str) -> Array | None:
+    """The lines as NumPy parses them. None if it objects to anything."""
+    try:
+        with warnings.catch_warnings(action="error"):
+            delimiter = None if separator == SPACE else separator
+            return np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+    except (ValueError, Warning):
+        return None
 
 
 class Body:
@@ -57,14 +67,8 @@ class Body:
             width = lines[0].count(separator) + 1
         if not max(self._types) < width <= len(self._layout.columns) + 64:
             return None
-        fields = [(str(at), self._types.get(at, "U1")) for at in range(width)]
-        try:
-            with warnings.catch_warnings(action="error"):
-                delimiter = None if separator == SPACE else separator
-                table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
-        except (ValueError, Warning):
-            return None
-        if len(table) != len(lines) or lines[-1].count('"') % 2:
+        table = _load(lines, [(str(at), self._types.get(at, "U1")) for at in range(width)], separator)
+        if table is None or len(table) != len(lines) or lines[-1].count('"') % 2:
             return None
         unused = (at for at in range(width) if at in self._blank or at >= len(self._layout.columns))
         if any((table[str(at)] != "").any() for at in unused):
@@ -74,20 +78,16 @@ class Body:
         return {at: table[str(at)] for at in self._types}
 
     def _only_numbers(self, text: str, first_line: int, separator: str) -> Part | None:
-        """Read as one long row, since a line of short numbers costs more than the numbers do."""
+        """Read lines of plain numbers as one long row, since a short line costs NumPy more than its numbers do."""
         width = len(self._layout.columns)
         frame = text.encode().translate(None, _NUMBER_CHARACTERS) + b"\n"
         rows = len(frame) // width
         if frame != f"{separator * (width - 1)}\n".encode() * rows:
             return None
-        try:
-            with warnings.catch_warnings(action="error"):
-                row = [text.replace("\n", separator)]
-                table = np.loadtxt(row, comments=None, delimiter=separator).reshape(rows, width)
-        except (ValueError, Warning):
+        table = _load([text.replace("\n", separator)], float, separator)
+        if table is None or table.size != rows * width or not np.isfinite(table).all():
             return None
-        if not np.isfinite(table).all():
-            return None
+        table = table.reshape(rows, width)
         values = table.take([column.index for column in self._channels], axis=1)
         times = [table[:, column.index] for column in self._clock]
         return Part(values, times, np.arange(first_line, first_line + rows))
@@ -128,10 +128,6 @@ class Body:
             wanted = f"a number with a decimal {'comma' if self._dialect.decimal == ',' else 'point'}"
         return self._source.error(f"is CSV with {shown(cell)} {where}, which is not {wanted}; correct or remove it")
 
-    def _fault_in(self, row: Row) -> GaborError:
-        columns = (*self._clock, *self._channels, *self._layout.columns)
-        return self._fault(row, next(own for own in columns if self._dialect.kind(row.cell(own.index)) != own.kind))
-
     def _value(self, row: Row, column: Column) -> float | complex | bytes:
         cell = row.cell(column.index)
         if column.kind == "stamp":
@@ -144,12 +140,9 @@ class Body:
         raise self._fault(row, column)
 
     def _is_footer(self, row: Row) -> bool:
-        """Words below the data, such as a row of totals with its label."""
-        kinds = [self._dialect.kind(row.cell(column.index)) for column in self._layout.columns]
-        usual = [
-            kind for kind, column in zip(kinds, self._layout.columns, strict=True) if column.kind in ("number", "stamp")
-        ]
-        is_label = kinds[0] == "text" and row.cell(0)[0].isalpha()
+        """Whether a row is words below the data, such as totals with their label."""
+        usual = [self._dialect.kind(row.cell(column.index)) for column in self._layout.columns if column.kind in VALUES]
+        is_label = self._dialect.kind(row.cell(0)) == "text" and row.cell(0)[0].isalpha()
         return is_label and (usual[0] == "text" or set(usual) == {"empty"})
 
     def _check_extra_cells(self, row: Row) -> None:
@@ -163,9 +156,7 @@ class Body:
                 self._stray = self._stray or (row, at)
 
     def _irregular_part(self, text: str, first_line: int) -> Part:
-        values = []
-        times = []
-        numbers = []
+        values, times, numbers = [], [], []
         for row in self._dialect.rows(text.split("\n"), first_line):
             if row.is_comment or (not row.cells and not row.is_one_empty_cell):
                 continue
@@ -173,14 +164,15 @@ class Body:
                 self._footer = self._footer or row
                 continue
             if self._footer:  # which was none, since more data follow
-                raise self._fault_in(self._footer)
+                columns = (*self._clock, *self._channels, *self._layout.columns)
+                faulty = (own for own in columns if self._dialect.kind(self._footer.cell(own.index)) != own.kind)
+                raise self._fault(self._footer, next(faulty))
             self._check_extra_cells(row)
             times.append([self._value(row, column) for column in self._clock])
             values.append([self._value(row, column) for column in self._channels])
             numbers.append(row.line)
-        return Part(
-            np.array(values, self.dtype), [np.array(column) for column in zip(*times, strict=True)], np.array(numbers)
-        )
+        clock = [np.array(column) for column in zip(*times, strict=True)]
+        return Part(np.array(values, self.dtype), clock, np.array(numbers))
 
     def _parts(self) -> Iterator[Part]:
         for first_line, text in parts_with_progress(self._source):

@@ -10,6 +10,7 @@ from gabor_cli.records import record
 
 CellType = Literal["empty", "number", "stamp", "missing", "text"]
 
+VALUES = ("number", "stamp")  # the types of cell that data consist of
 SPACE = " "  # as a separator, any run of white space
 COMMENT_MARKS = ("#", "%", "//")
 
@@ -44,7 +45,7 @@ class Row:
 
     @property
     def is_one_empty_cell(self) -> bool:
-        """As pandas and Python's csv write a missing value in a single column, to tell it from an empty line."""
+        """Whether the row is `""`, which pandas and Python's csv write for a missing value in a single column."""
         return self.text.strip() == '""'
 
     @property
@@ -62,7 +63,7 @@ class Dialect:
     decimal: str
 
     def number(self, cell: str) -> float | complex | None:
-        """None for a cell that is no number."""
+        """The number in a cell, or None."""
         if len(cell) > _LONGEST_NUMBER:
             return None
         if _NUMBERS[self.decimal].fullmatch(cell):
@@ -93,7 +94,7 @@ class Dialect:
         return line.replace("\t", " ").strip() if self.separator == SPACE else line
 
     def rows(self, lines: list[str], first_line: int, *, strict: bool = True) -> Iterator[Row]:
-        """A row takes several lines if a quoted cell does. Unless `strict`, a stray quote ends with its line."""
+        """The rows of some lines; a quoted cell may span several. Unless `strict`, a stray quote ends with its line."""
         index = 0
         while index < len(lines):
             line = lines[index]

@@ -4,11 +4,12 @@ import re
 from itertools import pairwise
 
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.rates import hertz_in, plain_name, seconds_in, stated_rate
+from gabor_cli.files.contents.rates import plain_name, split_unit, stated_rate
 from gabor_cli.files.formats.text.layout import Column, TableLayout
 from gabor_cli.files.formats.text.timestamps import stamp_parts
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+from gabor_cli.units import is_time_or_rate, seconds_in
 
 _TIME_NAME = re.compile(
     r"(rel|relative|abs|absolute|elapsed|sample|unix|epoch|utc|gps|run|test)?(times?|timestamps?)(elapsed|utc|offset)?"
@@ -16,9 +17,9 @@ _TIME_NAME = re.compile(
 )
 _WEAK_TIME_NAMES = ("t", "ts", "tempo")  # only in the first column of numbers
 _AXIS_NAMES = ("", "x", "xaxis", "xvalue")
-_INDEX_NAMES = ("", "index", "idx", "sample", "samples", "n", "no", "nr", "row", "sequence", "record", "unnamed0")
-_INDEX_NAME = re.compile(r"sample(index|number|no|nr|id)|i|k|id|point|scan")
-_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?(.*?)\s*[)\]]|(?:\s*/\s*|\s+in\s+|[\s_.-]+)([^\W_]+))")
+_INDEX_NAME = re.compile(
+    r"|index|idx|samples|sample(index|number|no|nr|id)?|[nik]|no|nr|id|row|point|scan|sequence|record|unnamed0"
+)
 _PART = re.compile(r"(?i)(?:(.*?)[\s_.]+)?(?:(real|re)|imag|im|imaginary)")
 
 
@@ -41,7 +42,7 @@ class Clock:
 
 @record
 class Choice:
-    """`left_out` are the columns with content that are neither channel nor clock, when the user named none."""
+    """The columns to read. If the user named none, `left_out` lists the others that have content."""
 
     channels: list[Column]
     clock: Clock | None
@@ -51,19 +52,18 @@ class Choice:
 
 def name_and_unit(column: Column) -> tuple[str, str]:
     """A heading such as "Time (ms)" in its two parts. The unit is empty if none is stated."""
-    name = column.name[:80]
-    parts = _WITH_UNIT.fullmatch(name)
-    if parts and (parts[2] is not None or seconds_in(parts[3]) or hertz_in(parts[3])):
-        return plain_name(parts[1]), column.unit or parts[2] or parts[3] or ""
+    name, unit = split_unit(column.name)
+    if unit:
+        return plain_name(name), column.unit or unit
     joined = re.fullmatch(r"(?i)(time(?:stamp)?|delay|doppler)(\w\w+|(?<!delay)s)", name)
-    if joined and (seconds_in(joined[2]) or hertz_in(joined[2])):
+    if joined and is_time_or_rate(joined[2]):
         return joined[1].lower(), joined[2]
     if seconds_in(name) and (len(name) > 3 or name in ("s", "ms", "us", "µs", "ns", "sec")):
         return "", name
     return plain_name(name), column.unit
 
 
-def _numbers(layout: TableLayout, column: Column, count: int = 20) -> list[float]:
+def _numbers(layout: TableLayout, column: Column, count: int = 200) -> list[float]:
     values = (layout.dialect.number(row.cell(column.index)) for row in layout.sample[:count])
     return [value for value in values if isinstance(value, float)]
 
@@ -74,23 +74,24 @@ def _is_ramp(values: list[float]) -> bool:
 
 
 def _mean_step(layout: TableLayout, column: Column) -> float:
-    """Over the first rows."""
-    values = _numbers(layout, column, 200)
+    """The mean step of a column over the first rows."""
+    values = _numbers(layout, column)
     return (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else 0.0
 
 
 def _is_index(layout: TableLayout, column: Column) -> bool:
-    """Named as a count of the rows, and mostly rising by one."""
+    """Whether a column is named as a count of the rows, and mostly rises by one."""
     name, unit = name_and_unit(column)
-    is_named = name in _INDEX_NAMES or _INDEX_NAME.fullmatch(name) or unit.lower() in ("sequence", "samples")
-    steps = [later - earlier for earlier, later in pairwise(_numbers(layout, column))]
+    is_named = _INDEX_NAME.fullmatch(name) or unit.lower() in ("sequence", "samples")
+    steps = [later - earlier for earlier, later in pairwise(_numbers(layout, column, 20))]
     return bool(layout.has_header and is_named and not seconds_in(unit)) and 2 * steps.count(1) > len(steps)
 
 
 def _unstated_unit(name: str, values: list[float]) -> float | None:
-    """Seconds, unless the first time is a date of these decades.
+    """The size in seconds of the unit of times that state none: 1, unless the first is a date of these decades.
 
-    In a smaller unit since 1970, its size tells which. In the days of Excel or MATLAB, it could as well be seconds.
+    For a date in ms, µs or ns since 1970, its size tells the unit. One in the days of Excel or MATLAB could as
+    well be in seconds, and gives None.
     """
     is_date = "stamp" in name or "date" in name
     if is_date and values and (25_000 < values[0] < 70_000 or 719_000 < values[0] < 760_000):
@@ -101,14 +102,13 @@ def _unstated_unit(name: str, values: list[float]) -> float | None:
 def _numeric_clock(layout: TableLayout, column: Column, *, is_first: bool) -> Clock | None:
     name, unit = name_and_unit(column)
     seconds = seconds_in(unit)
-    values = _numbers(layout, column, 200)
+    values = _numbers(layout, column)
     falls = sum(later < earlier for earlier, later in pairwise(values))
-    is_rising = not falls
     is_mostly_rising = falls <= 1 + len(values) // 50  # so that a fault in the times is reported
-    is_weak = name in _WEAK_TIME_NAMES and (seconds or (is_first and not unit and (is_rising or column.name == "t")))
+    is_weak = name in _WEAK_TIME_NAMES and (seconds or (is_first and not unit and (not falls or column.name == "t")))
     if name.startswith("delay") and seconds == 1:  # the first column of a table of paths
         return None
-    may_be_times = is_rising or (name in _AXIS_NAMES and is_mostly_rising)
+    may_be_times = not falls or (name in _AXIS_NAMES and is_mostly_rising)
     is_axis = is_first and ((seconds and may_be_times) or (name == "xvalue" and not unit))
     is_of_channel = "time" in name and (seconds or re.fullmatch(r"time\d+", name)) and _is_ramp(values)
     if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis or is_of_channel):
@@ -118,9 +118,7 @@ def _numeric_clock(layout: TableLayout, column: Column, *, is_first: bool) -> Cl
 
 def _stamped_clock(layout: TableLayout) -> Clock | None:
     stamped = [column for column in layout.columns if column.kind == "stamp"]
-    parts = {}
-    for column in reversed(stamped):
-        parts[stamp_parts(layout.first_stamp(column))] = column
+    parts = {stamp_parts(layout.first_stamp(column)): column for column in reversed(stamped)}
     both = parts.get((True, True))
     apart = tuple(parts[key] for key in ((True, False), (False, True)) if key in parts)
     return Clock((both,) if both else apart, 1.0, "s") if stamped else None
@@ -128,7 +126,7 @@ def _stamped_clock(layout: TableLayout) -> Clock | None:
 
 def _unnamed_clock(layout: TableLayout, numeric: list[Column]) -> Clock | None:
     """A first column without a name, whose step in seconds is the one that the titles state."""
-    if len(numeric) < 2 or numeric[0].name or not _is_ramp(_numbers(layout, numeric[0], 200)):
+    if len(numeric) < 2 or numeric[0].name or not _is_ramp(_numbers(layout, numeric[0])):
         return None
     with feedback.listening(feedback.Listener()):  # what there is to say of the titles is said with the rate
         rate = stated_rate([layout.facts], "")
@@ -136,7 +134,7 @@ def _unnamed_clock(layout: TableLayout, numeric: list[Column]) -> Clock | None:
 
 
 def _clocks(layout: TableLayout) -> list[Clock]:
-    """Every column that is one, the best first."""
+    """Every column that tells the time or counts the rows, the best first."""
     numeric = [column for column in layout.columns if column.kind == "number"]
     indices = [column for column in numeric[:2] if _is_index(layout, column)]
     numeric = [column for column in numeric if column not in indices]
@@ -222,32 +220,26 @@ def choose_columns(source: Source, layout: TableLayout, *, has_times: bool = Tru
     Without `has_times` the rows are no samples, and only a column that counts them is left out.
     """
     clocks = [clock for clock in _clocks(layout) if has_times or _is_index(layout, clock.columns[0])]
-    timing = {column.index for clock in clocks for column in clock.columns}
+    timing = {column for clock in clocks for column in clock.columns}
     numeric = [column for column in layout.columns if column.kind == "number"]
     if not numeric:
         raise source.error("is CSV with dates or times but no column of numbers; write the samples as plain numbers")
-    if source.member:
-        channels = _picked(source, layout, source.member)
-    else:
-        channels = [column for column in numeric if column.index not in timing]
+    channels = (
+        _picked(source, layout, source.member) if source.member else [own for own in numeric if own not in timing]
+    )
     if not channels and len(layout.columns) > 1:
         raise source.error(
             f"is CSV with no column of numbers but {listing(numeric)}, which tells the time; "
             "write the samples as plain numbers, without units"
         )
     channels = channels or numeric
-    used = {column.index for column in channels}
-    free = [clock for clock in clocks if not any(column.index in used for column in clock.columns)]
+    free = [clock for clock in clocks if set(clock.columns).isdisjoint(channels)]
     clock = _clock_of(source, layout, channels, free) if free else None
-    used |= {column.index for column in clock.columns} if clock else set()
-    left_out = [
-        column for column in layout.columns if column.index not in used and (column.kind != "empty" or column.name)
-    ]
+    used = {*channels, *(clock.columns if clock else ())}
+    left_out = [column for column in layout.columns if column not in used and (column.kind != "empty" or column.name)]
     return Choice(channels, clock, [] if source.member else left_out, _is_paired(channels))
 
 
 def is_unnamed_ramp(layout: TableLayout, choice: Choice) -> bool:
     """Whether the first of several channels rises evenly, as a time column without its name would."""
-    if choice.clock or len(choice.channels) < 2:
-        return False
-    return _is_ramp(_numbers(layout, choice.channels[0], 200))
+    return not choice.clock and len(choice.channels) > 1 and _is_ramp(_numbers(layout, choice.channels[0]))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, Dialect, shown
+from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, VALUES, Dialect, shown
 from gabor_cli.files.formats.text.lines import parts
 from gabor_cli.system import feedback
 
@@ -19,7 +19,7 @@ def _content(lines: Iterable[str]) -> list[str]:
 
 
 def _is_value(cell: str) -> bool:
-    return any(Dialect(SPACE, decimal).kind(cell) in ("number", "stamp") for decimal in ".,")
+    return any(Dialect(SPACE, decimal).kind(cell) in VALUES for decimal in ".,")
 
 
 def _fit(lines: list[str], separator: str) -> float:
@@ -35,7 +35,7 @@ def _fit(lines: list[str], separator: str) -> float:
 
 
 def _separator(lines: list[str]) -> str | None:
-    """None if no separator gives any value."""
+    """The separator that puts most of the last lines into cells with values. None if none gives any value."""
     judged = lines[-_JUDGED_LINES:]
     used = [mark for mark in _SEPARATORS if 2 * sum(mark in line.strip(" ") for line in judged) >= len(judged)]
     if SPACE not in used and "\t" in used and any(" " in line.strip() for line in judged):
@@ -61,12 +61,10 @@ def _has_grouped_numbers(lines: list[str]) -> bool:
 
 def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
     """Whether lines such as 1,5 are one number each, and not two."""
-    if lines and lines[-1].count(",") > 1:
-        return False
     one = Dialect(";", ",")
     data = [line.strip() for line in lines if one.kind(line.strip()) == "number"]
     others = [line for line in lines if one.kind(line.strip()) != "number"]
-    if not data or any(_fit([line], ",") == 1 and "," in line for line in others):
+    if not data or lines[-1].count(",") > 1 or any(_fit([line], ",") == 1 and "," in line for line in others):
         return False
     if any("." in line for line in data) and not all(re.fullmatch(r"[^.]*|.*\.\d{3}(,\d+)?", line) for line in data):
         return False
@@ -77,15 +75,15 @@ def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
     if any(re.search(r",0\d|^-0,|,\d+[eE]", line) for line in data):
         return True
     if all("," in line for line in data):
-        taken = "one number with a decimal comma" if headings else "two numbers"
-        other = "two numbers" if headings else "one number with a decimal comma"
+        readings = ("one number with a decimal comma", "two numbers")
+        taken, other = readings if headings else readings[::-1]
         remedy = "give each column a heading" if headings else "put one heading above the column"
         feedback.warn(f"{source.name}: a line such as {shown(data[0])} is taken as {taken}; if it is {other}, {remedy}")
     return bool(headings)
 
 
 def _later_lines_with_marks(source: Source, separator: str, skipped: int) -> list[str]:
-    """For a table that begins with whole numbers only, such as silence."""
+    """The next lines that may show the decimal mark, for a table that begins with whole numbers such as silence."""
     marks = {",": "", ";": ",."}.get(separator, ",")  # those that would change the usual choice
     for first_line, text in parts(source) if marks else ():
         if any(mark in text for mark in marks):
@@ -96,12 +94,11 @@ def _later_lines_with_marks(source: Source, separator: str, skipped: int) -> lis
 
 
 def _decimal_mark(source: Source, lines: list[str], separator: str) -> str | None:
-    """By the cells that are a number with only one of the marks. 1,234 and 1.234 are one with either.
+    """The decimal mark, or None if no number has one.
 
-    None if no number has a mark.
+    The cells that are a number with only one of the two marks decide. 1,234 and 1.234 are numbers with either.
     """
-    point = Dialect(separator, ".")
-    comma = Dialect(separator, ",")
+    point, comma = Dialect(separator, "."), Dialect(separator, ",")
     cells = [cell for line in lines[-_MARKED_LINES:] for cell in point.split(line)[:64]]
     readings = [(cell, point.number(cell), comma.number(cell)) for cell in cells]
     for_point = sum(as_point is not None and as_comma is None for _, as_point, as_comma in readings)
@@ -122,7 +119,7 @@ def _decimal_mark(source: Source, lines: list[str], separator: str) -> str | Non
 
 
 def find_dialect(source: Source, lines: list[str]) -> Dialect | None:
-    """None if the lines hold no numbers."""
+    """The separator and decimal mark of a table's first lines. None if they hold no numbers."""
     content = _content(lines)
     stated = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)  # Excel's hint
     separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(content)

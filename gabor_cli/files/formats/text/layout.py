@@ -4,13 +4,14 @@ import re
 from collections import Counter
 
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.rates import may_state_rate, seconds_in
-from gabor_cli.files.formats.text.cells import SPACE, CellType, Dialect, Row, shown
+from gabor_cli.files.contents.rates import may_state_rate
+from gabor_cli.files.formats.text.cells import SPACE, VALUES, CellType, Dialect, Row, shown
 from gabor_cli.files.formats.text.dialects import find_dialect
 from gabor_cli.files.formats.text.lines import parts
 from gabor_cli.files.formats.text.titles import rate_facts, states_rate
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+from gabor_cli.units import seconds_in
 
 MOST_COLUMNS = 16384
 MOST_TITLE_LINES = 1000
@@ -39,7 +40,7 @@ class Column:
 
 @record
 class TableLayout:
-    """`sample` is the first rows of data, and `facts` what the lines above them say of the rate."""
+    """The form of a table. `sample` is its first rows of data, and `facts` what the titles say of the rate."""
 
     dialect: Dialect
     columns: list[Column]
@@ -52,7 +53,7 @@ class TableLayout:
         return self.sample[0].line
 
     def first_stamp(self, column: Column) -> str:
-        """Midnight if it has none, in which case its first row will be refused."""
+        """The column's first timestamp. Midnight if it has none, in which case its first row will be refused."""
         cells = (row.cell(column.index) for row in self.sample)
         return next((cell for cell in cells if self.dialect.kind(cell) == "stamp"), "00:00:00")
 
@@ -62,7 +63,7 @@ class TableLayout:
 
 
 def _first_lines(source: Source) -> list[str]:
-    """Enough to hold the titles and some data."""
+    """The first lines of a file, enough to hold the titles and some data."""
     lines: list[str] = []
     size = 0
     for _, text in parts(source):
@@ -73,8 +74,8 @@ def _first_lines(source: Source) -> list[str]:
     return lines[: MOST_TITLE_LINES + _SAMPLE_LINES]
 
 
-def _is_value(kind: CellType) -> bool:
-    return kind in ("number", "stamp")
+def _value_columns(kinds: list[CellType]) -> list[int]:
+    return [column for column, kind in enumerate(kinds) if kind in VALUES]
 
 
 def _column_kinds(rows: list[Row], dialect: Dialect) -> list[CellType]:
@@ -82,17 +83,17 @@ def _column_kinds(rows: list[Row], dialect: Dialect) -> list[CellType]:
     judged: list[list[CellType]] = []
     for row in reversed(rows):
         kinds = [dialect.kind(cell) for cell in row.cells]
-        if not row.is_comment and any(map(_is_value, kinds)):
+        if not row.is_comment and _value_columns(kinds):
             judged.append(kinds)
         if len(judged) >= 60 or len(judged) * len(kinds) > _SAMPLE_CELLS:
             break
     # In a short file the titles are among those rows, so only the rows most like the last ones count.
-    patterns = Counter(tuple(map(_is_value, kinds)) for kinds in judged[: max(3, len(judged) // 2)])
-    if not patterns:
+    patterns = [tuple(kind in VALUES for kind in kinds) for kinds in judged]
+    latest = Counter(patterns[: max(3, len(judged) // 2)])
+    if not latest:
         return []
-    usual = max(patterns, key=lambda pattern: (patterns[pattern], sum(pattern)))
-    last = max(at for at, kinds in enumerate(judged) if tuple(map(_is_value, kinds)) == usual)
-    judged = judged[: last + 1]
+    usual = max(latest, key=lambda pattern: (latest[pattern], sum(pattern)))
+    judged = judged[: len(patterns) - patterns[::-1].index(usual)]
     found: list[CellType] = []
     for column in range(max(map(len, judged))):
         counts = Counter(kinds[column] for kinds in judged if column < len(kinds))
@@ -109,19 +110,18 @@ def _column_kinds(rows: list[Row], dialect: Dialect) -> list[CellType]:
 
 def _is_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether the row has a value wherever the data have one."""
-    wanted = ((column, kind) for column, kind in enumerate(kinds) if _is_value(kind))
-    return not row.is_comment and all(dialect.kind(row.cell(column)) == kind for column, kind in wanted)
+    return not row.is_comment and all(dialect.kind(row.cell(at)) == kinds[at] for at in _value_columns(kinds))
 
 
 def _is_faulty_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether a row just above the data belongs to them, so that its fault is reported and not skipped."""
-    wanted = [(dialect.kind(row.cell(column)), kind) for column, kind in enumerate(kinds) if _is_value(kind)]
+    cells = [row.cell(column) for column in _value_columns(kinds)]
+    wanted = [(dialect.kind(row.cell(column)), kinds[column]) for column in _value_columns(kinds)]
     if row.is_comment or _is_numbering(row) or all(set(cell) <= set("-*.?") for cell in row.cells):
         return False
     if all(found in (kind, "missing", "empty") for found, kind in wanted):
         is_title = len(row.cells) == 1 < len(wanted) and row.cell(0).isdigit()
         return not is_title and any(found != "empty" for found, _ in wanted)
-    cells = [row.cell(column) for column, kind in enumerate(kinds) if _is_value(kind)]
     has_digits = all(re.search(r"\d", cell) for cell in cells)
     has_value = any(found == kind for found, kind in wanted)
     has_word = any(re.search(r"[^\W\deE]", cell) for cell in cells)
@@ -130,27 +130,24 @@ def _is_faulty_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
 
 
 def _is_numbering(row: Row) -> bool:
-    """The header that pandas writes for columns without names, after its unnamed index if it has one."""
+    """Whether a row is the header 0,1,2,… that pandas writes for unnamed columns, perhaps after its index."""
     names = row.cells if row.cell(0) else row.cells[1:]
     return names == [str(number) for number in range(len(names))] and (len(names) > 2 or not row.cell(0))
 
 
 def _first_data(rows: list[Row], kinds: list[CellType], dialect: Dialect) -> int | None:
     """The index of the first row of data."""
-    values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
+    values = _value_columns(kinds)
     first = next((at for at, row in enumerate(rows) if _is_data(row, kinds, dialect)), None)
     if first is None:
         return next((at for at, row in enumerate(rows) if _is_faulty_data(row, kinds, dialect)), None)
     for at in range(first + 1, min(first + 4, len(rows) - 1)):
         # Numbers among the titles, if a full header follows them.
         is_header = len(values) > 1 and all(dialect.kind(rows[at].cell(column)) == "text" for column in values)
-        is_repeated = any(rows[at].cells == row.cells for row in rows[:first])
-        if (
-            is_header
-            and not is_repeated
-            and not rows[at].is_comment
-            and (later := _first_data(rows[at:], kinds, dialect))
-        ):
+        is_new_header = (
+            is_header and not rows[at].is_comment and all(rows[at].cells != row.cells for row in rows[:first])
+        )
+        if is_new_header and (later := _first_data(rows[at:], kinds, dialect)):
             return at + later
     has_fractions = len(rows) > first + 1 and not any(cell.isdigit() for cell in rows[first + 1].cells)
     if first == 0 and _is_numbering(rows[0]) and has_fractions:
@@ -182,7 +179,7 @@ def _headings(row: Row, width: int, dialect: Dialect) -> list[str]:
 
 def _header(titles: list[Row], kinds: list[CellType], dialect: Dialect) -> tuple[list[str], list[str]]:
     """The names and the units of the columns, where there are any."""
-    values = [column for column, kind in enumerate(kinds) if _is_value(kind)]
+    values = _value_columns(kinds)
     width = values[-1] + 1
     block: list[list[str]] = []  # the rows of headings, upwards
     for row in reversed(titles):
@@ -190,7 +187,7 @@ def _header(titles: list[Row], kinds: list[CellType], dialect: Dialect) -> tuple
         filled = [cells[column] for column in values if column < len(cells) and cells[column]]
         has_words = any(dialect.kind(cell) == "text" for cell in filled)
         is_numbered = re.match(r"(?i)(x|t|time)\b", cells[0])  # channels with numbers for names, beside the time
-        has_values = any(_is_value(dialect.kind(cell)) for cell in filled) and not is_numbered
+        has_values = any(dialect.kind(cell) in VALUES for cell in filled) and not is_numbered
         fits = len(cells) >= width or (not block and all(map(_is_unit, filled)))
         if row.is_comment and (len(cells) != len(kinds) or may_state_rate(re.split("[:=]", cells[0])[0])):
             fits = False
@@ -216,8 +213,8 @@ def _are_units(cells: list[str], values: list[int]) -> bool:
 
 
 def _side_titles(sample: list[Row], kinds: list[CellType]) -> list[Row]:
-    """Some oscilloscopes write their settings to the left of the first rows."""
-    margin = next(column for column, kind in enumerate(kinds) if _is_value(kind))
+    """The cells to the left of the first rows, where some oscilloscopes write their settings."""
+    margin = _value_columns(kinds)[0]
     return [Row(row.line, row.cells[:margin]) for row in sample[:_SIDE_TITLE_LINES]] if margin > 1 else []
 
 
@@ -231,7 +228,7 @@ def _first_gap(rows: list[Row], first_line: int, width: int, *, has_header: bool
 
 
 def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: list[CellType], dialect: Dialect) -> None:
-    """Where a title may be data, or the first row a header."""
+    """Warn where a title may be data, or the first row a header."""
     name = source.name
     if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
         feedback.warn(f"{name}: line {titles[-1].line} has numbers among its text, and is not taken as data")
@@ -247,7 +244,7 @@ def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: li
 
 
 def find_layout(source: Source) -> TableLayout:
-    """From the first lines of a text file."""
+    """Find the layout of a table from its first lines."""
     lines = _first_lines(source)
     dialect = find_dialect(source, lines) if lines else None
     all_rows = list(dialect.rows(lines, 1, strict=False)) if dialect else []
@@ -258,7 +255,7 @@ def find_layout(source: Source) -> TableLayout:
             "write one sample to a line"
         )
     kinds = _column_kinds(rows, dialect) if dialect else []
-    first = _first_data(rows, kinds, dialect) if dialect and any(map(_is_value, kinds)) else None
+    first = _first_data(rows, kinds, dialect) if dialect and _value_columns(kinds) else None
     if dialect is None or first is None or rows[first].line > MOST_TITLE_LINES + 1:
         raise source.error(
             f"is text with no rows of numbers in its first {MOST_TITLE_LINES} lines (or "
@@ -281,7 +278,7 @@ def find_layout(source: Source) -> TableLayout:
 
 
 def _has_row_names(sample: list[Row]) -> bool:
-    """R numbers its rows in quotes, and leaves that column out of the header."""
+    """Whether the rows are numbered in quotes, as by R, which leaves that column out of the header."""
     return all(row.text.startswith(f'"{number}"') for number, row in enumerate(sample[:9], 1))
 
 

@@ -30,7 +30,7 @@ codecs.register_error(_CODE_PAGE, _as_code_page)
 
 
 def _decoder(source: Source) -> codecs.IncrementalDecoder:
-    """By the byte-order mark, or by where the zeros of wide characters fall."""
+    """The decoder that the byte-order mark asks for, or else the places of the zeros in wide characters."""
     head = source.read(0, 512)
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
     for zeros, others, name in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
@@ -49,7 +49,7 @@ def opening_text(source: Source, count: int) -> str | None:
 
 
 def _with_line_feeds(text: str) -> str:
-    """Python's decoder is several times faster than `replace`, but takes \\r\\r\\n for two line ends."""
+    """Turn every line end into \\n. Python's decoder is much faster than `replace`, but takes \\r\\r\\n for two."""
     decoder = io.IncrementalNewlineDecoder(None, translate=True)
     translated = decoder.decode(text, final=True)
     if decoder.newlines == "\r\n":

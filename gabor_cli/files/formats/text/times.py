@@ -4,7 +4,7 @@ Rounded times stay within half a unit of their last digit from a straight line, 
 later ones by a whole step. The column is kept in a temporary file, so that it can be judged once the line is known.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 
 import numpy as np
@@ -35,13 +35,12 @@ def _decades(times: Array) -> Array:
     return decades
 
 
-def _last_digit(values: Array, unit: float, slack: float) -> float:
+def _last_digit(blocks: Iterable[Array], unit: float, slack: float) -> float:
     """The largest power of ten, from `unit` down, of which all values are multiples; 0 if there is none."""
-    while unit > 20 * slack:
-        if (np.abs(values - np.rint(values / unit) * unit) <= slack).all():
-            return unit
-        unit /= 10
-    return 0.0
+    for values in blocks:
+        while unit > 20 * slack and (np.abs(values - np.rint(values / unit) * unit) > slack).any():
+            unit /= 10
+    return unit if unit > 20 * slack else 0.0
 
 
 class TimeColumn:
@@ -51,9 +50,7 @@ class TimeColumn:
         with explaining_scratch_errors():
             self._descriptor = scratch_file(resources).fileno()
         self.count = 0
-        self.first = 0.0
-        self.last = 0.0
-        self._largest = 0.0
+        self.first = self.last = self._largest = 0.0
 
     def add(self, times: Array, lines: Array) -> None:
         rows = np.stack([times, lines], axis=1, dtype=np.float64)
@@ -72,10 +69,6 @@ class TimeColumn:
             descriptors.read_into(self._descriptor, rows, 16 * start)
             yield np.arange(start, start + len(rows), dtype=np.float64), rows[:, 0], rows[:, 1]
 
-    @property
-    def _mean_step(self) -> float:
-        return (self.last - self.first) / (self.count - 1)
-
     def _residuals(self, rows: Array, times: Array, line: tuple[float, float]) -> Array:
         """The distances from a line, given as its step and its height above the first time in the middle row."""
         step, middle = line
@@ -84,7 +77,7 @@ class TimeColumn:
 
     def _fit(self) -> tuple[float, float]:
         """The line of least squares, found as a small change to the line through the ends."""
-        ends = (self._mean_step, (self.last - self.first) / 2)
+        ends = ((self.last - self.first) / (self.count - 1), (self.last - self.first) / 2)
         total = 0.0
         moment = 0.0
         for rows, times, _ in self._blocks():
@@ -92,20 +85,6 @@ class TimeColumn:
             total += residuals.sum()
             moment += (residuals * (rows[1:] - (self.count - 1) / 2)).sum()
         return ends[0] + 12 * moment / (self.count**3 - self.count), ends[1] + total / self.count
-
-    def _fixed_rounding(self) -> float:
-        """The last digit's unit, if the decimals are fixed."""
-        fixed = min(float(_decades(np.array(self._largest))), 1.0)
-        for _, times, _ in self._blocks():
-            fixed = _last_digit(times, fixed, 4 * _DOUBLE * self._largest)
-        return fixed
-
-    def _relative_rounding(self) -> float:
-        """The last digit's unit relative to the first digit's, if the number of digits is fixed."""
-        relative = 1e-3  # no program writes times with fewer than four digits
-        for _, times, _ in self._blocks():
-            relative = _last_digit(times / _decades(times), relative, 100 * _DOUBLE)
-        return relative
 
     def _first_step(self, usual: float, tolerance: float, relative: float = 0.0) -> Uneven | None:
         for _, times, lines in self._blocks():
@@ -117,19 +96,16 @@ class TimeColumn:
         return None
 
     def _rare_step(self, step: float, unit: float) -> Uneven | None:
-        """Where the step is about one unit of the last digit, only its rarity tells a lost row from rounding."""
+        """Find a lost row where the step is about one unit of the last digit: only rarity tells it from rounding."""
         if not unit or round(step / unit) not in (1, 2):
             return None
         usual = round(step / unit) * unit
         others = sum(int((np.abs(np.diff(times) - usual) > unit / 2).sum()) for _, times, _ in self._blocks())
         return self._first_step(usual, unit / 2) if others < max(3, _RARE * self.count) else None
 
+    @np.errstate(all="ignore")
     def even_step(self) -> tuple[float, float] | Uneven:
         """The step and how well it is known, relative to itself. There must be two times or more."""
-        with np.errstate(all="ignore"):
-            return self._even_step()
-
-    def _even_step(self) -> tuple[float, float] | Uneven:
         line = self._fit()
         step = line[0]
         slack = _JITTER * abs(step) + 2 * _DOUBLE * self._largest
@@ -140,10 +116,13 @@ class TimeColumn:
         uncertainty = (2 * farthest + 2 * _DOUBLE * self._largest) / (self.count - 1)
         if is_rising and farthest <= slack:
             return step, uncertainty / step
-        fixed = self._fixed_rounding()
+        # The last digit's unit, if the number of decimals is fixed.
+        coarsest = min(float(_decades(np.array(self._largest))), 1.0)
+        fixed = _last_digit((times for _, times, _ in self._blocks()), coarsest, 4 * _DOUBLE * self._largest)
         if is_rising and farthest <= slack + 0.55 * fixed:  # the least that is allowed below, and found much faster
             return self._rare_step(step, fixed) or (step, uncertainty / step)
-        relative = self._relative_rounding()
+        # The last digit's unit relative to the first's, if the number of digits is fixed: four or more.
+        relative = _last_digit((times / _decades(times) for _, times, _ in self._blocks()), 1e-3, 100 * _DOUBLE)
         _, times, lines = next(self._blocks())
         usual = float(np.median(np.diff(times)))
         worst = (0.0, Uneven(int(lines[1]), float(times[1] - times[0]), usual))
@@ -161,7 +140,7 @@ class TimeColumn:
         return beyond_rounding or self._first_step(usual, abs(usual) / 2) or worst[1]
 
     def rate(self, step: float, uncertainty: float, seconds: float) -> float:
-        """In Hz, for times in units of `seconds`. One that gives the times to the last bit is found exactly."""
+        """The rate in Hz, for times in units of `seconds`. A rate that gives them to the last bit is found exactly."""
         rate = roundest_rate(step * seconds, uncertainty + _DOUBLE)
         first_sample = np.rint(self.first * rate)
         if seconds != 1 or not self.last or uncertainty > 1e-9:

@@ -1,4 +1,7 @@
-"""Dates and times of day as seconds. Cells of one shape are read together, as a matrix of digits."""
+"""Dates and times of day as seconds. Cells of one shape are read together, as a matrix of digits.
+
+NumPy reads only ISO 8601 and deprecates its zones, and `strptime` takes a known format and one cell at a time.
+"""
 
 import re
 from functools import lru_cache
@@ -28,7 +31,7 @@ _AS_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 class StampError(Exception):
-    """Its argument is the index of a cell that is no date or time."""
+    """A cell is no date or time. The argument is its index."""
 
 
 @lru_cache(256)
@@ -49,7 +52,7 @@ def is_stamp(cell: str) -> bool:
 
 
 def stamp_parts(cell: str) -> tuple[bool, bool]:
-    """Whether it has a date, and whether it has a time of day."""
+    """Whether a timestamp has a date, and whether it has a time of day."""
     found = _match(cell)
     assert found
     return "year" in found.groupdict(), found["minutes"] is not None

@@ -2,8 +2,9 @@
 
 import re
 
-from gabor_cli.files.contents.rates import hertz_in, may_state_rate, seconds_in
+from gabor_cli.files.contents.rates import may_state_rate
 from gabor_cli.files.formats.text.cells import SPACE, Dialect, Row
+from gabor_cli.units import is_time_or_rate
 
 _MOST_CELLS = 64  # that are looked at in a title
 _LONGEST_UNIT = 12  # characters
@@ -14,21 +15,17 @@ def _begins_with_number(cell: str) -> bool:
     return re.match(r"\+?[.,]?\d", cell) is not None
 
 
-def _is_known_unit(cell: str) -> bool:
-    return bool(seconds_in(cell) or hertz_in(cell))
-
-
 def _value(name: str, cells: list[str]) -> str | None:
-    """From the cells that follow a name: a number with its unit on either side, or the unit that the name asks for."""
+    """The value after a name: a number with its unit on either side, or the unit that the name asks for."""
     first, second = [*cells, "", ""][:2]
     if not _begins_with_number(first):
         if name.lower().endswith(("unit", "units")):
             return first or None
-        return f"{second} {first}" if _is_known_unit(first) and _begins_with_number(second) else None
-    if _begins_with_number(second) and not _is_known_unit(second):  # one for each channel, which must agree
+        return f"{second} {first}" if is_time_or_rate(first) and _begins_with_number(second) else None
+    if _begins_with_number(second) and not is_time_or_rate(second):  # one for each channel, which must agree
         return first if set(filter(_begins_with_number, cells)) == {first} else f"{first} and {second}"
     may_be_unit = len(cells) == 2 and len(second) <= _LONGEST_UNIT and not first[-1].isalpha()
-    return f"{first} {second}" if _is_known_unit(second) or may_be_unit else first
+    return f"{first} {second}" if is_time_or_rate(second) or may_be_unit else first
 
 
 def _title_cells(row: Row, dialect: Dialect) -> list[str]:
@@ -76,6 +73,5 @@ def rate_facts(titles: list[Row], dialect: Dialect) -> dict[str, str]:
     for name, text in facts.items():
         digits, unit = _NUMBER_AND_REST.findall(text)[0]
         readings = (Dialect(SPACE, decimal).number(digits) for decimal in (dialect.decimal, ".", ","))
-        if (number := next((number for number in readings if number is not None), None)) is not None:
-            facts[name] = f"{number!r}{unit}"
+        facts[name] = next((f"{number!r}{unit}" for number in readings if number is not None), text)
     return facts

@@ -23,7 +23,7 @@ def _without_ones(shape: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _remedy(found: tuple[int, ...], wanted: tuple[int, ...], foreign_advice: str) -> str:
-    """For two shapes that differ, and have no axes of size 1."""
+    """Advice on how to reconcile two shapes that differ, and have no axes of size 1."""
     if found == wanted[::-1]:
         return f"transpose it{foreign_advice}"
     if len(found) == len(wanted) > 1 and found[:-2] == wanted[:-2]:

@@ -92,7 +92,7 @@ def write_image(destination: Destination, image: Stream, origin: Origin) -> None
 def write_table_or_result(
     destination: Destination, container: str, table: Callable[[], Table], result: Callable[[], Result]
 ) -> None:
-    """For what can be either: the table if the format `container` holds tables."""
+    """Write the table if the format `container` holds tables, and otherwise the result."""
     if write := format_named(container).write_table:
         write(destination, table())
     else:

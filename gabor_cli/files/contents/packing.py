@@ -74,7 +74,7 @@ class Packing:
 
 
 def _numbers(attrs: Mapping[str, Any], key: str, name: str, count: int | None = None) -> list[Any]:
-    """None of them if the attribute is absent."""
+    """The numbers in an attribute, or none if it is absent."""
     if key not in attrs:
         return []
     values = attrs[key] if isinstance(attrs[key], list) else [attrs[key]]

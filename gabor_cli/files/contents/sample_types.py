@@ -53,12 +53,12 @@ def _from_match(match: re.Match[str] | None) -> RawType | None:
 
 
 def sigmf_type(name: str) -> RawType | None:
-    """By SigMF's own name only."""
+    """The sample type that has this name in SigMF, without aliases."""
     return _from_match(_NAME.fullmatch(name))
 
 
 def raw_type(text: str) -> RawType | None:
-    """By SigMF's name or a usual alias, such as cs16 or s16le. The order is little-endian unless it is stated."""
+    """The sample type of a SigMF name or an alias such as cs16 or s16le. It is little-endian unless stated."""
     text = text.lower()
     return _from_match(_ALIAS.fullmatch(_OTHER_NAMES.get(text, text)))
 

@@ -62,7 +62,7 @@ class Origin:
 def finite_only(
     stream: Stream, name: str, sampling: Sampling | None = None, row: str = "sample", precision: str = "double"
 ) -> Stream:
-    """The same stream, which stops the job at a value that is NaN, infinite or about to overflow, and says where."""
+    """Make a stream stop the job at a value that is NaN, infinite or about to overflow, and say where."""
     largest = np.float64(np.finfo(FLOAT_TYPES[precision]).max) ** 0.75
 
     def check(block: Array, start: int) -> Array:

@@ -61,7 +61,7 @@ class StoredArray:
 
     @property
     def value_type(self) -> DType:
-        """Of the numbers that it gives."""
+        """The type of the numbers that it gives."""
         return self.packing.dtype if self.packing else np.dtype(number_type(self.dtype))
 
     @property
@@ -69,7 +69,7 @@ class StoredArray:
         return self.shape[::-1] if self.reversed_axes else self.shape
 
     def stream(self, row_axis: int) -> Stream:
-        """With the stored axes before `row_axis` merged into lanes."""
+        """The values, with the stored axes before `row_axis` merged into lanes."""
 
         def place(index: tuple[int, ...]) -> str:
             stored = (*map(int, np.unravel_index(index[0], self.shape[:row_axis])), *index[1:])
@@ -79,7 +79,7 @@ class StoredArray:
         return self.packing.unpack(stream, self.name, place) if self.packing else stream
 
     def packed_stream(self, row_axis: int) -> Stream:
-        """The same before `packing` is undone."""
+        """The values as they are stored, before `packing` is undone, with the axes before `row_axis` as lanes."""
         return _as_numbers(self.reader(row_axis))
 
     def flat(self) -> Stream:
@@ -129,7 +129,7 @@ def with_member(source: Source, member: str) -> str:
 
 
 def candidates(arrays: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
-    """Those that are more than one number."""
+    """The arrays that are more than one number."""
     return {name: shape for name, shape in arrays.items() if prod(shape) > 1}
 
 

@@ -35,7 +35,7 @@ def origin_attributes(origin: Origin) -> dict[str, Any]:
 
 
 def read_origin(attrs: dict[str, Any]) -> Origin:
-    """For use within `Hdf5File.reading`, which reports an unknown sample format as damage."""
+    """The origin in a file's attributes. Within `Hdf5File.reading`, an unknown sample format is reported as damage."""
     origin = Origin(**{field: attrs[name] for name, field in (_ALWAYS | _UNLESS_DEFAULT).items() if name in attrs})
     if not origin.has_full_scale:
         np.dtype(origin.sample_format)

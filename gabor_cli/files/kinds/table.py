@@ -51,7 +51,7 @@ def kind_of_file(source: Source) -> Kind | None:
 
 
 def kind_of(source: Source) -> Kind | None:
-    """The same for a file that is taken whole. One of its members is a plain array."""
+    """The kind of one of our files, if it is taken whole. A member that is picked from it is a plain array."""
     return None if source.member else kind_of_file(source)
 
 

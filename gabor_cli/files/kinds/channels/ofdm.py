@@ -62,7 +62,7 @@ def curves_result(curves: ErrorCurves, attrs: dict[str, Any]) -> Result:
 
 
 def read_curves(source: Source) -> ErrorCurves:
-    """The inverse of `curves_result`."""
+    """The error rates that a file of kind `ofdm` holds."""
     file = open_result(source, KIND.name, wanted="the result of gabor ofdm")
     measure: Literal["snr", "esn0"] = "esn0" if "esn0" in file.root else "snr"
     with file.reading():

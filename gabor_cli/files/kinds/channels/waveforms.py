@@ -45,7 +45,7 @@ def _read_pulse(file: "Hdf5File", name: str) -> Pulse:
 
 
 def read_waveform(file: "Hdf5File", group: str) -> Waveform:
-    """The inverse of `waveform_group`."""
+    """The pulse that a group holds as a piecewise Legendre series."""
     with file.reading():
         attrs = file.attributes(group)
         if not (attrs["symbol_period"] > 0 and attrs["carrier_spacing"] > 0 and np.isfinite(attrs["timing"])):

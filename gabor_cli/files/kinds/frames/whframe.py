@@ -48,6 +48,6 @@ def read_lattice(source: Source) -> tuple[RealLattice, float]:
 
 
 def read_factors(source: Source) -> dict[str, Any]:
-    """Those of P, Q and H that the file holds, as CSR matrices."""
+    """Whichever of the factors P, Q and H the file holds, as CSR matrices."""
     file = open_result(source, KIND.name, wanted=_WANTED)
     return {name: file.load_sparse(f"factors/{name}") for name in "PQH" if f"factors/{name}" in file.root}

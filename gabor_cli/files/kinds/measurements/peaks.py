@@ -92,7 +92,7 @@ def peaks_result(peaks: Stream, stored: Coefficients) -> Result:
 
 
 def read_peaks(source: Source) -> StoredPeaks:
-    """The inverse of `peaks_result`. Frequencies stay in the file's unit."""
+    """The peaks that a file holds. Frequencies stay in the file's unit."""
     file = open_result(source, KIND.name, wanted="the result of gabor peaks")
     attrs = file.attrs
     with file.reading():

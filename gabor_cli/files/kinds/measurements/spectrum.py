@@ -61,7 +61,7 @@ class Spectrum:
 
 
 def read_spectrum(source: Source) -> Spectrum:
-    """The inverse of `Spectrum.result`."""
+    """The spectrum that a file holds."""
     file = open_result(source, KIND.name, wanted="the result of gabor spectrum")
     with file.reading():
         values = file.load("spectrum")

@@ -27,7 +27,7 @@ class ZakPlanes:
     matlab: bool = False
 
     def frequencies(self) -> Array:
-        """Those of the rows, in cycles per sample."""
+        """The frequencies of the rows, in cycles per sample."""
         return zak_frequencies(*self.stream.shape[1:])
 
     @property
@@ -60,7 +60,7 @@ class ZakPlanes:
 
 
 def read_zak(source: Source) -> ZakPlanes:
-    """The inverse of `ZakPlanes.result`."""
+    """The Zak transform that a file holds. Any other kind is refused."""
     file = open_result(source, KIND.name, wanted="a 'zak' file")
     with file.reading():
         array = file.array("coefficients")

@@ -5,6 +5,7 @@ import select
 import struct
 import subprocess
 import threading
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import soundfile
 from gabor_cli.engine.numerics import fft
 from gabor_cli.files.access import pipe
 from tests.driver import noise
-from tests.files.formats.audio.recordings import APE_FOOTER_ONLY, ID3V1, ape_tag
+from tests.files.formats.audio.recordings import APE_FOOTER_ONLY, ID3V1, ape_tag, chunk, wav_of_chunks
 
 RATE = 48000
 NOTCH = "multiply {} --frequency 1k:2k"
@@ -163,3 +164,29 @@ def test_samples_beyond_the_stated_size_are_read_from_a_file_or_a_pipe(gabor, pi
     for audio, messages in both_readings(gabor, piped, data + data[44:] + LONG_APE):
         assert audio == 2 * data[44:]
         assert "than its header states" in messages
+
+
+@pytest.mark.parametrize(
+    "between", [chunk(b"kiwi", bytes(10)), chunk(b"note", b"odd"), b""], ids=["kiwi", "odd", "bare"]
+)
+def test_every_data_chunk_is_read_from_a_file_or_a_pipe(gabor, piped, between):
+    audio = np.random.default_rng(0).bytes(12_000)
+    edges = [0, 2048, 4096, 4096, 4101, 9000, 12_000]  # with an empty chunk, and one that ends within a sample
+    data = wav_of_chunks(*(between + chunk(b"data", audio[start:stop]) for start, stop in pairwise(edges)))
+    for found, messages in both_readings(gabor, piped, 2 * data):
+        assert found == 2 * audio
+        assert "warning" not in messages
+    for cut, left in ((1000, 11_000), (3004, 9000)):
+        for found, messages in both_readings(gabor, piped, data[:-cut]):
+            assert found == audio[:left]
+            assert messages.count("cut short") == 1
+    Path("out.wav").write_bytes(piped(NOTCH, data))
+    assert soundfile.info("out.wav").frames == 3000
+
+
+@pytest.mark.parametrize("rest", [chunk(b"dat2", b"\1" * 6000), b"\1" * 6008], ids=["chunk", "stray"])
+def test_a_large_part_that_is_not_used_is_warned_of(gabor, piped, rest):
+    audio = np.random.default_rng(0).bytes(4000)
+    for found, messages in both_readings(gabor, piped, wav_of_chunks(chunk(b"data", audio), rest)):
+        assert found == audio
+        assert "6.01 kB after its samples that are not used, 60% of it" in messages

@@ -59,11 +59,14 @@ class Lookahead:
     A read waits for its bytes. Those that lie too far ahead to be held look like the end.
     """
 
-    size = 1 << 62  # not yet known
-
     def __init__(self, pipe: Pipe) -> None:
         self.pipe = pipe
         self.name = pipe.name
+        self.size = 1 << 62  # until the end is reached
+
+    def skip_to_end(self) -> None:
+        self.pipe.skip_to(self.size)
+        self.size = self.pipe.position
 
     def read(self, offset: int, count: int) -> bytes:
         ahead = offset - self.pipe.position

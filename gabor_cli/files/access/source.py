@@ -10,7 +10,8 @@ from typing import IO, Any, TypeVar
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.pipe import Lookahead, Pipe
 from gabor_cli.records import record
-from gabor_cli.system import descriptors, paths, staging, standard_streams
+from gabor_cli.system import descriptors, feedback, paths, staging, standard_streams
+from gabor_cli.system.limits import format_size
 
 Value = TypeVar("Value")
 GoLive = Callable[[str, Pipe], bytes | None]
@@ -67,6 +68,15 @@ class Source:
 
 
 FileOrPipe = Source | Lookahead
+
+
+def warn_of_unused(name: str, unused: int, size: int) -> None:
+    """Warn if the `unused` bytes after an input's samples are a large part of its `size`."""
+    if unused > max(size // 10, 1024):
+        feedback.warn(
+            f"{name} has {format_size(unused)} after its samples that are not used, {unused / size:.0%} of it; "
+            "if they are samples too, split or convert the file"
+        )
 
 
 class PositionedFile(io.RawIOBase):

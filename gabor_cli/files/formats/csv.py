@@ -24,10 +24,10 @@ _WRITTEN_CELLS = 1 << 15  # at a time
 
 def _sniff(source: Source) -> bool:
     """Text with a digit in it, or with a name that says so."""
-    if opening_text(source, 4096) is None:
+    if (opening := opening_text(source, 4096)) is None:
         return False
     is_named = source.name.lower().endswith((".csv", ".tsv"))
-    return is_named or re.search("[0-9]", opening_text(source, 1 << 18) or "0") is not None
+    return is_named or re.search("[0-9]", opening_text(source, 1 << 18) or opening) is not None
 
 
 def _table(source: Source) -> "TextTable":

@@ -14,6 +14,7 @@ from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.binary_arrays import raw_stream, write_with_header
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.files.access.source import warn_of_unused
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.result import Result
 from gabor_cli.files.contents.stored import StoredArray, lane_shape, number_type
@@ -46,6 +47,7 @@ def open_npy(name: str, file: IO[bytes]) -> StoredArray:
     stored = shape[::-1] if fortran else shape
     if (missing := offset + prod(shape) * dtype.itemsize - descriptors.size(file.fileno())) > 0:
         raise GaborError(f"{name} is cut short by {missing} bytes; copy or save it again")
+    warn_of_unused(name, -missing, descriptors.size(file.fileno()))
     return StoredArray(
         name, stored, dtype, lambda axis: raw_stream(name, file, offset, dtype, lane_shape(stored, axis)), fortran
     )

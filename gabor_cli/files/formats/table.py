@@ -77,9 +77,19 @@ def format_named(name: str) -> "Format":
 
 
 def sigmf_pair(path: str) -> tuple[str, str] | None:
-    """The metadata and the data of a SigMF recording, from the name of either."""
-    stem, extension = paths.split_extension(path)
-    return (f"{stem}.sigmf-meta", f"{stem}.sigmf-data") if extension.lower() in (".sigmf-meta", ".sigmf-data") else None
+    """The metadata and the data of a SigMF recording, from the name of either.
+
+    The other extension is in the case of the given one, unless only a file in another case exists.
+    """
+    if not path.lower().endswith((".sigmf-meta", ".sigmf-data")):
+        return None
+    is_metadata = path.lower().endswith("meta")
+    ending = "data" if is_metadata else "meta"
+    stem = paths.split_extension(path)[0]
+    alike = path[:-4] + (ending.upper() if path[-4:].isupper() else ending)
+    spellings = (alike, f"{stem}.sigmf-{ending}", f"{stem}.SIGMF-{ending.upper()}")
+    other = next(filter(paths.is_file, spellings), alike)
+    return (path, other) if is_metadata else (other, path)
 
 
 def written_paths(destination: Destination) -> tuple[str, ...]:

@@ -178,6 +178,7 @@ def test_headers_and_a_trailer_are_no_samples(gabor, blocks):
     ("second", "phrase"),
     [
         ({"frequency": 2e8}, "retunes from 100000000 to 200000000 Hz at sample 200"),
+        ({}, "retunes from 100000000 to an unstated frequency at sample 200"),
         ({"global_index": 900}, "gap in time before sample 200"),
         ({"datetime": "2024-05-01T10:00:09Z"}, "gap in time"),
         ({"datetime": "2024-05-01T10:00:00.2Z", "frequency": 1e8}, ""),
@@ -189,8 +190,57 @@ def test_captures_that_break_the_signal(gabor, second, phrase):
     message = gabor("info x.sigmf-meta").err
     assert phrase in message
     assert bool(message) == bool(phrase)
-    assert gabor.json("info x.sigmf-meta --time 0.2:")["center_frequency"] == second.get("frequency", 1e8)
+    assert gabor.json("info x.sigmf-meta --time 0.2:").get("center_frequency") == second.get("frequency")
     assert gabor.err == ""
+
+
+def segments(name, key):
+    return json.loads(Path(name).read_text())[key]
+
+
+def test_the_fields_of_a_capture_apply_to_it_alone(gabor):
+    captures = [{"sample_start": 0, "frequency": 1e8}, {"sample_start": 200, "global_index": 200}]
+    record("x", captures=captures)
+    gabor("multiply x.sigmf-meta --time 0: --gain 1 -M 8 -o y.sigmf-meta")
+    assert segments("y.sigmf-meta", "captures") == segments("x.sigmf-meta", "captures")
+    gabor("dgt x.sigmf-meta --time 0.05: -M 8 -o c.h5")("idgt c.h5 -o y.sigmf-meta")
+    assert [own["core:global_index"] for own in segments("y.sigmf-meta", "captures")] == [50, 200]
+    record("x", captures=[{"sample_start": 0}, {"sample_start": 200, "frequency": 1e8}])
+    assert gabor.json("info x.sigmf-meta").get("center_frequency") is None
+
+
+@pytest.mark.parametrize(("span", "kept"), [("0.1:", {"a": 0, "b": 150}), ("0.2:", {"b": 50}), ("0.3:", {"b": 0})])
+def test_an_annotation_without_a_count_ends_with_its_capture(gabor, span, kept):
+    notes = [{"sample_start": 50, "label": "a"}, {"sample_start": 250, "label": "b"}]
+    record("x", captures=[{"sample_start": 0}, {"sample_start": 200}], annotations=notes)
+    gabor(f"dgt x.sigmf-meta --time {span} -M 8 -o c.h5")("idgt c.h5 -o y.sigmf-meta")
+    assert {own["core:label"]: own["core:sample_start"] for own in segments("y.sigmf-meta", "annotations")} == kept
+
+
+@pytest.mark.parametrize("optional", [False, True])
+def test_an_extension_that_is_required_is_warned_of(gabor, optional):
+    record("x", extensions=[{"name": "scrambler", "version": "1.0.0", "optional": optional}])
+    assert ('extension "scrambler"' in gabor("info x.sigmf-meta").err) != optional
+
+
+def test_metadata_only_matters_only_without_a_dataset(gabor):
+    values = record("x", metadata_only=True)
+    assert error(through(gabor, "x.sigmf-meta"), values) < 1e-14
+    os.unlink("x.sigmf-data")
+    gabor.fails("info x.sigmf-meta", "core:metadata_only")
+
+
+@pytest.mark.parametrize("names", [("x.SIGMF-META", "x.SIGMF-DATA"), ("x.sigmf-meta", "x.SIGMF-DATA")])
+def test_extensions_in_capitals(gabor, names):
+    values = record("a")
+    with tarfile.open("x.SIGMF", "w") as tar:
+        for old, new in zip(("a.sigmf-meta", "a.sigmf-data"), names, strict=True):
+            os.rename(old, new)
+            tar.add(new)
+    for name in (*names, "x.SIGMF"):
+        assert error(through(gabor, name), values) < 1e-14
+    gabor("idgt c.h5 -o y.SIGMF-DATA")
+    assert sorted(map(str, Path().glob("y.*"))) == ["y.SIGMF-DATA", "y.SIGMF-META"]
 
 
 def test_recordings_that_lack_a_part(gabor):

@@ -13,6 +13,7 @@ from gabor_cli.files.formats.audio import tags
 from gabor_cli.files.formats.audio.compressed import media_containers, ogg_pages
 from gabor_cli.files.formats.audio.headers import apple, au, wav
 from gabor_cli.files.formats.audio.in_place import read_described
+from gabor_cli.files.formats.radio_clues import flags_for_raw
 
 _HEADERS = (
     (wav.is_wave64, wav.read_layout),
@@ -30,15 +31,16 @@ def _has_signature(source: Source) -> bool:
     return head.startswith(_RARE_MARKS) or any(test(head) for test in tests)
 
 
-def _unknown_refusal(source: Source, is_tagged: bool) -> GaborError:
+def _unknown_refusal(source: Source, reading: Reading, is_tagged: bool) -> GaborError:
     if is_tagged:
         return source.error(
             "has an ID3 tag, but no audio that is known follows it (MP3 of a free bit rate is not read); check that "
             "it is whole, or convert it to WAV"
         )
+    flags = flags_for_raw(source.name, reading)
     return source.error(
         "is in no format that is known; for samples without a header give --raw TYPE (such as ri16_le or cf32_le) "
-        "and --rate, or else convert it to WAV, FLAC, NPY or HDF5"
+        "and --rate, or else convert it to WAV, FLAC, NPY or HDF5" + (flags and f". Its name suggests {flags}")
     )
 
 
@@ -58,7 +60,7 @@ def _read_compressed(source: Source, reading: Reading, start: int) -> Signal:
         return spooled_signal(source, reading, name, other_containers.decode_container(source))
     if (first := mpeg.first_frame(source, start)) is not None:
         return spooled_signal(source, reading, "MPEG audio", mpeg.decode_mpeg(source, range(first, source.size)))
-    raise _unknown_refusal(source, is_tagged=start > 0)
+    raise _unknown_refusal(source, reading, is_tagged=start > 0)
 
 
 def read_audio(source: Source, reading: Reading) -> Signal:

@@ -1,7 +1,8 @@
 """What is said about a file that is cut off, damaged or not of one piece, in the same words for every container."""
 
 from gabor_cli.errors import GaborError
-from gabor_cli.files.access.source import FileOrPipe, Source
+from gabor_cli.files.access.source import FileOrPipe, Source, warn_of_unused
+from gabor_cli.files.formats.audio import tags
 from gabor_cli.system import feedback
 
 MOST_CHUNKS = 10_000  # in one header
@@ -16,7 +17,7 @@ def warn_cut(source: FileOrPipe, present: int, promised: int, rate: float) -> No
         )
 
 
-def warn_unfinished(source: Source) -> None:
+def warn_unfinished(source: FileOrPipe) -> None:
     """Warn of a cut where the whole length is not known."""
     feedback.warn(f"{source.name} is cut short: it ends in the middle of its audio; using the samples that are there")
 
@@ -65,3 +66,11 @@ def changing_stream(source: FileOrPipe, seconds: float, before: str, after: str)
 def stream_description(channels: int, rate: float | None, sample_format: str) -> str:
     counted = "1 channel" if channels == 1 else f"{channels} channels"
     return f"{counted} of {sample_format} at {rate:.9g} Hz"
+
+
+def warn_of_rest(source: Source, start: int, stop: int) -> None:
+    """Warn if these bytes after the audio are a large part of the file, and more than tags and zeros."""
+    start = tags.after_tags(source, start)
+    stop = tags.before_tags(source, start, stop)
+    if stop > start and source.read(start, min(stop - start, 1 << 20)).strip(b"\0"):
+        warn_of_unused(source.name, stop - start, source.size)

@@ -14,7 +14,7 @@ def _read(source: Source, reading: Reading) -> Signal:
     if source.pipe:
         from gabor_cli.files.formats.audio.live_wav import read_live
 
-        return read_live(source, source.pipe)
+        return read_live(source, source.pipe, reading)
     return read_described(source, reading, 0, is_wav, read_layout)
 
 

@@ -13,6 +13,7 @@ from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.formats.radio import samples
+from gabor_cli.files.formats.radio_clues import note_raw_name
 from gabor_cli.files.formats.table import holding
 from gabor_cli.files.formats.unsupported import known_refusal
 from gabor_cli.system import feedback, paths
@@ -34,6 +35,8 @@ def _read(source: Source, reading: Reading) -> Signal:
         feedback.warn(f"{refusal}. As --raw is given, its bytes are taken for samples all the same")
     raw = reading.raw or _type_of_path(source.name)
     assert raw
+    if raw.is_complex:
+        note_raw_name(source.name, reading)
     channels = reading.raw_channels or 1
     if source.pipe:
         silence = np.full((channels, 2) if raw.is_complex else channels, raw.zero, raw.part_type)

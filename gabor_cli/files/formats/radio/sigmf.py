@@ -72,7 +72,8 @@ def _open_metadata(source: Source, reading: Reading) -> tuple[Metadata, str]:
         metadata = read_metadata(path, file.read(0, file.size), reading)
     if metadata.dataset:
         return metadata, paths.join(paths.split(path)[0], metadata.dataset)
-    return metadata, f"{paths.split_extension(path)[0]}.sigmf-data"
+    pair = sigmf_pair(source.path or source.name)
+    return metadata, pair[1] if pair else f"{paths.split_extension(path)[0]}.sigmf-data"
 
 
 def _linked_files(source: Source) -> list[str]:
@@ -83,6 +84,7 @@ def _linked_files(source: Source) -> list[str]:
 def _read(source: Source, reading: Reading) -> Signal:
     metadata, path = _open_metadata(source, reading)
     if not paths.is_file(path):
+        metadata.refuse_if_alone(source.name)
         raise GaborError(f"{source.name} is SigMF metadata, and its samples in {path} are missing; put them beside it")
     data = source.resources.enter_context(open_source(path))
     if not metadata.headers and (refusal := known_refusal(data)):

@@ -73,8 +73,8 @@ def _entries(source: Source) -> Iterator[dict[str, _Entry]]:
 
 def _recordings(entries: dict[str, _Entry]) -> list[str]:
     """The names of the recordings, without their extension and without the side files that macOS adds."""
-    names = (name for name in entries if name.endswith(_META) and not paths.split(name)[1].startswith("._"))
-    return [name.removesuffix(_META) for name in names]
+    names = (name for name in entries if name.lower().endswith(_META) and not paths.split(name)[1].startswith("._"))
+    return [name[: -len(_META)] for name in names]
 
 
 def _chosen(source: Source, recordings: list[str]) -> str:
@@ -87,16 +87,24 @@ def _chosen(source: Source, recordings: list[str]) -> str:
     return wanted[0]
 
 
+def _entry(entries: dict[str, _Entry], stem: str, extension: str) -> _Entry | None:
+    """The file of this name, with its extension in any case."""
+    names = (name for name in entries if name.startswith(stem) and name[len(stem) :].lower() == extension)
+    return entries.get(next(names, ""))
+
+
 def _read(source: Source, reading: Reading) -> Signal:
     with _entries(source) as entries:
         stem = _chosen(source, _recordings(entries))
-        described = entries[stem + _META]
+        described = _entry(entries, stem, _META)
+        assert described
         require_small(source.name, described.size)
         metadata = read_metadata(source.name, described.open().read(), reading)
         name = paths.join(paths.split(stem)[0], metadata.dataset) if metadata.dataset else f"{stem}.sigmf-data"
-        if name not in entries:
+        data = entries.get(name) if metadata.dataset else _entry(entries, stem, ".sigmf-data")
+        if data is None:
+            metadata.refuse_if_alone(source.name)
             raise source.error(f"is a SigMF archive that lacks the samples in {name}; make it again")
-        data = entries[name]
         if data.offset is not None:
             return dataset_signal(source.name, metadata, source, data.offset, data.size)
         copy = copied_source(source.name, data.open(), source.resources)

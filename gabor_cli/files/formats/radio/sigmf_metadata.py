@@ -2,6 +2,7 @@
 
 import json
 import re
+from bisect import bisect_right
 from contextlib import suppress
 from itertools import pairwise
 from math import inf, isfinite
@@ -21,6 +22,7 @@ _VERSION = "1.2.0"
 _MOST_CHANNELS = 1 << 16
 _START = "core:sample_start"
 _COUNT = "core:sample_count"
+_INDEX = "core:global_index"
 _CLOCK_SLACK = 2e-3  # seconds by which two time stamps may disagree with the samples between them
 # They describe the dataset as it was stored, and not the signal.
 _STORAGE_KEYS = ("core:sha512", "core:dataset", "core:trailing_bytes", "core:metadata_only", "core:collection")
@@ -37,6 +39,12 @@ class Metadata:
     headers: list[tuple[int, int]]  # a sample's index in the dataset, and the bytes before it that are no samples
     trailing_bytes: int
     least_length: int  # the samples that its segments reach
+    may_be_alone: bool  # core:metadata_only, which means nothing if the dataset exists after all
+
+    def refuse_if_alone(self, name: str) -> None:
+        """Explain a missing dataset, if the metadata says that it comes without one."""
+        if self.may_be_alone:
+            raise GaborError(f"{name} is SigMF metadata without samples (core:metadata_only); name a whole recording")
 
 
 def require_small(name: str, size: int) -> None:
@@ -88,8 +96,8 @@ def _time_stamp(capture: Json) -> Any:
 
 def _has_gap(earlier: Json, later: Json, rate: float | None) -> bool:
     samples = _whole(later, _START) - _whole(earlier, _START)
-    if "core:global_index" in earlier or "core:global_index" in later:
-        first, second = (_whole(own, "core:global_index", _whole(own, _START)) for own in (earlier, later))
+    if _INDEX in earlier or _INDEX in later:
+        first, second = (_whole(own, _INDEX, _whole(own, _START)) for own in (earlier, later))
         return second - first != samples
     began = _time_stamp(earlier)
     resumed = _time_stamp(later)
@@ -99,12 +107,14 @@ def _has_gap(earlier: Json, later: Json, rate: float | None) -> bool:
 
 
 def _warn_of_breaks(name: str, captures: list[Json], offset: int, rate: float | None) -> None:
-    tuned = [capture for capture in captures if _number(capture, "core:frequency") is not None]
-    for earlier, later in pairwise(tuned):
-        if later["core:frequency"] != earlier["core:frequency"]:
+    for earlier, later in pairwise(captures):
+        before, after = (_number(capture, "core:frequency") for capture in (earlier, later))
+        if before != after:
+            old = "an unstated frequency" if before is None else f"{before:.12g}"
+            new = "an unstated frequency" if after is None else f"{after:.12g} Hz"
             feedback.warn(
-                f"{name} retunes from {earlier['core:frequency']:.12g} to {later['core:frequency']:.12g} Hz at sample "
-                f"{_whole(later, _START) - offset}, and is read as one signal; --time picks one capture"
+                f"{name} retunes from {old} to {new} at sample {_whole(later, _START) - offset}, and is read as one "
+                "signal; --time picks one capture"
             )
             break
     for earlier, later in pairwise(captures):
@@ -114,6 +124,16 @@ def _warn_of_breaks(name: str, captures: list[Json], offset: int, rate: float | 
                 "none; --time picks one capture"
             )
             break
+
+
+def _warn_of_extensions(name: str, extensions: Any) -> None:
+    """Warn of the extensions that a reader must understand. None is known here."""
+    listed = (own for own in extensions if isinstance(own, dict)) if isinstance(extensions, list) else ()
+    if needed := [json.dumps(own.get("name"))[:40] for own in listed if own.get("optional") is False]:
+        feedback.warn(
+            f"{name} requires the SigMF extension {', '.join(needed[:5])}, which is not known; its samples are read "
+            "by the core fields alone, and may mean something else"
+        )
 
 
 def _offset(document: Json) -> int:
@@ -130,8 +150,7 @@ def _interpret(name: str, document: Any, reading: Reading) -> Metadata:
     raw = sigmf_type(str(settings.get("core:datatype")))
     if raw is None:
         raise ValueError(f"core:datatype is {json.dumps(settings.get('core:datatype'))[:40]}")
-    if settings.get("core:metadata_only") is True:
-        raise GaborError(f"{name} is SigMF metadata without samples (core:metadata_only); name a whole recording")
+    _warn_of_extensions(name, settings.get("core:extensions"))
     rate = _number(settings, "core:sample_rate")
     if rate is not None and rate <= 0:
         raise ValueError(f"core:sample_rate is {rate:g}")
@@ -141,14 +160,14 @@ def _interpret(name: str, document: Any, reading: Reading) -> Metadata:
     captures = _segments(document, "captures")
     ends = [_whole(own, _START) + _whole(own, _COUNT) for own in (*captures, *_segments(document, "annotations"))]
     for capture in captures:
-        _whole(capture, "core:global_index")
+        _whole(capture, _INDEX)
     offset = _offset(document)
     low, high = (offset + Sampling(rate or reading.rate).sample_at(end) for end in reading.time or (-inf, inf))
     begun = [capture for capture in captures if _whole(capture, _START) <= low + 0.5]
     inside = [capture for capture in captures if low + 0.5 < _whole(capture, _START) < high - 0.5]
-    _warn_of_breaks(name, begun[-1:] + inside, offset, rate)
-    frequencies = (_number(capture, "core:frequency") for capture in [*reversed(begun), *inside])
-    centre = next((frequency for frequency in frequencies if frequency is not None), None)
+    used = begun[-1:] + inside
+    _warn_of_breaks(name, used, offset, rate)
+    centre = _number(used[0], "core:frequency") if used else None
     return Metadata(
         raw=raw,
         channels=_whole(settings, "core:num_channels", 1, 1, _MOST_CHANNELS),
@@ -161,6 +180,7 @@ def _interpret(name: str, document: Any, reading: Reading) -> Metadata:
         ],
         trailing_bytes=_whole(settings, "core:trailing_bytes"),
         least_length=max(ends, default=0) - offset,
+        may_be_alone=settings.get("core:metadata_only") is True,
     )
 
 
@@ -193,14 +213,18 @@ def _moved_capture(capture: Json, samples: int, rate: float | None) -> Json:
     if rate and _time_stamp(capture):
         with suppress(OverflowError):
             moved["core:datetime"] = _later_stamp(capture, samples / rate)
-    if "core:global_index" in capture:
-        moved["core:global_index"] = _whole(capture, "core:global_index") + samples
+    if _INDEX in capture:
+        moved[_INDEX] = _whole(capture, _INDEX) + samples
     return moved | {_START: _whole(capture, _START) + samples}
 
 
 def _cut(document: Json, first: int, length: int, rate: float | None) -> tuple[list[Json], list[Json]]:
-    """The captures and the annotations of the samples from index `first` on."""
+    """The captures and annotations of the samples from index `first` on. One without a count ends with its capture."""
     captures = [own for own in _segments(document, "captures") if _whole(own, _START) < first + length]
+    edges = [*(_whole(own, _START) for own in captures), first + length]
+    # A capture without a global index has that of its start, which the cut is about to move.
+    if first > _offset(document) and any(_INDEX in own for own in captures):
+        captures = [own | {_INDEX: own.get(_INDEX, _whole(own, _START))} for own in captures]
     begun = [own for own in captures if _whole(own, _START) <= first][-1:]
     if begun and _whole(begun[0], _START) < first:
         begun = [_moved_capture(begun[0], first - _whole(begun[0], _START), rate)]
@@ -208,7 +232,8 @@ def _cut(document: Json, first: int, length: int, rate: float | None) -> tuple[l
     annotations = []
     for annotation in _segments(document, "annotations"):
         start = _whole(annotation, _START)
-        stop = start + _whole(annotation, _COUNT, first + length)
+        end_of_capture = edges[min(bisect_right(edges, start), len(edges) - 1)]
+        stop = start + _whole(annotation, _COUNT) if _COUNT in annotation else end_of_capture
         if start < first + length and (stop > first or start >= first):
             kept = annotation | {_START: max(start, first)}
             if _COUNT in annotation:
@@ -230,7 +255,7 @@ def metadata_text(origin: Origin, raw: RawType, channels: int, length: int) -> b
     captures, annotations = _cut(document, offset + origin.first_sample, length, origin.sample_rate)
     captures = [{key: value for key, value in own.items() if key != "core:header_bytes"} for own in captures]
     captures = captures or [{_START: offset + origin.first_sample}]
-    if origin.center_frequency is not None:
+    if origin.center_frequency is not None and captures[0].get("core:frequency") is None:  # so the user gave it
         for capture in captures:
             capture.setdefault("core:frequency", origin.center_frequency)
     for segment in (*captures, *annotations):

@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, block_rows
 from gabor_cli.files.access.binary_arrays import array_stream, raw_stream
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import Source, warn_of_unused
 from gabor_cli.files.contents.format import Format
 from gabor_cli.files.contents.packing import packing_of
 from gabor_cli.files.contents.rates import may_state_rate, stated_rate
@@ -21,6 +21,8 @@ def _header(source: Source) -> tuple[dict[str, Variable], dict[str, Any]]:
     end = max((variable.end for variable in variables.values() if variable.holds_numbers), default=0)
     if end > source.size:
         raise source.error(f"is classic NetCDF that is cut short by {end - source.size} bytes; copy or make it again")
+    used = max((variable.end for variable in variables.values()), default=source.size)
+    warn_of_unused(source.name, source.size - used, source.size)
     return variables, attrs
 
 

@@ -30,6 +30,15 @@ APE = ape_tag(1)
 APE_FOOTER_ONLY = ape_tag(1, has_header=False)
 
 
+def chunk(name, body):
+    return name + struct.pack("<I", len(body)) + body + bytes(len(body) % 2)
+
+
+def wav_of_chunks(*chunks):
+    """A WAV of two channels of 16 bits at 8 kHz."""
+    return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", struct.pack("<HHIIHH", 1, 2, 8000, 32000, 4, 16)) + b"".join(chunks))
+
+
 def tones(length=12_001, channels=2):
     """16-bit values. Each channel has its own pitch, and noise sets in late, so that a bit rate varies."""
     time = np.arange(length)[:, None]

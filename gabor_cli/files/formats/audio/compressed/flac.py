@@ -81,7 +81,8 @@ def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: rang
     fields, stated = divmod(int.from_bytes(info[:18]), 1 << _LENGTH_BITS)
     without_length = (fields << _LENGTH_BITS).to_bytes(18) + info[18:]
     header = _MARK + _STREAM_INFO_HEADS[1]
-    decoder = open_decoder(SplicedFile(source, [header, without_length, frames]))
+    view = SplicedFile(source, [header, without_length, frames])
+    decoder = open_decoder(view)
     if decoder is None:
         bits = (fields & 31) + 1
         yield from decode_media(SplicedFile(source, [header, info, frames]), f"FLAC of {bits} bits", "flac")
@@ -95,6 +96,7 @@ def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: rang
         frame_samples = int.from_bytes(info[2:4]) or _LEAST_STEP
         step = frame_samples * ceil(_LEAST_STEP / frame_samples)
         yield from decoder.blocks(stop=stated, step=step)
+        stated_end = view.reached
         yield from decoder.blocks(step=step)
     if decoder.count and decoder.count < stated:
         feedback.warn(
@@ -103,6 +105,8 @@ def _decode_file(source: Source, info: bytes, comment_block: bytes, frames: rang
         )
     elif decoder.failed and decoder.count != stated:
         feedback.warn(f"{source.name} is cut short or damaged after {decoder.count} samples; using those")
+    elif decoder.count == stated:
+        faults.warn_of_rest(source, stated_end, frames.stop)
 
 
 def decode_flac(source: Source, start: int) -> Blocks:

@@ -165,6 +165,9 @@ def _end_of_file(source: Source, container: Container, start: int) -> int:
             return position
         step = container.measure(head)
         if not step:
+            # RIFF and mdat may state no size. In the other containers FFmpeg searches on, and loses nothing.
+            if container.demuxer in ("mov", "avi") and not re.match(rb"RIFF|\0{4}mdat", head):
+                faults.warn_of_rest(source, position, size)
             break
         position += step
     return max(position, size + (start - size) % container.packet_bytes)

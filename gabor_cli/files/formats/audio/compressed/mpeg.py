@@ -81,6 +81,8 @@ def _resume(source: Source, position: int, stop: int, track: _Track | None) -> i
     is_harmless = (is_complete or is_blank) if found is None else (is_complete and is_blank)
     if skipped and not is_harmless:
         faults.warn_gap(source, _NAME, position)
+    else:
+        faults.warn_of_rest(source, position, resumed)
     return resumed
 
 

@@ -125,3 +125,5 @@ def links(source: Source, start: int) -> Iterator[ChainedStream]:
         raise source.error("is Ogg without Vorbis, Opus, FLAC or Speex audio; pick a file with sound")
     if link.is_finished and is_ogg(source.read(start, len(_MARK))):
         faults.warn_unfinished(source)
+    elif link.is_finished:
+        faults.warn_of_rest(source, start, source.size)

@@ -2,8 +2,9 @@
 
 import struct
 from collections.abc import Callable
+from dataclasses import replace
 
-from gabor_cli.files.access.source import FileOrPipe, Source
+from gabor_cli.files.access.source import FileOrPipe, Source, warn_of_unused
 from gabor_cli.files.formats.audio import faults, tags
 from gabor_cli.files.formats.audio.headers.layout import AudioLayout
 
@@ -13,8 +14,10 @@ ReadLayout = Callable[[FileOrPipe, int], AudioLayout]
 _WRAP = 1 << 32
 _UNSTATED = (0, _WRAP - 1)
 _LARGEST_SIZE = 1 << 62  # above it, a 64-bit field means "unknown"
-_FILE_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd")
+_SURE_ENDS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"data", b"kiwi")  # of audio, as they follow it
 _TRAILING_CHUNKS = (b"LIST", b"id3 ", b"ID3 ", b"cue ")
+# The chunks that may be large, and are known to hold no samples.
+_REMARKS = (*_TRAILING_CHUNKS, b"JUNK", b"junk", b"PAD ", b"FLLR", b"bext", b"iXML", b"axml", b"_PMX", b"levl", b"kiwi")
 _TAIL_BYTES = 1 << 20
 _STRAY_BYTES = 512  # so few after the audio are padding
 
@@ -34,10 +37,8 @@ def before_trailers(source: FileOrPipe, start: int, stop: int, order: str) -> in
             return base + end
 
 
-def _chunk_or_tag_bytes(source: FileOrPipe, position: int, order: str) -> int:
-    """The size of the whole chunk or of the tags that begin here; 0 if there are none."""
-    if size := tags.after_tags(source, position) - position:
-        return size
+def _chunk_bytes(source: FileOrPipe, position: int, order: str) -> int:
+    """The size of the whole chunk that begins here; 0 if there is none."""
     head = source.read(position, 8)
     if len(head) < 8 or not head[:4].isascii() or not head[:4].decode().isprintable():
         return 0
@@ -45,20 +46,21 @@ def _chunk_or_tag_bytes(source: FileOrPipe, position: int, order: str) -> int:
     return size if source.read(position + size - 1, 1) else 0
 
 
-def _is_padding(source: FileOrPipe, position: int) -> bool:
-    """Whether nothing is left from here on but a few stray bytes, or some zeros."""
+def _final_padding(source: FileOrPipe, position: int) -> int | None:
+    """The number of bytes from here to the end, if they are only a few stray ones, or some zeros."""
     rest = source.read(position, _STRAY_BYTES + 1)
     if not any(rest):
         rest = source.read(position, _TAIL_BYTES + 1)
-    return len(rest) <= _STRAY_BYTES or (len(rest) <= _TAIL_BYTES and not rest.strip(b"\0"))
+    is_padding = len(rest) <= _STRAY_BYTES or (len(rest) <= _TAIL_BYTES and not rest.strip(b"\0"))
+    return len(rest) if is_padding else None
 
 
 def _ends_audio(source: FileOrPipe, position: int, order: str) -> bool:
     """Whether what comes here is a chunk, a tag, another file, padding or nothing."""
     for at in (position, position + 1):  # after a byte of padding
-        if source.read(at, 4) in _FILE_MARKS or _chunk_or_tag_bytes(source, at, order):
+        if source.read(at, 4) in _SURE_ENDS or tags.after_tags(source, at) > at or _chunk_bytes(source, at, order):
             return True
-    return _is_padding(source, position)
+    return _final_padding(source, position) is not None
 
 
 def has_more_samples(source: FileOrPipe, position: int, order: str, file_end: int) -> bool:
@@ -92,43 +94,65 @@ def audio_extent(
         return range(start, before_trailers(source, start, source.size, order)), None
     if stated >= available:
         return range(start, source.size), stated
+    if source.read(start + stated + stated % 2, 4) in _SURE_ENDS:
+        return range(start, start + stated), stated
     unwrapped = available - (available - stated) % _WRAP
     if unwrapped > stated and _ends_audio(source, start + unwrapped, order):
         return range(start, start + unwrapped), unwrapped
-    if unwrapped > stated:  # with 4 GiB left, samples would too often pass for a chunk
-        is_true = file_end >= source.size or source.read(start + stated + stated % 2, 4) in _FILE_MARKS
-    else:
-        is_true = not has_more_samples(source, start + stated, order, file_end)
-    if is_true:
+    may_look_ahead = unwrapped == stated  # with 4 GiB left, samples would too often pass for a chunk
+    if file_end >= source.size or (may_look_ahead and not has_more_samples(source, start + stated, order, file_end)):
         return range(start, start + stated), stated
     faults.warn_overrun(source, f"{available - stated} bytes more")
     return range(start, before_trailers(source, start, source.size, order)), None
 
 
-def _next_header(source: FileOrPipe, layout: AudioLayout, sniff: Sniff) -> int | None:
-    """Pass over the chunks, tags and padding after a file's audio, to where another file begins."""
+def next_start(source: FileOrPipe, layout: AudioLayout, sniff: Sniff) -> tuple[int | None, int]:
+    """Where another file or `data` chunk follows this audio, and how many bytes before it are tags or remarks."""
     position = layout.audio.stop if layout.container in ("WAV", "AIFF") else layout.end
+    may_continue = layout.container == "WAV" and layout.samples is not None
+    explained = 0
     for _ in range(faults.MOST_CHUNKS):
         if position >= source.size:
             break
         for at in (position, position + 1):  # after a byte of padding
-            if sniff(source.read(at, 16)):
-                return at
-            if size := _chunk_or_tag_bytes(source, at, layout.order):
+            head = source.read(at, 16)
+            if sniff(head) or (may_continue and head[:4] == b"data" and len(head) >= 8):
+                return at, explained
+            tag_bytes = tags.after_tags(source, at) - at
+            if size := tag_bytes or _chunk_bytes(source, at, layout.order):
+                explained += size if tag_bytes or head[:4] in _REMARKS else 0
                 position = at + size
                 break
         else:
+            if (padding := _final_padding(source, position)) is not None:
+                return None, explained + padding
             if position >= layout.end:
                 break
             position = layout.end
-    return None
+    return None, explained
+
+
+def _finish(source: FileOrPipe, last: AudioLayout, explained: int) -> None:
+    """Warn of what is left over after the last audio, or of a cut among many `data` chunks."""
+    if not isinstance(source, Source):
+        source.skip_to_end()
+    warn_of_unused(source.name, source.size - last.audio.stop - explained, source.size)
+    ends_early = last.end > source.size + 1 and not _is_placeholder(last.end - last.start - 8, source.size)
+    if last.is_later_chunk and (ends_early or len(last.audio) < (last.promised or 0)):
+        faults.warn_unfinished(source)
 
 
 def next_part(source: FileOrPipe, layout: AudioLayout, sniff: Sniff, read_layout: ReadLayout) -> AudioLayout | None:
-    """The audio that follows this: that of a file of the same kind, which was joined to it."""
-    start = _next_header(source, layout, sniff)
+    """The audio that follows this: a further `data` chunk, as a KiwiSDR writes, or a file that was joined to it."""
+    start, explained = next_start(source, layout, sniff)
     if start is None:
+        _finish(source, layout, explained)
         return None
+    warn_of_unused(source.name, start - layout.audio.stop - explained, start)
+    name, size = struct.unpack(layout.order + "4sI", source.read(start, 8).ljust(8, b"\0"))
+    if name == b"data":
+        audio = range(start + 8, min(start + 8 + size, source.size))
+        return replace(layout, audio=audio, promised=size, is_later_chunk=True)
     following = read_layout(source, start)
     # To a pipe, libsndfile writes the corrected header after the audio.
     is_correction = following.promised == len(layout.audio) and not source.read(following.audio.start, 1)

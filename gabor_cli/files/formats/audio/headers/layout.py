@@ -4,8 +4,10 @@ import struct
 from collections.abc import Iterator
 
 from gabor_cli.files.access.source import FileOrPipe
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.audio import faults
+from gabor_cli.files.formats.radio_clues import note_iq_wav
 from gabor_cli.records import record
 
 _WIDTHS = {"PCM": range(1, 9), "PCM_U8": (1,), "FLOAT": (4, 8), "ULAW": (1,), "ALAW": (1,)}
@@ -41,7 +43,7 @@ class PcmFrames:
 
 @record
 class AudioLayout:
-    """One file's audio. Several files may have been joined end to end."""
+    """One run of audio. Several files may have been joined end to end, and a WAV may have many `data` chunks."""
 
     container: str
     start: int  # of the header
@@ -53,12 +55,22 @@ class AudioLayout:
     time_reference: int | None = None
     codec: bytes = b""  # as the header describes it
     order: str = ">"  # of the bytes in the header's numbers
+    is_later_chunk: bool = False  # whether it continues the audio of an earlier `data` chunk
+    iq_chunk: str | None = None  # the name of a chunk that radio programs write
+    center_frequency: float | None = None  # in Hz, if that chunk states it
 
-    @property
-    def origin(self) -> Origin:
+    def origin(self, name: str, reading: Reading) -> Origin:
+        """The origin of samples of one size. A radio's tuning is taken only with --iq, and yields to the flag."""
         assert self.samples
-        rate, subtype = self.samples.rate, self.samples.subtype
-        return Origin(rate, subtype, channel_mask=self.channel_mask, time_reference=self.time_reference)
+        if self.samples.channels == 2:
+            note_iq_wav(name, self.iq_chunk, self.center_frequency is not None, reading)
+        return Origin(
+            self.samples.rate,
+            self.samples.subtype,
+            center_frequency=self.center_frequency if reading.iq and reading.center_frequency is None else None,
+            channel_mask=self.channel_mask,
+            time_reference=self.time_reference,
+        )
 
     @property
     def description(self) -> str:

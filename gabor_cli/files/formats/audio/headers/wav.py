@@ -1,6 +1,8 @@
 """The headers of WAV (RIFF, RIFX, RF64 and BW64) and of Sony's Wave64, in a file or an open pipe."""
 
+import re
 import struct
+from dataclasses import replace
 
 from gabor_cli.files.access.source import FileOrPipe
 from gabor_cli.files.formats.audio import faults, speakers
@@ -54,6 +56,15 @@ def _channel_mask(chunk: bytes, order: str) -> int | None:
     return speakers.stated_mask(struct.unpack_from(order + "I", chunk, 20)[0], channels)
 
 
+def _center_frequency(auxi: bytes) -> float | None:
+    """The tuning in Hz. SpectraVue, HDSDR and SDRuno put it after two dates of 16 bytes; SDR Console writes XML."""
+    text = auxi.replace(b"\0", b"")  # which may be UTF-16
+    if b"<?xml" in text or b"<SDR-XML" in text:
+        stated = re.search(rb'RadioCenterFreq="(\d{1,15}(?:\.\d*)?)"', text)
+        return (float(stated[1]) or None) if stated else None
+    return (float(int.from_bytes(auxi[32:36], "little")) or None) if len(auxi) >= 36 else None
+
+
 def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
     """The WAV or Wave64 file that begins at `start`."""
     head = source.read(start, 24)
@@ -69,9 +80,11 @@ def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
     codec = b""
     long_size = None
     time_reference = None
+    iq_chunk = None
+    centre = None
     extent = None
     for name, at, size in found:
-        if extent and at >= file_end:
+        if extent and (at >= file_end or name == b"data"):
             break
         if name == b"ds64":
             file_end = start + 8 + int.from_bytes(source.read(at, 8), "little")
@@ -83,7 +96,11 @@ def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
         elif name == b"bext" and size >= TIME_REFERENCE_AT + 8:
             count = int.from_bytes(source.read(at + TIME_REFERENCE_AT, 8), "little")
             time_reference = count if count < 1 << 62 else None
-        elif name == b"data" and not extent:
+        elif name in (b"auxi", b"kiwi"):
+            iq_chunk = name.decode()
+            if name == b"auxi":
+                centre = _center_frequency(source.read(at, min(size, _LONGEST_FORMAT)))
+        elif name == b"data":
             stated = long_size if size == UNKNOWN_SIZE and long_size is not None else size
             extent = audio_extent(source, at, stated, order, file_end)
             if len(extent[0]) != size:  # the next chunk is not where this size says, or has yet to arrive
@@ -95,6 +112,6 @@ def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
         samples.check(source, container)
     audio, promised = extent
     end = max(file_end, audio.stop)
-    return AudioLayout(
-        container, start, samples, audio, promised, end, _channel_mask(codec, order), time_reference, codec, order
-    )
+    mask = _channel_mask(codec, order)
+    layout = AudioLayout(container, start, samples, audio, promised, end, mask, time_reference, codec, order)
+    return replace(layout, iq_chunk=iq_chunk, center_frequency=centre)

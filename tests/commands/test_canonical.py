@@ -146,6 +146,7 @@ def test_a_verdict_that_cannot_be_settled_is_undecided(gabor, monkeypatch):
     system = "hamming:1154 -a 96 -M 192"
     report = gabor.json(f"framebounds {system}")
     assert (report["verdict"], report["is_frame"], report["ratio"], report["lower"]) == ("undecided", None, None, 0)
+    assert report["accuracy"] == 1
     gabor.fails(f"framebounds {system} --max-ratio 1e20", "undecided", status=3)
     gabor.fails(f"dual {system} -o d.h5", "may be no frame")
     assert "may have no inverse" in gabor(f"dgt sound.wav -w {system} --boundary zero -o c.h5").err

@@ -26,8 +26,8 @@ _ROUND_TRIP_ROUNDING = 6 * EPS  # of a DGT and its inverse; FFTs of prime sizes 
 class Bounds:
     """The frame bounds A and B: the least and the greatest eigenvalue of the frame operator.
 
-    `accuracy` bounds the error of either, relative to itself; for a system that is no frame, that of B.
-    `lower_limit` is a value that A is known not to exceed, where the search has left a gap.
+    `accuracy` bounds the error of either, relative to itself; for a system that is no frame, that of B. It is 1
+    when A could not be told from 0. `lower_limit` is a value that A is known not to exceed, where the search has left a gap.
     """
 
     lower: float
@@ -41,6 +41,8 @@ class Bounds:
         accuracy = 1 - upper_limit / upper
         if cls(lower, upper).is_frame:
             accuracy = max(accuracy, lower_limit / lower - 1)
+        elif not cls(lower, upper, lower_limit=lower_limit).is_settled:
+            accuracy = 1.0
         return cls(float(lower), float(upper), float(accuracy), float(lower_limit))
 
     @property

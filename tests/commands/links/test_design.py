@@ -52,10 +52,16 @@ def test_the_stored_samples_reach_the_reported_figure(gabor):
     assert report["expected_sinr_db"] > max(row["timed_sinr_db"] for row in report["comparison"][1:])
 
 
-@pytest.mark.parametrize("shifts", [[0.05, 0.3, -0.1], [0.2, 0.2, 0.2]])
-def test_each_turn_reaches_the_figure_that_it_claims_on_a_lopsided_channel(shifts):
+@pytest.mark.parametrize(
+    ("delays", "shifts"),
+    [
+        (np.array([-0.1, 0.25, 0.4]), np.array([0.05, 0.3, -0.1])),
+        (np.repeat(np.linspace(-0.1, 0.4, 40), 3), np.tile([0.05, 0.3, -0.1], 40)),  # one spectrum at every delay
+    ],
+)
+def test_each_turn_reaches_the_figure_that_it_claims_on_a_lopsided_channel(delays, shifts):
     grid = SymbolGrid(1.3, 1, 1, 1)
-    rays = Scattering.of_paths(Paths(np.array([-0.1, 0.25, 0.4]), np.array(shifts), np.array([1, 0.7j, 0.3])))
+    rays = Scattering.of_paths(Paths(delays, shifts, np.resize([1, 0.7j, 0.3], len(delays))))
     problem = _Problem(rays, grid, 3, 25, 8)
     times = problem.splines.centres
     start = np.exp(-np.pi * (times - 0.1) ** 2 + 0.5j * times)

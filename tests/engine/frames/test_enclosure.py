@@ -100,8 +100,9 @@ def lopsided(taps, seed, is_complex=True):
 
 
 # Two taps far apart make the eigenvalue a pure cosine, for which Bernstein's inequality is sharp.
+# Their phase puts its extremes in the middle of the grid's cells.
 SEARCHED = [
-    (Window.from_centred(np.r_[1, np.zeros(4), 0.6 * np.exp(0.7j)]), System(1, 1)),
+    (Window.from_centred(np.r_[1, np.zeros(4), 0.6 * np.exp(1j * np.pi / 32)]), System(1, 1)),
     (lopsided(23, 1), System(2, 4)),
     (lopsided(31, 2), System(4, 6)),
     (lopsided(40, 3, is_complex=False), System(3, 4)),

@@ -9,8 +9,9 @@ import click
 from gabor_cli import __version__
 from gabor_cli.commands.shared.base import Group, computing_paths
 from gabor_cli.commands.shared.terminal import print_message
-from gabor_cli.errors import GaborError, explain
+from gabor_cli.errors import GaborError
 from gabor_cli.system import process, standard_streams
+from gabor_cli.system.failures import explain
 
 _JOBS = {
     "Look at a file": ("info", "plot", "compare"),
@@ -98,10 +99,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return _fail(2, f"{' '.join(error.format_message().split())} See {path} --help")
     except BrokenPipeError:
         return process.BROKEN_PIPE_STATUS
-    except GaborError as error:
-        return _fail(error.status, explain(error))
-    except (OSError, MemoryError) as error:
-        return _fail(GaborError.status, explain(error))
+    except Exception as error:
+        if (message := explain(error)) is None:
+            raise
+        return _fail(error.status if isinstance(error, GaborError) else GaborError.status, message)
     return 0
 
 

@@ -48,18 +48,6 @@ class NoDecayError(GaborError):
     """A dual or tight window exists, but none of finite length stands for it."""
 
 
-def explain(error: GaborError | OSError | MemoryError) -> str:
-    """The one-line message for a failure."""
-    if isinstance(error, MemoryError):
-        return "out of memory; use a shorter window or signal, or a coarser lattice"
-    if isinstance(error, OSError):
-        cause = error.strerror or str(error)
-        return (
-            f"{error.filename}: {cause}" if error.filename else f"{cause}; check the output, and the room on its disk"
-        )
-    return str(error)
-
-
 def missing_extra(feature: str, extra: str) -> GaborError:
     return GaborError(
         f"{feature} needs the '{extra}' extra; install it from gabor's source folder: pip install '.[{extra}]'"

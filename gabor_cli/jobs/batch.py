@@ -1,20 +1,26 @@
 """Run a job on one input or on many, here or on a cluster."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
-from gabor_cli.engine.streams.threads import thread_count, using_threads
-from gabor_cli.errors import GaborError, UsageError, explain
+from gabor_cli.engine.streams.threads import ordered_map, thread_count, using_threads
+from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access import naming
 from gabor_cli.files.access.destination import Destination, protect_inputs
 from gabor_cli.files.access.source import relative_to, split_member
 from gabor_cli.files.formats.table import written_paths
-from gabor_cli.jobs.freshness import Inputs, recipe
-from gabor_cli.jobs.job import Job, Report, Show, execute, side_inputs
+from gabor_cli.jobs.job import Job, Report, Show, execute, files_of, side_inputs
 from gabor_cli.records import record
 from gabor_cli.system import feedback, paths
+from gabor_cli.system.failures import explain
 from gabor_cli.system.staging import remove_leftovers
+
+if TYPE_CHECKING:
+    from gabor_cli.jobs.freshness import Recipe
 
 _NAMED_FAILURES = 5
 
@@ -32,12 +38,18 @@ class Batch:
 class _Item:
     name: str
     destination: Destination | None
+    recipe: "Recipe | None" = None  # to be recorded, for --update
     folder: str = ""  # from which its inputs' names count, for a worker that runs elsewhere
 
     def portable(self) -> "_Item":
         assert self.destination
         output = replace(self.destination, path=paths.absolute(self.destination.path))
-        return _Item(self.name, output, paths.working_folder())
+        return _Item(self.name, output, self.recipe, paths.working_folder())
+
+    def run(self, job: Job, show: Show | None) -> None:
+        output = self.destination
+        with self.recipe.making(output) if self.recipe and output else nullcontext(output) as destination:
+            execute(job, [self.name], destination, show)
 
 
 @record
@@ -52,9 +64,9 @@ def _attempt(job: Job, item: _Item, threads: int) -> _Outcome:
     reports: list[Report] = []
     with feedback.listening(listener), using_threads(threads), relative_to(item.folder):
         try:
-            execute(job, [item.name], item.destination, reports.append)
-        except (GaborError, OSError, MemoryError) as error:
-            listener.say("error", explain(error))
+            item.run(job, reports.append)
+        except Exception as error:
+            listener.say("error", explain(error) or f"the worker failed: {error!r}")
     return _Outcome(listener.messages, reports)
 
 
@@ -62,9 +74,15 @@ def _run_on_threads(job: Job, items: list[_Item], most: int | None) -> Iterator[
     from concurrent.futures import ThreadPoolExecutor
 
     workers = min(most or thread_count(), len(items))
-    with ThreadPoolExecutor(workers) as pool:
+    if workers == 1:
+        yield from (_attempt(job, item, thread_count()) for item in items)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
         futures = [pool.submit(_attempt, job, item, max(thread_count() // workers, 1)) for item in items]
         yield from (future.exception() or future.result() for future in futures)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _run_on_cluster(job: Job, items: list[_Item], address: str) -> Iterator[_Outcome | BaseException]:
@@ -96,20 +114,34 @@ def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> 
     return failed
 
 
+def _outdated(job: Job, items: list[_Item], files: Callable[[str], list[str]]) -> list[_Item]:
+    """The items that --update must make, each with the recipe to record. `files` gives those of an input."""
+    from gabor_cli.jobs.freshness import recipe_of
+
+    def unless_current(item: _Item) -> _Item | None:
+        assert item.destination
+        read = [path for name in (item.name, *side_inputs(job)) for path in files(name)]
+        recipe = recipe_of(job, item.name, read, item.destination)
+        return None if recipe and recipe.has_made(item.destination) else replace(item, recipe=recipe)
+
+    outdated = []
+    with feedback.progress("checking", len(items)) as advance:
+        for item in ordered_map(unless_current, items):
+            advance(1)
+            if item:
+                outdated.append(item)
+    return outdated
+
+
 def _items_to_run(job: Job, batch: Batch, names: list[str], template: Destination) -> list[_Item]:
-    """With every output checked, before any is written."""
-    outputs = naming.destinations(replace(template, recipe=recipe(job, template)), names, job.formats)
-    side = Inputs.named(side_inputs(job))
-    inputs = [Inputs.named([name]).joined(side) for name in names]
-    files = {*side.files, *(path for own in inputs for path in own.files), batch.files_from or ""}
-    protect_inputs([path for output in outputs for path in written_paths(output)], files)
+    """The work to be done. Every output is checked before any is written."""
+    outputs = naming.destinations(template, names, job.formats)
+    files = cache(files_of)  # it opens the input, and --update asks again
+    inputs = chain.from_iterable(map(files, [*names, *side_inputs(job)]))
+    protect_inputs(chain.from_iterable(map(written_paths, outputs)), chain(inputs, [batch.files_from or ""]))
     naming.prepare_folders(template, outputs)
-    items = []
-    for name, own, output in zip(names, inputs, outputs, strict=True):
-        recorded = own.recorded_in(output, batch.update)
-        if not (batch.update and own.made(recorded)):
-            items.append(_Item(name, recorded))
-    return items
+    items = [_Item(name, output) for name, output in zip(names, outputs, strict=True)]
+    return _outdated(job, items, files) if batch.update else items
 
 
 def _list_failures(failed: list[str]) -> str:
@@ -161,7 +193,7 @@ def run_batch(job: Job, batch: Batch, template: Destination | None, show: Show |
     if items and many:
         failed = _run_many(job, batch, items, show)
     elif items:
-        execute(job, [items[0].name], items[0].destination, show)
+        items[0].run(job, show)
     summary = f"{len(items) - len(failed)} written, {len(names) - len(items)} up to date, {len(failed)} failed"
     if failed:
         raise GaborError(f"{summary}: {_list_failures(failed)}")

@@ -7,13 +7,14 @@ from functools import partial
 from typing import Any, ClassVar
 
 from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
-from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.access.source import Source, open_source, split_member
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, written_paths
 from gabor_cli.files.live import live_beginning
 from gabor_cli.files.reading import linked_files
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 Report = dict[str, Any] | list[dict[str, Any]] | Table  # a list has the summaries of several inputs
 Show = Callable[[Report], None]
@@ -77,10 +78,16 @@ def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: S
             show(report)
 
 
+def files_of(name: str) -> list[str]:
+    """The file that an input names, and those that it links to."""
+    with feedback.listening(feedback.Listener()):  # the job itself will say what is wrong with them
+        return [split_member(name)[0], *linked_files(name)]
+
+
 def protect_all_inputs(outputs: Sequence[Destination], names: Sequence[str]) -> None:
     """Refuse an output that would replace one of the named files, or a file that one of them links to."""
     written = [path for output in outputs for path in written_paths(output)]
-    protect_inputs(written, [*names, *(path for name in names for path in linked_files(name))])
+    protect_inputs(written, (path for name in names for path in files_of(name)))
 
 
 def run_job(job: Job, inputs: Sequence[str] = (), output: Destination | None = None, show: Show | None = None) -> None:

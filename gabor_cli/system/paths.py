@@ -10,6 +10,7 @@ _MOST_LINKS = 40
 
 resolved = os.path.realpath
 decoded = os.fsdecode
+encoded = os.fsencode
 working_folder = os.getcwd
 is_file = os.path.isfile
 is_folder = os.path.isdir
@@ -22,6 +23,11 @@ split_extension = os.path.splitext
 def absolute(path: str) -> str:
     """With every .. left in place: after a symbolic link, it does not undo the name before it."""
     return os.path.join(os.getcwd(), path)
+
+
+def shortest(path: str) -> str:
+    """The path without needless parts such as ./, and from the working folder if it lies in that."""
+    return os.path.normpath(path).removeprefix(os.path.join(os.getcwd(), ""))
 
 
 def named_descriptor(path: str) -> int | None:
@@ -58,17 +64,6 @@ def identity(file: str | int) -> tuple[int, int] | None:
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
-
-
-def modified(path: str) -> int:
-    """When the file was last written, in nanoseconds."""
-    return os.stat(path).st_mtime_ns
-
-
-def fingerprint(path: str) -> tuple[int, ...]:
-    """What changes whenever a file is written or replaced, even by an older one."""
-    status = os.stat(path)
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def make_folders_for(path: str) -> None:

@@ -8,6 +8,7 @@ from typing import IO, Protocol
 
 from gabor_cli.errors import GaborError
 from gabor_cli.system import descriptors, paths, standard_streams
+from gabor_cli.system.failures import write_remedy
 
 _COPY_BYTES = 1 << 20
 _ACCESS_LIST = "system.posix_acl_access"
@@ -85,6 +86,12 @@ def renamed_into_place(target: str) -> Iterator[int]:
         _unfinished.discard(partial)
 
 
+def write_whole(target: str, data: bytes) -> None:
+    """Write a small file, so that a reader finds either its old content or its new."""
+    with renamed_into_place(target) as descriptor:
+        descriptors.write_next(descriptor, data)
+
+
 @contextmanager
 def opened_stream(target: str) -> Iterator[int]:
     """The descriptor of an output that `is_stream`. One that is open already keeps its position and its mode."""
@@ -103,7 +110,8 @@ def copied_when_whole(target: str) -> Iterator[int]:
         os.write(standard_streams.output_descriptor() if inherited == 1 else inherited, b"")  # fails unless it is open
     with ExitStack() as resources:
         file = scratch_file(resources)
-        yield file.fileno()
+        with explaining_scratch_errors():
+            yield file.fileno()
         file.seek(0)
         sink = resources.enter_context(opened_stream(target))
         while data := file.read(_COPY_BYTES):
@@ -114,15 +122,25 @@ def scratch_file(resources: ExitStack) -> IO[bytes]:
     """A nameless temporary file, which not even SIGKILL leaves behind."""
     import tempfile
 
-    return resources.enter_context(tempfile.TemporaryFile())
+    def discard() -> None:
+        with suppress(OSError):  # closing repeats a write that failed, and would hide the first message
+            file.close()
+
+    with explaining_scratch_errors():
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+    resources.callback(discard)
+    return file
 
 
 @contextmanager
 def explaining_scratch_errors() -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise GaborError(f"cannot keep a temporary copy: {error.strerror}; set TMPDIR to a folder with room") from None
+        remedy = write_remedy(error, "set TMPDIR to a folder with room")
+        raise GaborError(f"cannot keep a temporary copy: {error.strerror or error}; {remedy}") from None
 
 
 def spooled(stream: Readable, resources: ExitStack) -> IO[bytes]:

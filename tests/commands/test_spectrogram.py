@@ -34,8 +34,8 @@ def test_it_is_the_file_of_the_coefficients_at_half_the_size(gabor, flags):
     found = read("s.h5", "spectrogram")
     assert 2 * found.nbytes == coefficients.nbytes
     assert error(found, np.abs(coefficients)) < 1e-6
-    own = {"kind": "spectrogram", "values": "magnitude", "recipe": ""}
-    assert attrs("s.h5") | {"recipe": ""} == attrs("c.h5") | own
+    own = {"kind": "spectrogram", "values": "magnitude"}
+    assert attrs("s.h5") == attrs("c.h5") | own
     assert gabor.json("info s.h5")["values"] == "magnitude"
 
 
@@ -83,6 +83,6 @@ def test_values_that_cannot_be_are_refused(gabor):
 
 
 def test_update_knows_the_values(gabor):
-    gabor(f"{DGT} --values power -o s.h5")
+    gabor(f"{DGT} --values power -o s.h5 --update")
     assert "1 up to date" in gabor(f"{DGT} --values power -o s.h5 --update").err
     assert "1 written" in gabor(f"{DGT} --values db -o s.h5 --update").err

@@ -53,15 +53,11 @@ def test_a_bad_file_does_not_stop_the_rest(gabor, clips):
 
 @pytest.mark.parametrize("extension", ["h5", "npy"])
 def test_update_skips_only_what_is_current(gabor, clips, extension):
-    if extension == "npy":
-        try:
-            os.setxattr("sound.wav", "user.test", b"")
-        except (AttributeError, OSError):
-            pytest.skip("this file system keeps no extended attributes")
     line = f"dgt {clips} -w w.h5 --update -o 'out/{{stem}}.{extension}'"
     assert "6 written, 0 up" in gabor("window hann:64 -o w.h5")(f"{line} -M 64").err
     assert "0 written, 6 up" in gabor(f"{line} -M 64 --threads 1").err
-    os.utime("in/clip 1.npy", (0, time.time() + 9))
+    os.utime("in/clip 2.npy", (0, time.time() + 9))
+    np.save("in/clip 1.npy", -np.load("in/clip 1.npy"))
     os.unlink(f"out/clip 4.{extension}")
     assert "2 written, 4 up" in gabor(f"{line} -M 64").err
     assert "6 written" in gabor(f"{line} -M 128").err

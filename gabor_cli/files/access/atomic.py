@@ -7,6 +7,7 @@ from typing import Any
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import PositionedFile
 from gabor_cli.system import descriptors, paths, staging
+from gabor_cli.system.failures import write_remedy
 from gabor_cli.system.limits import format_size, largest_file
 
 
@@ -78,7 +79,7 @@ def _explaining_errors(target: str) -> Iterator[None]:
     except OSError as error:
         advice = "check that it is open for writing" if paths.is_stream(target) else "check its folder"
         if descriptors.is_lack_of_room(error):
-            advice = "make room"
+            advice = write_remedy(error, "make room")
         cause = error.strerror or error
         raise GaborError(f"cannot write {_name_of(target)}: {cause}; {advice}, or write elsewhere") from None
 

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import field
 
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.atomic import Output, open_output
-from gabor_cli.files.access.source import split_member
 from gabor_cli.records import record
-from gabor_cli.system import paths, stamps, standard_streams
+from gabor_cli.system import paths, standard_streams
 
 # The formats that a result can take, each with its extensions. The first is the default for a pipe.
 Choices = Mapping[str, tuple[str, ...]]
 
 
 def protect_inputs(outputs: Iterable[str], inputs: Iterable[str]) -> None:
-    """Refuse to write to a file that is an input, by whatever name or descriptor."""
-    files = (split_member(text)[0] for text in inputs)
-    taken = {paths.identity(0 if file == "-" else file) for file in files} - {None}
-    for path in outputs:
-        if paths.identity(1 if path == "-" else path) in taken:
+    """Refuse to write to a file that is an input, by whatever name or descriptor.
+
+    Listing the inputs may mean opening each for its links, so they are gone through only if some output exists.
+    """
+    existing = {identity: path for path in outputs if (identity := paths.identity(1 if path == "-" else path))}
+    for file in inputs if existing else ():
+        identity = paths.identity(0 if file == "-" else file)
+        if identity and (path := existing.get(identity)):
             name = "standard output" if path == "-" else path
             raise GaborError(f"{name} is an input, and an input is never overwritten; choose another output")
 
@@ -30,8 +33,7 @@ class Destination:
     subtype: str | None = None
     compress: bool = False
     matlab: bool = False
-    recipe: str | None = None  # a digest of the parameters, for --update
-    stamp: str | None = None  # and one of the inputs too, which is no part of the file's bytes
+    identities: list[tuple[int, int] | None] | None = field(default=None, repr=False)  # collects the files written
 
     @property
     def is_standard_output(self) -> bool:
@@ -70,5 +72,5 @@ class Destination:
         """`size` is what the file is known to need, in bytes; `remedy` says how to need less."""
         with open_output(self.path, size, remedy) as output:
             yield output
-            if self.stamp:
-                stamps.put(output.descriptor, self.stamp)
+            if self.identities is not None:
+                self.identities.append(paths.identity(output.descriptor))

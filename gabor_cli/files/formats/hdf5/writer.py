@@ -60,7 +60,7 @@ def write_hdf5(destination: Destination, result: Result) -> None:
         reserved: list[tuple[Stream, int]] = []
         with h5py.File(output, "w") as file:
             header = {"gabor_format": FORMAT_VERSION, "kind": result.kind, "gabor_version": __version__}
-            _set_attributes(file, header | result.attrs | {"recipe": destination.recipe})
+            _set_attributes(file, header | result.attrs)
             nodes = {}
             for name, dataset in result.datasets.items():
                 data = dataset.data

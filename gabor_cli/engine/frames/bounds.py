@@ -27,7 +27,8 @@ class Bounds:
     """The frame bounds A and B: the least and the greatest eigenvalue of the frame operator.
 
     `accuracy` bounds the error of either, relative to itself; for a system that is no frame, that of B. It is 1
-    when A could not be told from 0. `lower_limit` is a value that A is known not to exceed, where the search has left a gap.
+    when A could not be told from 0. `lower_limit` is a value that A is known not to exceed, where the search
+    has left a gap.
     """
 
     lower: float

@@ -20,7 +20,7 @@ def spline(order):
 LOPSIDED = Shape(lambda t: (1 - (t / 1.5) ** 2) ** 3 * np.exp(0.7 * t), 1.5, (-1.5, 1.5))
 # These two have an extreme inside an interval, where the allowances for curvature and for sag are sharp.
 ARCH = Shape(lambda t: 1 - (t - 0.09) ** 2, 0.5, (-0.5, 0.5))
-RAMPS = Shape(lambda t: np.interp(t, [-1, 0, 1], [0.1, 1, 0]), 1, (-1, 0, 1))
+RAMPS = Shape(lambda t: np.interp(t, [-1, 0, 1], [0.25, 1, 0]), 1, (-1, 0, 1))
 
 
 def singular_values(shape, alpha, beta, offsets):

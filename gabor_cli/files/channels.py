@@ -36,7 +36,7 @@ def _open_member(source: Source, member: str, wanted: str) -> StoredArray:
 
 
 def _unit_sizes(source: Source, headings: list[tuple[str, str]], dims: int) -> list[float]:
-    """For each column of paths, its unit in s or Hz. Headings that promise something else are refused."""
+    """The unit of each column of paths, in s or Hz. Headings that promise something else are refused."""
     roles = ["a delay"] * dims + ["a Doppler shift"] * dims + ["the real gain", "the imaginary gain"]
     sizes = []
     for number, ((name, unit), role) in enumerate(zip(headings, roles, strict=True), 1):

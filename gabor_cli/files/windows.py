@@ -20,6 +20,7 @@ from gabor_cli.errors import UsageError
 from gabor_cli.files.access.atomic import Output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Dataset
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.table import WINDOW_FORMATS, format_of
@@ -66,23 +67,40 @@ def _stamped(source: Source) -> WindowFile | None:
     return WindowFile(tuple(Window(_real_if_possible(row)) for row in rows), rate, name=source.name)
 
 
+def _foreign_rows(source: Source) -> tuple[Array, float | None]:
+    """The samples (windows, length) and their rate. Windows are the rows of a matrix, or the channels of audio."""
+    shape = open_array(source, "a window").logical_shape if format_of(source).read_array else ()
+    is_matrix = len(shape) == 2 and min(shape) > 1
+    if is_matrix and shape[0] >= shape[1]:
+        raise source.error(
+            f"has {shape[0]} rows of {shape[1]} columns, and each row would be a window; "
+            "save a single column, or transpose it"
+        )
+    signal = open_signal(source, Reading(time_axis=1 if is_matrix else None))
+    return collect(signal.samples(), "reading"), signal.origin.sample_rate
+
+
 def _foreign(source: Source, origin: str) -> WindowFile:
-    signal = open_signal(source)
-    if signal.stored.lanes > 1:
-        raise source.error(f"has {signal.stored.lanes} channels, and a window has one; save a single column")
-    samples = _real_if_possible(collect(signal.samples(), "reading")[0])
+    samples, rate = _foreign_rows(source)
+    rows = [_real_if_possible(row) for row in samples]
     other_reading = None
     if origin == "auto" and samples.any():
-        if (found := find_origin(samples)) is None:
+        places = {place for row in rows if row.any() and (place := find_origin(row))}
+        if len(places) != 1:
+            seen = "neither at its ends nor in its middle"
+            if places:
+                seen = "at the ends of one window and in the middle of another"
             raise source.error(
-                "has its energy neither at its ends nor in its middle, so its time zero is unclear; "
+                f"has its energy {seen}, so its time zero is unclear; "
                 "give --window-origin first or --window-origin middle"
             )
-        feedback.note(f"{source.name}: time zero taken at the {found} sample; --window-origin overrides this")
-        origin = found
-        other_reading = _placed(samples, "first" if found == "middle" else "middle")
-    windows = (_placed(samples, origin),)
-    return WindowFile(windows, signal.origin.sample_rate, name=source.name, other_reading=other_reading)
+        (origin,) = places
+        several = f"read as {len(rows)} windows, with " if len(rows) > 1 else ""
+        feedback.note(f"{source.name}: {several}time zero taken at the {origin} sample; --window-origin overrides this")
+        if len(rows) == 1:
+            other_reading = _placed(rows[0], "first" if origin == "middle" else "middle")
+    windows = tuple(_placed(row, origin) for row in rows)
+    return WindowFile(windows, rate, name=source.name, other_reading=other_reading)
 
 
 def read_window(source: Source, origin: str) -> WindowFile:

@@ -20,7 +20,7 @@ _LISTED = 12
 
 def number_type(dtype: DType) -> DType | None:
     """The type of the numbers that `dtype` holds, counting a pair of named parts as complex."""
-    if dtype.names in (("r", "i"), ("real", "imag"), ("re", "im")):
+    if dtype.names in (("r", "i"), ("real", "imag"), ("re", "im"), ("Real", "Imag"), ("Re", "Im")):
         parts = dtype[0], dtype[1]
         return np.result_type(*parts, np.complex64) if all(part.kind in "iuf" for part in parts) else None
     return dtype if dtype.kind in "biufc" else None

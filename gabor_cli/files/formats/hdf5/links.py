@@ -3,7 +3,10 @@
 HDF5 would follow them itself, but it does not say which files it used, and from a pipe it looks in the wrong one.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import field
+from functools import partial
 from typing import Any
 
 import h5py
@@ -12,12 +15,14 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.stored import with_member
 from gabor_cli.files.formats.hdf5.chunks import CACHE_BYTES
+from gabor_cli.files.formats.hdf5.nested import element, is_cell, is_struct_field
 from gabor_cli.files.formats.hdf5.nodes import H5PY_ERRORS, as_bytes, as_text
 from gabor_cli.records import record
 from gabor_cli.system import paths
 
 MOST_OBJECTS = 20_000
 _MOST_LINKS = 16  # in one path, as in HDF5 itself
+_STEP = re.compile(r"\{(\d{1,9})\}|\((\d{1,9})\)|([^/{(]+|[{(])")  # of a path: {2}, (2) or a name
 
 
 @record
@@ -26,6 +31,7 @@ class Found:
 
     node: Any
     groups: tuple[Any, ...]
+    elements: dict[Any, int] = field(default_factory=dict)  # which one of each struct array among the groups
 
     @property
     def group(self) -> Any:
@@ -125,36 +131,72 @@ class LinkedFiles:
             parts[:0] = target.split(b"/")
         return Found(node, tuple(groups) or (node,))
 
-    def walk(self, skipped: dict[str, Exception]) -> Iterator[tuple[str, Found]]:
+    def find_element(self, path: str) -> Found | None:
+        """The node at a path that picks elements as MATLAB does, such as c{2}/x or s(2)/x."""
+        node = self.root["/"]
+        groups: list[Any] = []
+        elements: dict[Any, int] = {}
+        for in_cell, in_struct, name in _STEP.findall(path):
+            if in_cell:
+                node = element(node, int(in_cell)) if is_cell(node) else None
+            elif not isinstance(node, h5py.Group):
+                return None
+            elif in_struct:
+                elements[node] = int(in_struct)
+            else:
+                group = node
+                groups.append(group)
+                node = found.node if (found := self.find(name, group)) else None
+                if group in elements:
+                    node = element(node, elements[group]) if is_struct_field(node, group) else None
+        return None if node is None else Found(node, tuple(groups) or (node,), elements)
+
+    def _children(self, path: str, holder: Found) -> dict[str, Callable[[], Found | None]]:
+        """How to open each thing in a group, a cell or a field of a struct array, by its path."""
+        if isinstance(holder.node, h5py.Group):
+            names = (name for name in holder.node.id if not name.startswith(b"#"))  # MATLAB's own
+            return {f"{path}/{as_text(name)}": partial(self._child, holder.node, name) for name in names}
+
+        def open_element(number: int) -> Found | None:
+            node = element(holder.node, number)
+            return None if node is None else Found(node, holder.groups)
+
+        numbers = range(1, holder.node.size + 1)
+        if is_cell(holder.node):
+            return {f"{path}{{{number}}}": partial(open_element, number) for number in numbers}
+        struct, _, name = path.rpartition("/")
+        return {f"{struct}({number})/{name}": partial(open_element, number) for number in numbers}
+
+    def walk(self, skipped: dict[str, Exception], into_elements: bool = False) -> Iterator[tuple[str, Found]]:
         """Each dataset once, with its path. Whatever cannot be opened goes into `skipped`."""
         root = self.root["/"]
         seen = {root.id}
-        waiting = [("", root)]
+        waiting = [("", Found(root, (root,)))]
         objects = 0
         while waiting:
-            prefix, group = waiting.pop(0)
+            prefix, holder = waiting.pop(0)
             try:
-                objects += len(group)
+                objects += len(holder.node) if isinstance(holder.node, h5py.Group) else holder.node.size
                 if objects > MOST_OBJECTS:
                     raise TooManyObjectsError(
                         f"{self.source.name} is HDF5 with more than {MOST_OBJECTS} objects, too many to search; "
                         f"name the dataset, as in {with_member(self.source, '/group/name')}"
                     )
-                names = [name for name in group.id if not name.startswith(b"#")]  # MATLAB's own
+                children = self._children(prefix, holder)
             except H5PY_ERRORS as error:
                 skipped[prefix or "/"] = error
                 continue
-            for name in names:
-                path = f"{prefix}/{as_text(name)}"
+            for path, open_child in children.items():
                 try:
-                    found = self._child(group, name)
+                    found = open_child()
                     if found is None or found.node.id in seen:
                         continue
+                    has_elements = into_elements and (is_cell(found.node) or is_struct_field(found.node, found.group))
                 except (GaborError, *H5PY_ERRORS) as error:
                     skipped[path] = error
                     continue
-                if isinstance(found.node, h5py.Group):
-                    waiting.append((path, found.node))
+                if has_elements or isinstance(found.node, h5py.Group):
+                    waiting.append((path, found))
                 elif isinstance(found.node, h5py.Dataset):
                     yield path, found
                 seen.add(found.node.id)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gabor_cli.files.contents.rates import may_state_rate
 from gabor_cli.files.contents.stored import named_time_axis, number_type
+from gabor_cli.files.formats.hdf5.nested import element
 
 # What h5py raises for an object that it cannot read.
 H5PY_ERRORS = (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError)
@@ -111,8 +112,8 @@ def time_axis_of(dataset: Any) -> int | None:
     return None
 
 
-def rate_scalars(group: Any) -> dict[str, Any]:
-    """The group's single numbers and texts that may state a rate, with their units."""
+def rate_scalars(group: Any, number: int | None = None) -> dict[str, Any]:
+    """The single numbers and texts that may state a rate, in a group or in that element of a struct array."""
     found = {}
     for name in group.id:
         key = as_text(name)
@@ -121,7 +122,7 @@ def rate_scalars(group: Any) -> dict[str, Any]:
                 found["rate"] = plain(group[name].attrs["rate"])
             if not may_state_rate(key) or group.id.links.get_info(name).type == h5py.h5l.TYPE_EXTERNAL:
                 continue
-            node = group[name]
+            node = element(group[name], number) if number else group[name]
             if isinstance(node, h5py.Group) and octave_type(node):
                 node = node["value"]
             if not isinstance(node, h5py.Dataset) or node.is_virtual:

@@ -15,10 +15,17 @@ from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.packing import packing_of
 from gabor_cli.files.contents.rates import stated_rate
 from gabor_cli.files.contents.result import FORMAT_VERSION
-from gabor_cli.files.contents.stored import StoredArray, candidates, lane_shape, no_such_member, only_candidate
+from gabor_cli.files.contents.stored import (
+    StoredArray,
+    candidates,
+    lane_shape,
+    no_such_member,
+    only_candidate,
+)
 from gabor_cli.files.formats.hdf5 import storage
 from gabor_cli.files.formats.hdf5.chunks import InflatedBands, outgrows_cache
 from gabor_cli.files.formats.hdf5.links import Found, LinkedFiles, TooManyObjectsError
+from gabor_cli.files.formats.hdf5.nested import field_of, nested_values, numeric_fields
 from gabor_cli.files.formats.hdf5.nodes import (
     H5PY_ERRORS,
     as_text,
@@ -40,6 +47,7 @@ class _Survey:
     shapes: dict[str, tuple[int, ...]]
     elsewhere: set[str]  # those that are links into other files
     skipped: dict[str, Exception]
+    nested: dict[str, str]  # the datasets whose values are references, records or arrays, and which of these
 
 
 def _compressed_chunks(dataset: Any, parts: list[Any]) -> tuple[int, ...] | None:
@@ -57,6 +65,7 @@ class Hdf5File:
 
     def __init__(self, source: Source) -> None:
         self.source = source
+        self._surveys: dict[bool, _Survey] = {}
         with self.reading():
             self._files = LinkedFiles(source)
             self.root = self._files.root
@@ -85,26 +94,46 @@ class Hdf5File:
         """The attributes of one group or dataset."""
         return attributes(self.root[name])
 
-    def _survey(self, source: Source) -> _Survey:
-        survey = _Survey({}, set(), {})
+    def _survey(self, is_deep: bool) -> _Survey:
+        """Search the file. A deep search looks into cells, struct arrays and records too."""
+        if is_deep in self._surveys:
+            return self._surveys[is_deep]
+        survey = _Survey({}, set(), {}, {})
         with self.reading():
-            for path, found in self._files.walk(survey.skipped):
+            for path, found in self._files.walk(survey.skipped, is_deep):
                 dataset = found.node
                 try:
-                    if dataset.is_virtual and source.path is None:
+                    if dataset.is_virtual and self.source.path is None:
                         storage.stored_parts(self._files, dataset)  # even its shape is not safe to ask for before
                     if holds_numbers(dataset, found.group) and not dataset.is_scale:
                         is_reversed = has_reversed_axes(dataset, found.group)
                         survey.shapes[path] = dataset.shape[::-1] if is_reversed else dataset.shape
                         if dataset.id.fileno != self.root.id.fileno:
                             survey.elsewhere.add(path)
+                    elif dataset.size and (what := nested_values(dataset)):
+                        survey.nested[path] = what
+                        for field in numeric_fields(dataset.dtype) if is_deep else ():
+                            survey.shapes[f"{path}/{field}"] = dataset.shape
                 except (GaborError, *H5PY_ERRORS) as error:
                     survey.skipped[path] = error
+        self._surveys[is_deep] = survey
         return survey
 
-    def contents(self) -> dict[str, tuple[int, ...]]:
+    def _searched(self, thoroughly: bool = False) -> _Survey:
+        """The arrays of the file. What is nested does not count beside a single plain array, unless `thoroughly`."""
+        plain = self._survey(is_deep=False)
+        count = len(candidates(plain.shapes))
+        if plain.nested and (thoroughly or count != 1):
+            try:
+                return self._survey(is_deep=True)
+            except TooManyObjectsError:
+                if not count:
+                    raise
+        return plain
+
+    def contents(self, thoroughly: bool = False) -> dict[str, tuple[int, ...]]:
         """Every numeric array that is not an axis, with its shape as its owner sees it."""
-        return dict(sorted(self.source.once(self._survey).shapes.items(), key=lambda item: item[0].split("/")))
+        return dict(sorted(self._searched(thoroughly).shapes.items(), key=lambda item: item[0].split("/")))
 
     def linked_files(self) -> list[str]:
         """The other files that any part of this one lies in."""
@@ -139,15 +168,20 @@ class Hdf5File:
         """The member that the user named, or the only one that could be meant."""
         if self.source.member:
             return self.member(self.source.member)
-        survey = self.source.once(self._survey)
+        survey = self._searched()
         arrays = candidates(self.contents())
         if survey.skipped and not arrays:
             with self.reading():
                 raise next(iter(survey.skipped.values()))
+        if survey.nested and not arrays:
+            path, what = next(iter(survey.nested.items()))
+            raise self.source.error(f"has {what} in {path}, which cannot be read; save the samples as a plain array")
         own = {path: shape for path, shape in arrays.items() if path not in survey.elsewhere}
         member = only_candidate(self.source, own if len(own) == 1 else arrays)
         if others := [path for path in arrays if path != member]:
             feedback.note(f"{self.source.name}: {member} is read, and not {others[0]}, which links to another file")
+        if unread := [path for path in survey.nested if not member.startswith(f"{path}/")]:
+            feedback.note(f"{self.source.name}: {member} is read, and not what lies within {unread[0]}")
         if survey.skipped:
             unreadable = ", ".join(list(survey.skipped)[:3])
             feedback.warn(f"{self.source.name}: {member} is read as the only array, but {unreadable} cannot be opened")
@@ -155,19 +189,32 @@ class Hdf5File:
 
     def _find(self, member: str) -> Found | None:
         """A node by its path, or as MATLAB and Octave name a variable or a field."""
-        found = self._files.find(member) or self._files.find(member.replace(".", "/"))
+        path = member.replace(".", "/")
+        found = self._files.find(member) or self._files.find(path) or self._files.find_element(path)
         if found is None or (isinstance(found.node, h5py.Group) and octave_type(found.node)):
             return self._files.find(f"{member.replace('.', '/value/')}/value") or found
         return found
+
+    def _field(self, member: str) -> StoredArray | None:
+        """A field of a dataset of records, if that is what the member's last names are."""
+        for cut in reversed([at for at, letter in enumerate(member) if letter in "./"]):
+            found = self._find(member[:cut])
+            if found and isinstance(found.node, h5py.Dataset):
+                fields = numeric_fields(found.node.dtype)
+                names = fields.get(member[cut + 1 :]) or fields.get(member[cut + 1 :].replace(".", "/"))
+                return field_of(self._array(found, member), names) if names else None
+        return None
 
     def member(self, member: str) -> StoredArray:
         """The array that the user named. A wrong name is refused with a list of the right ones."""
         with self.reading():
             found = self._find(member)
+            if found is None and (field := self._field(member)):
+                return field
             if found and isinstance(found.node, h5py.Dataset):
                 storage.stored_parts(self._files, found.node)
             if found is None or not holds_numbers(found.node, found.group):
-                raise no_such_member(self.source, member, self.contents(), exists=found is not None)
+                raise no_such_member(self.source, member, self.contents(thoroughly=True), exists=found is not None)
             return self._array(found, member)
 
     def _stream(self, dataset: Any, parts: list[Any], name: str, row_axis: int) -> Stream:
@@ -196,13 +243,13 @@ class Hdf5File:
         block = block_rows(dataset.nbytes // shape[1])
         return Stream(shape, dataset.dtype, lambda: read, block, dataset.nbytes // shape[1] * block)
 
-    def _scopes(self, own: dict[str, Any], groups: tuple[Any, ...]) -> Iterator[dict[str, Any]]:
+    def _scopes(self, own: dict[str, Any], found: Found) -> Iterator[dict[str, Any]]:
         """Where a rate may be stated, the nearest place first."""
         yield own
-        for group in reversed(groups):
+        for group in reversed(found.groups):
             with suppress(*H5PY_ERRORS):
                 yield attributes(group)
-                yield rate_scalars(group)
+                yield rate_scalars(group, found.elements.get(group))
 
     def array(self, name: str) -> StoredArray:
         """A dataset by its path, with the attributes of the file, its group and itself."""
@@ -231,7 +278,7 @@ class Hdf5File:
             lambda row_axis: self._stream(dataset, parts, name, row_axis),
             reversed_axes=has_reversed_axes(dataset, found.group),
             attrs=self.attrs | attributes(found.group) | own,
-            own_rate=lambda given: stated_rate(self._scopes(own, found.groups), name, given),
+            own_rate=lambda given: stated_rate(self._scopes(own, found), name, given),
             packing=packing,
             time_axis=0 if self.kind else time_axis_of(dataset),
         )

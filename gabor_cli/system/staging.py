@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from typing import IO, Protocol
 
 from gabor_cli.errors import GaborError
@@ -14,6 +15,9 @@ _COPY_BYTES = 1 << 20
 _ACCESS_LIST = "system.posix_acl_access"
 _unfinished: set[str] = set()
 _creating = threading.RLock()
+Renames = list[tuple[str, str]]  # from and to
+_under_way: Renames = []  # that must all happen, or none
+_held_back: ContextVar[Renames | None] = ContextVar("finished files that wait for others", default=None)
 
 
 class Readable(Protocol):
@@ -25,9 +29,19 @@ def _remove(path: str) -> None:
         os.unlink(path)
 
 
+def _undo_renames() -> None:
+    """Take back those of `_under_way` that have happened. A failure stops it, so that old and new never mix."""
+    with suppress(OSError):
+        for old, new in reversed(_under_way):
+            if not os.path.lexists(old):
+                os.replace(new, old)
+    _under_way.clear()
+
+
 def abandon_all() -> None:
-    """Remove every unfinished file and let no thread start another. For a process about to die."""
+    """Remove every unfinished file, undo a replacement halfway done, and let no thread start another file."""
     _creating.acquire()
+    _undo_renames()
     for path in list(_unfinished):
         _remove(path)
 
@@ -35,6 +49,15 @@ def abandon_all() -> None:
 def _partial_prefix(target: str) -> str:
     folder, name = os.path.split(target)
     return os.path.join(folder, f".{name[:50]}.")
+
+
+def _partial_name(target: str) -> str:
+    return f"{_partial_prefix(target)}{os.urandom(4).hex()}.part"
+
+
+def _discard(partial: str) -> None:
+    _remove(partial)
+    _unfinished.discard(partial)
 
 
 def remove_leftovers(targets: list[str]) -> None:
@@ -69,7 +92,7 @@ def _take_over_access(descriptor: int, target: str) -> None:
 def renamed_into_place(target: str) -> Iterator[int]:
     """The descriptor of a new file beside the target, which replaces the target if the context ends well."""
     target = os.path.realpath(target)
-    partial = f"{_partial_prefix(target)}{os.urandom(4).hex()}.part"
+    partial = _partial_name(target)
     mode = 0o600 if os.path.exists(target) else 0o666
     try:
         with _creating:
@@ -80,10 +103,44 @@ def renamed_into_place(target: str) -> Iterator[int]:
             _take_over_access(descriptor, target)
         finally:
             os.close(descriptor)
-        os.replace(partial, target)
+        if (waiting := _held_back.get()) is None:
+            os.replace(partial, target)
+            _unfinished.discard(partial)
+        else:
+            waiting.append((partial, target))
+    except BaseException:
+        _discard(partial)
+        raise
+
+
+def _replace_all(finished: Renames) -> None:
+    """Move the old files aside and then the new ones in, so that not even SIGKILL leaves one of each."""
+    aside = [(target, _partial_name(target)) for _, target in reversed(finished) if os.path.lexists(target)]
+    with _creating:
+        try:
+            _under_way.extend(aside + finished)
+            for old, new in _under_way:
+                os.replace(old, new)
+            _under_way.clear()
+        finally:
+            _undo_renames()
+        _unfinished.update(backup for _, backup in aside)
+    for _, backup in aside:
+        _discard(backup)
+
+
+@contextmanager
+def renamed_together() -> Iterator[None]:
+    """Hold back the files of `renamed_into_place`, and at the end let them replace all their targets or none."""
+    finished: Renames = []
+    token = _held_back.set(finished)
+    try:
+        yield
+        _replace_all(finished)
     finally:
-        _remove(partial)
-        _unfinished.discard(partial)
+        _held_back.reset(token)
+        for partial, _ in finished:
+            _discard(partial)
 
 
 def write_whole(target: str, data: bytes) -> None:

@@ -97,6 +97,13 @@ def open_output(target: str, size: int, remedy: str) -> Iterator[Output]:
         output.check()
 
 
+@contextmanager
+def delivered_together(name: str) -> Iterator[None]:
+    """Let the outputs that are written within it appear all or none. `name` stands for them in messages."""
+    with _explaining_errors(name), staging.renamed_together():
+        yield
+
+
 def send(target: str, header: bytes, pieces: Iterable[bytes], true_header: Callable[[], bytes] | None = None) -> bool:
     """Write a live output, which cannot wait to be whole: each piece goes to the pipe or device once it exists.
 

@@ -252,6 +252,59 @@ def test_recordings_that_lack_a_part(gabor):
     gabor.fails("info y.sigmf-data", "y.sigmf-meta is not beside it", "--raw")
 
 
+REWRITE = "multiply radio.npy --rate 1k --time 0: --gain 1 -M 8 -o x.sigmf-data"
+
+
+def contents():
+    return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+@pytest.mark.parametrize("failing", range(4))
+def test_a_pair_is_whole_after_any_failed_rename_and_never_mixed_before(gabor, monkeypatch, failing):
+    record("x")
+    before = contents()
+    rename = os.replace
+    calls = []
+
+    def failing_rename(old, new):
+        now = contents()
+        if "x.sigmf-meta" in now:  # what SIGKILL would leave at this point
+            assert before.items() <= now.items()
+        calls.append(old)
+        if len(calls) == failing + 1:
+            raise PermissionError(1, "Operation not permitted")
+        rename(old, new)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", failing_rename)
+        gabor.fails(REWRITE, "cannot write x.sigmf-data")
+    assert contents() == before
+    gabor(REWRITE)("compare radio.npy x.sigmf-meta --rate 1k --tolerance 1e-6")
+    assert contents().keys() == before.keys()
+
+
+def test_a_signal_between_the_renames_leaves_the_old_pair(gabor):
+    record("x")
+    Path("interrupted.py").write_text(
+        """
+import os, signal
+from gabor_cli.cli import main
+
+def rename_and_stop(old, new, rename=os.replace):
+    rename(old, new)
+    if new.endswith("x.sigmf-data"):
+        os.replace = rename
+        signal.raise_signal(signal.SIGTERM)
+
+os.replace = rename_and_stop
+main()
+"""
+    )
+    before = contents()
+    shell(f"python interrupted.py {REWRITE} || exit", status=128 + 15)
+    assert contents() == before
+
+
 def test_a_picture_centres_on_the_tuning(gabor):
     np.exp(2j * np.pi * 0.125 * np.arange(512)).astype("c8").tofile("x.cf32")
     (image,) = images(drawn(gabor, "x.cf32 --rate 2M --center-frequency 100MHz -M 16 --frequency -500k:500k"))

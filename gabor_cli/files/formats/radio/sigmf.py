@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from gabor_cli.engine.streams.stream import Stream, end_to_end
 from gabor_cli.errors import GaborError, UsageError
+from gabor_cli.files.access.atomic import delivered_together
 from gabor_cli.files.access.binary_arrays import write_with_header
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source, open_source
@@ -99,11 +100,12 @@ def _write(destination: Destination, signal: Stream, origin: Origin) -> None:
     raw = samples.wanted_type(destination, signal, origin)
     text = metadata_text(origin, raw, signal.lanes, signal.rows)
     metadata, data = (replace(destination, path=path) for path in pair)
-    # Both are whole before either is renamed into place.
-    with samples.frames_to_store(signal, origin, raw) as frames, metadata.open(len(text)) as described:
-        described.write(text)
-        described.check()
+    if folder := next(filter(paths.is_folder, pair), None):
+        raise GaborError(f"{folder} is a directory, and the recording needs that name; move it, or write elsewhere")
+    with samples.frames_to_store(signal, origin, raw) as frames, delivered_together(destination.path):
         write_with_header(data, b"", frames, samples.REMEDY)
+        with metadata.open(len(text)) as described:
+            described.write(text)
 
 
 FORMAT = Format("sigmf", sniff=_sniff, linked_files=_linked_files, read_signal=_read, write_signal=_write)

@@ -171,7 +171,8 @@ def test_samples_beyond_the_stated_size_are_read_from_a_file_or_a_pipe(gabor, pi
 )
 def test_every_data_chunk_is_read_from_a_file_or_a_pipe(gabor, piped, between):
     audio = np.random.default_rng(0).bytes(12_000)
-    edges = [0, 2048, 4096, 4096, 4101, 9000, 12_000]  # with an empty chunk, and one that ends within a sample
+    first = 2048 if b"note" in between else 0
+    edges = [0, first, 4096, 4096, 4101, 9000, 12_000]  # some are empty, and one ends within a sample
     data = wav_of_chunks(*(between + chunk(b"data", audio[start:stop]) for start, stop in pairwise(edges)))
     for found, messages in both_readings(gabor, piped, 2 * data):
         assert found == 2 * audio
@@ -190,3 +191,9 @@ def test_a_large_part_that_is_not_used_is_warned_of(gabor, piped, rest):
     for found, messages in both_readings(gabor, piped, wav_of_chunks(chunk(b"data", audio), rest)):
         assert found == audio
         assert "6.01 kB after its samples that are not used, 60% of it" in messages
+
+
+def test_audio_of_size_zero_is_not_searched_for_chunks(gabor, piped):
+    audio = b"bext" + struct.pack("<I", 400) + b"\1" * 4000
+    data = b"RIFF\xff\xff\xff\xff" + wav_of_chunks(chunk(b"data", b""))[8:] + audio
+    assert piped("multiply {} --time 0: --gain 1 -M 64", data)[44:] == audio

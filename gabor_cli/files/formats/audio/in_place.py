@@ -1,4 +1,4 @@
-"""Read the audio that a header describes. Samples of one size are read where they lie, with no copy."""
+"""Read the audio that a header describes. Samples of one size are read where they lie, unless they are scattered."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

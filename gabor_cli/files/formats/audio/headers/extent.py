@@ -14,7 +14,8 @@ ReadLayout = Callable[[FileOrPipe, int], AudioLayout]
 _WRAP = 1 << 32
 _UNSTATED = (0, _WRAP - 1)
 _LARGEST_SIZE = 1 << 62  # above it, a 64-bit field means "unknown"
-_SURE_ENDS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"data", b"kiwi")  # of audio, as they follow it
+# What surely ends audio: another file, or the next chunks of a KiwiSDR.
+_SURE_ENDS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"data", b"kiwi")
 _TRAILING_CHUNKS = (b"LIST", b"id3 ", b"ID3 ", b"cue ")
 # The chunks that may be large, and are known to hold no samples.
 _REMARKS = (*_TRAILING_CHUNKS, b"JUNK", b"junk", b"PAD ", b"FLLR", b"bext", b"iXML", b"axml", b"_PMX", b"levl", b"kiwi")
@@ -87,7 +88,8 @@ def audio_extent(
     """
     start = min(start, source.size)
     available = source.size - start
-    promised = None if _is_placeholder(stated, available) else stated
+    is_empty_chunk = stated == 0 and source.read(start, 4) in (b"data", b"kiwi")
+    promised = None if _is_placeholder(stated, available) and not is_empty_chunk else stated
     if not isinstance(source, Source):
         return range(start, start), promised
     if promised is None:

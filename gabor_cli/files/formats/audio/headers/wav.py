@@ -61,8 +61,10 @@ def _center_frequency(auxi: bytes) -> float | None:
     text = auxi.replace(b"\0", b"")  # which may be UTF-16
     if b"<?xml" in text or b"<SDR-XML" in text:
         stated = re.search(rb'RadioCenterFreq="(\d{1,15}(?:\.\d*)?)"', text)
-        return (float(stated[1]) or None) if stated else None
-    return (float(int.from_bytes(auxi[32:36], "little")) or None) if len(auxi) >= 36 else None
+        hertz = float(stated[1]) if stated else 0
+    else:
+        hertz = int.from_bytes(auxi[32:36], "little") if len(auxi) >= 36 else 0
+    return float(hertz) or None
 
 
 def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
@@ -103,7 +105,7 @@ def read_layout(source: FileOrPipe, start: int = 0) -> AudioLayout:
         elif name == b"data":
             stated = long_size if size == UNKNOWN_SIZE and long_size is not None else size
             extent = audio_extent(source, at, stated, order, file_end)
-            if len(extent[0]) != size:  # the next chunk is not where this size says, or has yet to arrive
+            if extent[1] != size or len(extent[0]) != size:  # the next chunk is elsewhere, or has yet to arrive
                 break
     if not codec or not extent:
         raise faults.no_audio(source, f"a {container} file")

@@ -78,8 +78,28 @@ def _against_floors(folder, repeats):
     )
 
 
+def _against_plain_forms(folder, repeats):
+    """The MDCT of codecs should cost what the default does, and a stagger at most 1.5 times a two-sided DGT."""
+    pairs = [("mdct", "--convention codec")]
+    for window in ("hann", "gauss"):
+        pairs += [(f"dgt {LATTICE} -w {window} --two-sided", f"--stagger {stagger}") for stagger in ("1/2", "1/3")]
+    rows = []
+    for plain, flag in pairs:
+        inverse = "mdct --inverse" if plain == "mdct" else "idgt"
+        lines = {}
+        for name, forward in (("plain", plain), ("other", f"{plain} {flag}")):
+            spawn(f"gabor {forward} in.wav -o {name}.h5", folder)
+            lines[name] = f"gabor {forward} in.wav -o out.h5"
+            lines[f"{name} inverse"] = f"gabor {inverse} {name}.h5 -o out.wav"
+        seconds = {name: cost.seconds for name, cost in race(lines, folder, repeats).items()}
+        ratios = (seconds["other"] / seconds["plain"], seconds["other inverse"] / seconds["plain inverse"])
+        rows.append((f"`{plain}`", f"`{flag}`", seconds["other"], *ratios))
+    table("10 minutes, with a flag and without", ("", "flag", "seconds", "× without", "inverse, × without"), rows)
+
+
 def run(folder, repeats):
     for title, seconds, own_repeats in (("A 5 second clip", 5, 2 * repeats), ("10 minutes", 600, repeats)):
         write_noise(folder / "in.wav", seconds)
         _against_peers(folder, own_repeats, title)
     _against_floors(folder, repeats)
+    _against_plain_forms(folder, repeats)

@@ -17,6 +17,7 @@ from gabor_cli.commands.shared.transforms import (
     transform_options,
 )
 from gabor_cli.commands.shared.values import Count
+from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.units import Size
 
@@ -29,10 +30,12 @@ if TYPE_CHECKING:
     gabor dgt sound.wav -a 512 -M 2048 -w hann --precision single -o c.h5
     gabor dgt sound.wav -a 160 -M 512 -w hann:400 --boundary zero -o c.npy
     gabor dgt sound.wav --values db -o levels.h5
+    gabor dgt sound.wav -a 256 -M 512 --stagger 1/2 -o hexagonal.h5
     gabor dgt *.wav -o 'out/{stem}.h5' --update
 """)
 @output(what="The coefficients")
 @options.lattice
+@options.stagger
 @options.windows("The window, a matched gauss by default; repeat for several.")
 @click.option("--tight", is_flag=True, help="Use the canonical tight window instead.")
 @click.option("--two-sided", is_flag=True, help="Keep all M bins of a real signal, not only 0 to M/2.")
@@ -61,6 +64,7 @@ def dgt(
     destination: Destination,
     hop: Size | None,
     bins: Size | None,
+    stagger: Stagger,
     windows: WindowNames,
     tight: bool,
     two_sided: bool,
@@ -78,6 +82,8 @@ def dgt(
     /coefficients has the shape (channels, frames, bins), with a windows axis second when there are
     several. An HDF5 output holds all that gabor idgt needs. With other --values it holds
     /spectrogram instead, from which gabor rephase makes a signal.
+
+    With --stagger P/Q, frame n has m + (nP mod Q)/Q in place of m, and all M bins are kept.
     """
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.planning import Plan
@@ -86,6 +92,7 @@ def dgt(
         windows=windows.choices(),
         hop=hop,
         bins=bins,
+        stagger=stagger,
         length=transform.length,
         tight=tight,
         boundary=transform.boundary,

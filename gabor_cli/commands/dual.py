@@ -14,8 +14,10 @@ from gabor_cli.commands.shared.frames import (
     times_option,
 )
 from gabor_cli.commands.shared.output import output
+from gabor_cli.commands.shared.values import SAMPLES
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import WINDOW_FORMATS
+from gabor_cli.units import Size
 
 
 @command("""
@@ -23,6 +25,8 @@ from gabor_cli.files.formats.table import WINDOW_FORMATS
     gabor dual gauss:tfr=0.2 -a 18 -M 24 -L 432 --method iterative --order 3 -o d.h5
     gabor dual hann:64 hann:16 -a 16 -M 32 -o d.h5
     gabor dual gauss -a 16 -M 64 --near hann:48 -o d.h5
+    gabor dual hann:96 -a 16 -M 48 --taps 96 -o d.h5
+    gabor dual gauss -a 48 -M 96 --stagger 1/2 -o d.h5
     gabor dual gauss --time-step 0.75 --frequency-step 1 --times -4:4:0.05 -o line.h5
 """)
 @output(WINDOW_FORMATS, what="The dual window")
@@ -36,6 +40,7 @@ from gabor_cli.files.formats.table import WINDOW_FORMATS
 @iteration_options
 @click.option("--near", metavar="WINDOW", multiple=True, help="The dual that is nearest to this window.")
 @click.option("--mix", metavar="WINDOW", multiple=True, help="The mixed dual (D_h C_g)⁻¹h, with this window as h.")
+@click.option("--taps", type=SAMPLES, help="The dual of least norm with so many samples, or so long a time.")
 @times_option
 def dual(
     destination: Destination,
@@ -44,6 +49,7 @@ def dual(
     iteration: IterationOptions,
     near: tuple[str, ...],
     mix: tuple[str, ...],
+    taps: Size | None,
     times: tuple[float, ...] | None,
 ) -> None:
     """The dual window S⁻¹g, which inverts the transform.
@@ -52,6 +58,9 @@ def dual(
     rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
     relative error of a reconstruction, rounding included.
 
+    The canonical dual of a window longer than M is usually far longer still. --taps N gives one of N
+    samples instead, or names the least N that has one. With --near, it is the nearest of that length.
+
     Several windows form one system, whose duals go into one file for idgt -w. Then --near or --mix
     is given once for each window.
 
@@ -59,8 +68,13 @@ def dual(
     canonical dual on the real line.
     """
     if system.is_on_the_line or times is not None:
-        refuse(["near", "mix"], "on the real line")
+        refuse(["near", "mix", "taps"], "on the real line")
         run_on_the_line("dual", system, times, destination)
+    elif taps:
+        refuse(["method", "mix"], "with --taps")
+        if system.system != "gabor":
+            refuse(["taps"], "to a basis, which has only one dual")
+        run_canonical("dual", system, "near" if near else "taps", iteration, destination, near, taps)
     elif near or mix:
         method = exactly_one("near", "mix")
         refuse(["method"], f"to --{method}")

@@ -18,6 +18,7 @@ from gabor_cli.files.access.destination import Destination
 
 @command("""
     gabor framebounds gauss -a 18 -M 24 -L 432
+    gabor framebounds gauss -a 48 -M 96 --stagger 1/2
     gabor framebounds hann -a 256 -M 1024 --max-ratio 1.01 --json
     gabor framebounds hann:25ms hann:5ms -a 10ms -M 32ms --rate 16k
     gabor framebounds bspline:order=2 --time-step 0.75 --frequency-step 1

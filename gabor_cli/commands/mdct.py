@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.transforms import (
     BasisOptions,
     basis_options,
@@ -18,17 +19,30 @@ if TYPE_CHECKING:
 @command("""
     gabor mdct sound.wav -o m.h5
     gabor mdct sound.wav -M 256 -w kbd -o m.h5
+    gabor mdct sound.wav --convention codec -o m.h5
     gabor mdct --inverse m.h5 -o back.wav
 """)
+@choice(
+    "--convention",
+    of=("thesis", "codec"),
+    default="thesis",
+    help="thesis is Søndergaard's and LTFAT's definition; codec is that of textbooks, AAC and Vorbis.",
+)
 @basis_options
-def mdct(destination: Destination, basis: BasisOptions, batch: Batch) -> None:
+def mdct(destination: Destination, convention: str, basis: BasisOptions, batch: Batch) -> None:
     """The modified discrete cosine transform and its inverse.
 
-    \b
-        w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·(m + 1/2)·(l + t)/M + π/4)
+    For the MDCT of textbooks and audio codecs, give --convention codec. The default, thesis, is the
+    MDCT of Søndergaard and LTFAT. That is the codecs' sine twin, so even the magnitudes differ.
 
-    The cosine serves even m + n; t is 1/2 for half-point symmetry and 0 for whole-point.
+    \b
+        thesis  w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·(m + 1/2)·(l + t)/M + π/4)
+        codec   w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos(π·(m + 1/2)·(l − nM + 3M/2 + 1/2)/M)
+
+    In the first, the cosine serves even m + n; t is 1/2 for half-point symmetry and 0 for whole-point.
     /coefficients has the shape (channels, L/M, M), and is real for a real signal. The default
     window is sine, of length 2M.
     """
-    basis.run("mdct", batch, destination)
+    if basis.inverse:
+        refuse(["convention"], "to --inverse, which reads it from the file")
+    basis.run("mdct", batch, destination, convention)

@@ -19,6 +19,7 @@ from gabor_cli.files.formats.table import WINDOW_FORMATS
 @command("""
     gabor tight gauss -a 256 -M 1024 -o t.h5
     gabor dgt sound.wav -w t.h5 -o c.h5
+    gabor tight gauss -a 48 -M 96 --stagger 1/2 -o t.h5
     gabor tight sech -a 18 -M 24 -L 432 --method newton -o t.h5
     gabor tight gauss:center=half --system wilson -M 256 -o t.h5
     gabor tight gauss -a 18 -M 24 -L 432 --method iterative --history steps.csv -o t.h5

@@ -5,6 +5,8 @@ from dataclasses import replace
 from math import sqrt
 from zlib import crc32
 
+from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
+from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.windows.catalogue import Setting, build_window
 from gabor_cli.engine.windows.spec import CATALOGUE, WindowSpec, name_in, parse_spec
 from gabor_cli.engine.windows.window import SYMMETRY_TOLERANCE, Symmetry, Window
@@ -25,8 +27,10 @@ def default_lattice(hop: int | None, bins: int | None) -> tuple[int, int]:
     return hop or max(bins // 4, 1), bins
 
 
-def gabor_setting(hop: int, bins: int, period: int | None) -> Setting:
-    return Setting(sqrt(hop * bins), bins, hop, period)
+def gabor_setting(hop: int, bins: int, period: int | None, stagger: Stagger = NO_STAGGER) -> Setting:
+    """The defaults on a Gabor lattice. Its matched Gaussian makes a rectangle square, and the quincunx hexagonal."""
+    stretch = 2 / sqrt(3) if stagger.Q == 2 else 1
+    return Setting(sqrt(stretch * hop * bins), bins, hop, period)
 
 
 def wilson_setting(bands: int, period: int | None, symmetry: Symmetry) -> Setting:
@@ -103,16 +107,19 @@ class WindowChoice:
             return None
         return attrs["a"], attrs["M"] * (2 if attrs.get("system") == "wilson" else 1)
 
-    def check_design(self, hop: int, bins: int, period: int | None) -> None:
+    def check_design(self, system: System, period: int | None) -> None:
         """Warn when a dual or tight window from a file meets another lattice than its own."""
         if self.designed_lattice is None or not isinstance(self.source, WindowFile):
             return
         attrs = self.source.attrs
-        if self.designed_lattice != (hop, bins):
+        stagger = attrs.get("stagger", str(NO_STAGGER))
+        if self.designed_lattice != (system.hop, system.bins) or stagger != str(system.stagger):
             if self.row:  # the file's first window has said so
                 return
             wilson = attrs.get("system") == "wilson"
             own = f"a Wilson or MDCT basis with -M {attrs['M']}" if wilson else f"-a {attrs['a']} -M {attrs['M']}"
+            if stagger != str(system.stagger):
+                own += f" --stagger {stagger}" if "stagger" in attrs else " without --stagger"
             feedback.warn(f"{self.text} is a {attrs['role']} window for {own}, which is not the lattice in use")
         elif "L" in attrs and (period is None or attrs["L"] % period):
             first, last = self.source.window.support(1e-14)

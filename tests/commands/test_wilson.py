@@ -89,3 +89,35 @@ def test_windows_for_the_wilson_system(gabor, command, centre):
 
 def test_the_inverse_takes_its_parameters_from_the_file(gabor):
     gabor("mdct stereo.wav -o c.h5").fails("mdct --inverse c.h5 -M 8 -o x.wav", "--bins", status=2)
+
+
+@pytest.mark.parametrize(("M", "frames"), [(16, 8), (16, 6), (5, 6), (5, 2)])
+def test_the_codec_convention_is_the_textbook_sum(gabor, M, frames):
+    signal, j = noise(M * frames), np.arange(2 * M)
+    np.save("x.npy", signal)
+    blocks = signal[((np.arange(frames)[:, None] - 1) * M + j) % len(signal)] * np.sin(np.pi * (j + 0.5) / (2 * M))
+    expected = np.sqrt(2 / M) * blocks @ np.cos(np.pi / M * np.outer(j + 0.5 + M / 2, np.arange(M) + 0.5))
+    gabor(f"mdct x.npy -M {M} --convention codec -o m.h5")("threshold m.h5 --level 0 -o same.h5")
+    assert error(read("same.h5")[0], expected) < 1e-13
+    report = gabor.json("info same.h5")
+    assert report["convention"] == "codec"
+    assert "symmetry" not in report  # without which the first release refuses the file
+    gabor("multiply same.h5 --time 0: --gain 2 -o twice.h5")("mdct --inverse twice.h5 -o back.npy")
+    assert error(np.load("back.npy"), 2 * signal) < 1e-13
+
+
+@pytest.mark.parametrize(
+    "flags", ["-w kbd", "-w hann:40", "-w gauss", "-w gauss --tight", "-w gauss --boundary zero", "--dims 2 -w gauss"]
+)
+@pytest.mark.parametrize("M", [7, 8])
+def test_the_codec_convention_inverts_under_any_window(gabor, flags, M):
+    signal = noise(6 * M, 2 * M if "--dims" in flags else 2)  # whose own period would be no multiple of 4M
+    np.save("x.npy", signal)
+    gabor(f"mdct x.npy -M {M} {flags} --convention codec -o m.h5")("mdct --inverse m.h5 -o back.npy")
+    assert error(np.load("back.npy"), signal) < 1e-12
+
+
+def test_what_the_codec_convention_refuses(gabor):
+    gabor.fails("mdct sound.wav --convention codec --symmetry whole -o m.h5", "half-point", status=2)
+    gabor.fails("mdct sound.wav -M 16 -w gauss -L 48032 --convention codec -o m.h5", "multiple of 64")
+    gabor("mdct sound.wav -o m.h5").fails("mdct --inverse m.h5 --convention codec -o b.wav", "from the file", status=2)

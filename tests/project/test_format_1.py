@@ -38,8 +38,11 @@ def test_it_is_described_and_drawn(gabor, name):
     [
         ("idgt dgt.h5", "signal.wav"),
         ("idgt dgt-two-windows.h5", "signal.wav"),
+        ("idgt dgt-staggered.h5", "signal.wav"),
+        ("idgt dgt-staggered.h5 -w window-short-dual.h5", "signal.wav"),
         ("wilson --inverse wilson.h5", "signal.wav"),
         ("mdct --inverse mdct.h5", "signal.wav"),
+        ("mdct --inverse mdct-codec.h5", "signal.wav"),
         ("mdct --inverse mdct-image.h5", "image.npy"),
         ("zak --inverse zak.h5", "signal.wav"),
         ("whframe synthesize whframe-coefficients.h5", "signal.wav"),

@@ -17,14 +17,16 @@ def placed(window, at, length, periodic=True):
     return result
 
 
-def atoms(window, a, M, length, frames=None, phase="freqinv", dgt_type=1):
+def atoms(window, a, M, length, frames=None, phase="freqinv", dgt_type=1, stagger=(0, 1)):
     """Shape (frames, M, length). Given `frames`, the signal is zero outside itself; otherwise periodic."""
     l, m = np.arange(length), np.arange(M)[:, None]
     half_time, half_bin, half_hop = ((dgt_type - 1) >> bit & 1 for bit in range(3))
     result = []
     for n in range(length // a) if frames is None else frames:
         x = {"freqinv": l, "timeinv": l - a * n, "frame": l - a * n + len(window) // 2}[phase]
-        wave = np.exp(2j * np.pi * ((m + half_bin / 2) * (x + half_time / 2) % M) / M)
+        P, Q = stagger
+        scaled_bins = Q * (m + half_bin / 2) + n * P % Q
+        wave = np.exp(2j * np.pi * (scaled_bins * (x + half_time / 2) % (Q * M)) / (Q * M))
         result.append(wave * placed(window, a * n + half_hop * a // 2, length, frames is None))
     return np.array(result)
 
@@ -66,6 +68,17 @@ def mdct_atoms(window, M, length, half):
         return np.sqrt(2) * wave(np.pi * (m + 0.5) * x / M + np.pi / 4) * placed(window, n * M, length)
 
     return np.array([[atom(m, n) for m in range(M)] for n in range(length // M)])
+
+
+def codec_mdct_atoms(window, M, length, frames=None):
+    """√2·g(j − M)·cos(π(m + 1/2)(j + 1/2 + M/2)/M) at the sample (n − 1)M + j, shape (frames, M, length).
+
+    Given `frames`, the signal is zero outside itself; otherwise periodic.
+    """
+    j = times_of(window) + M
+    shapes = [np.sqrt(2) * window * np.cos(np.pi / M * (m + 0.5) * (j + 0.5 + M / 2)) for m in range(M)]
+    numbers = range(length // M) if frames is None else frames
+    return np.array([[placed(shape, n * M, length, frames is None) for shape in shapes] for n in numbers])
 
 
 def zak(signal, step):

@@ -26,9 +26,12 @@ FLAT = [
     f"dgt {{x.wav}} {LATTICE} -w {{tails.npy}} -o {{out.h5}}",  # which would be quicker to factorise
     "idgt {dgt.h5} -o {out.wav}",
     "idgt {dgt.h5} -o {out.flac}",
+    f"dgt {{x.wav}} {LATTICE} --stagger 1/3 --precision single -o {{out.h5}}",
+    "idgt {staggered.h5} -o {out.wav}",
     "wilson {x.wav} -M 128 -o {out.h5}",
     "wilson --inverse {wilson.h5} -o {out.npy}",
     "mdct {x.wav} -M 128 -o {out.h5}",
+    "mdct {x.wav} -M 128 --convention codec -o {out.h5}",
     "mdct --inverse {mdct.h5} -o {out.h5}",
     "whframe analyze {x.wav} --frame {frame.h5} -o {out.h5}",
     "whframe synthesize {whframe.h5} -o {out.wav}",
@@ -53,6 +56,7 @@ FLAT = [
 MADE = {
     "dgt.h5": f"dgt {{x.wav}} {LATTICE} -w hann",
     "two-sided.h5": f"dgt {{x.wav}} {LATTICE} -w hann --two-sided --precision single",
+    "staggered.h5": f"dgt {{x.wav}} {LATTICE} --stagger 1/2 --precision single",
     "wilson.h5": "wilson {x.wav} -M 128",
     "mdct.h5": "mdct {x.wav} -M 128",
     "mdct.npy": "mdct {x.wav} -M 128",

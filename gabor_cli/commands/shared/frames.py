@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -10,6 +11,7 @@ import click
 from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.declaring import bundle, choice, chosen, refuse
 from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Count, Series
+from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.records import record
 from gabor_cli.units import Size, samples_of
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from gabor_cli.jobs.window_choice import WindowChoice
 
 _LINE_STEPS = ("time_step", "frequency_step")
-_DISCRETE = ("hop", "bins", "length", "system", "riesz", "rate")
+_DISCRETE = ("hop", "bins", "stagger", "length", "system", "riesz", "rate")
 _ITERATION = ("order", "scaling", "scale", "steps", "history")
 
 
@@ -29,6 +31,7 @@ class SystemOptions:
     windows: tuple[str, ...]
     hop: Size | None
     bins: Size | None
+    stagger: Stagger
     length: Size | None
     system: str
     riesz: bool
@@ -55,7 +58,7 @@ class SystemOptions:
         choices = self.choose(self.windows)
         rate = common_rate(choices, self.rate)
         hop, bins, length = (samples_of(size, rate) for size in (self.hop, self.bins, self.length))
-        return Problem(choices, hop, bins, length, self.system, self.riesz, rate)
+        return Problem(choices, hop, bins, length, self.system, self.riesz, rate, self.stagger)
 
     def line_problem(self) -> LineProblem:
         from gabor_cli.jobs.frames.real_line import LineProblem
@@ -88,6 +91,7 @@ system_options = bundle(
     SystemOptions,
     click.argument("windows", metavar="WINDOW...", nargs=-1, required=True),
     options.lattice,
+    options.stagger,
     options.length("Answer for C^L.  [default: for signals of any length]"),
     choice("--system", of=("gabor", "wilson"), default="gabor", help="wilson serves mdct too; -M then counts bands."),
     click.option("--riesz", is_flag=True, help="Treat an undersampled system (a > M) as a Riesz sequence."),
@@ -141,6 +145,7 @@ def run_canonical(
     iteration: IterationOptions,
     destination: Destination,
     partners: Sequence[str] = (),
+    taps: Size | None = None,
 ) -> None:
     """Write the dual or tight window by the method of this name. `partners` serve the methods near and mix."""
     from gabor_cli.engine.frames.canonical import Method
@@ -158,4 +163,6 @@ def run_canonical(
     method = Method(
         target, name, iteration.order, scaling, scale=iteration.scale, steps=iteration.steps, traced=bool(experiments)
     )
-    run_job(CanonicalJob(system.problem(), method, system.choose(partners), iteration.history), output=destination)
+    problem = system.problem()
+    method = replace(method, taps=samples_of(taps, problem.rate))
+    run_job(CanonicalJob(problem, method, system.choose(partners), iteration.history), output=destination)

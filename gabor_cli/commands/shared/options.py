@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, together
-from gabor_cli.commands.shared.values import SAMPLES, Count, Range
+from gabor_cli.commands.shared.values import SAMPLES, Count, Range, StaggerFraction
 from gabor_cli.records import record
 
 if TYPE_CHECKING:
@@ -23,6 +23,12 @@ hop = click.option(
     "-a", "--hop", type=SAMPLES, metavar="HOP", help="Samples between frames, or a time such as 10ms.  [default: M/4]"
 )
 lattice = together(hop, bins)
+stagger = click.option(
+    "--stagger",
+    type=StaggerFraction(),
+    default="0/1",
+    help="Raise the bins of frame n by (nP mod Q)/Q of a bin. 1/2 is the quincunx, or hexagonal, lattice.",
+)
 
 
 def length(help: str) -> Decorator:

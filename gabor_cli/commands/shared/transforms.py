@@ -73,7 +73,7 @@ class BasisOptions:
     symmetry: Literal["whole", "half"] | None
     transform: TransformOptions
 
-    def _job(self, kind: str) -> Job:
+    def _job(self, kind: str, convention: str) -> Job:
         from gabor_cli.jobs.transforms.planning import Plan
         from gabor_cli.jobs.transforms.synthesis import SynthesisJob
 
@@ -92,13 +92,14 @@ class BasisOptions:
             tight=self.tight,
             boundary=transform.boundary,
             symmetry=self.symmetry,
+            convention=convention,
         )
         return transform.analysis(plan)
 
-    def run(self, kind: str, batch: Batch, destination: Destination) -> None:
+    def run(self, kind: str, batch: Batch, destination: Destination, convention: str = "thesis") -> None:
         from gabor_cli.jobs.batch import run_batch
 
-        run_batch(self._job(kind), batch, destination)
+        run_batch(self._job(kind, convention), batch, destination)
 
 
 basis_options = together(

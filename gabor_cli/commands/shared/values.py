@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.units import Duration, Physical, Quantity, Size, parse_quantity
 
@@ -139,6 +140,13 @@ class Series(_Value):
             raise ValueError(f"'{text}' is not FIRST:LAST:STEP, rising in at most a million steps.")
         first, last, step = numbers
         return tuple(first + index * step for index in range(int((last - first) / step + 1e-9) + 1))
+
+
+class StaggerFraction(_Value):
+    name = "P/Q"
+
+    def parse(self, text: str) -> Stagger:
+        return Stagger.parse(text)
 
 
 class SampleType(_Value):

@@ -75,8 +75,8 @@ class Region:
         return [_frames_of(transform, span, sampling) for span in union(self.times) or [(-np.inf, np.inf)]]
 
     def columns(self, transform: BlockTransform, sampling: Sampling, real: bool) -> Array:
-        """Which columns it has. That of a `real` signal has both signs of frequency."""
-        frequencies = sampling.frequency(transform.signed_frequencies())
+        """Which of the transform's `row_frequencies` it has. The region of a `real` signal has both signs."""
+        frequencies = sampling.frequency(transform.row_frequencies())
         inside = [
             within(np.abs(frequencies) if real else frequencies, span, "bin", sampling.frequency_unit)
             for span in union(self.frequencies) or [(-np.inf, np.inf)]
@@ -101,9 +101,9 @@ class Region:
         def read(start: int, stop: int) -> Array:
             index = np.arange(start * frames_per_row, stop * frames_per_row).reshape(-1, frames_per_row)
             chosen = np.any([(index >= part.start) & (index < part.stop) for part in frames_now()], axis=0)
-            return np.where(columns & chosen[:, places], *gains)[None]
+            return np.where(columns[np.arange(start, stop) % len(columns)] & chosen[:, places], *gains)[None]
 
-        return Stream((1, rows, len(columns)), np.dtype(np.float64), lambda: read, rows)
+        return Stream((1, rows, len(places)), np.dtype(np.float64), lambda: read, rows)
 
 
 def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_lanes: tuple[int, ...]) -> Stream:

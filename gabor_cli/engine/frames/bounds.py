@@ -6,6 +6,7 @@ from math import gcd, lcm, sqrt
 import numpy as np
 
 from gabor_cli.engine.frames import painless, wexler_raz
+from gabor_cli.engine.frames.staggered import rectangular_windows
 from gabor_cli.engine.lattices.factorization import Factorization
 from gabor_cli.engine.lattices.lattice import Lattice
 from gabor_cli.engine.lattices.system import System
@@ -150,6 +151,8 @@ def frame_bounds(
     if (diagonal := painless.diagonal(windows, system)) is not None:
         terms = len(windows) * -(-longest(windows) // system.hop)
         return Bounds(float(diagonal.min()), float(diagonal.max()), EPS * (4 + sqrt(terms)))
+    if system.stagger:
+        return frame_bounds(rectangular_windows(windows, system, period), system.rectangular, period, tolerance)
     if period is not None:
         return _periodic_bounds(windows, system, period)
     return _enclosed_bounds([window.trimmed() for window in windows], system, tolerance)
@@ -170,6 +173,8 @@ def _long_period_bounds(windows: Sequence[Window], system: System, period: int) 
 def rough_bounds(windows: Sequence[Window], system: System, period: int | None) -> Bounds:
     """Bounds that may be wider than the best, when that is enough to show a well-conditioned frame."""
     if painless.diagonal(windows, system) is None:
+        windows = rectangular_windows(windows, system, period)
+        system = system.rectangular
         lower, upper = wexler_raz.enclosing_bounds(windows, system, period)
         if lower > 1e-4 * upper:
             return Bounds(lower, upper)
@@ -184,7 +189,7 @@ def _norm_bound(windows: Sequence[Window], system: System, period: int | None) -
         return sqrt(diagonal.max())
     if period is None or 2 * longest(windows) < period:
         return sqrt(wexler_raz.enclosing_bounds(windows, system, period)[1])
-    factorization, (arrays,) = factorize(windows, system, period)
+    factorization, (arrays,) = factorize(rectangular_windows(windows, system, period), system.rectangular, period)
     return max(factorization.survey(lambda blocks: float(matrices.frobenius(blocks).max()), arrays))
 
 

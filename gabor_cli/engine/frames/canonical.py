@@ -10,6 +10,7 @@ import numpy as np
 
 from gabor_cli.engine.frames import direct, painless, wexler_raz
 from gabor_cli.engine.frames.bounds import Bounds, frame_bounds, not_a_frame
+from gabor_cli.engine.frames.staggered import rectangular_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.lattices.system import System
@@ -31,7 +32,7 @@ _HUGE_CYCLE = 1 << 18
 class Method:
     """How to reach the `target`, dual or tight. `partners` are the second windows of the methods near and mix.
 
-    The other fields are those of `iterations.Iteration`.
+    `taps` limits the length of a dual. The other fields are those of `iterations.Iteration`.
     """
 
     target: str
@@ -42,6 +43,7 @@ class Method:
     scale: float | None = None
     steps: int | None = None
     traced: bool = False
+    taps: int | None = None
 
 
 @record
@@ -154,14 +156,35 @@ def _without_factorizing(method: Method, windows: Sequence[Window], system: Syst
     return Solution(painless.multiplied(windows, diagonal ** (-1 if method.target == "dual" else -0.5)))
 
 
+def _on_staggered_lattice(method: Method, windows: Sequence[Window], system: System, period: int | None) -> Solution:
+    """`solve`, by way of the system of Q times as many windows on a rectangle."""
+    partners = tuple(rectangular_windows(method.partners, system, period))
+    equivalent = rectangular_windows(windows, system, period)
+    try:
+        solution = solve(replace(method, partners=partners), equivalent, system.rectangular, period)
+    except NotAFrameError:  # whose message has the hop Qa
+        raise not_a_frame(windows, system) from None
+    results = solution.windows[: len(windows)]
+    if system.stagger.Q == 2 and not any(window.is_complex for window in (*windows, *method.partners)):
+        # The quincunx is its own mirror image in frequency, so the imaginary parts are only rounding.
+        results = [Window(window.samples.real.copy(), window.finite) for window in results]
+    return replace(solution, windows=results)
+
+
 def solve(method: Method, windows: Sequence[Window], system: System, period: int | None) -> Solution:
     """S⁻¹g or S^(−1/2)g for each window g, or the other dual that the method names.
 
     The result holds on C^period, or on ℓ²(Z) without a period. It is no longer than it needs to be.
     """
     windows = [window.within(period) for window in windows]
+    if method.taps:
+        from gabor_cli.engine.frames.short_dual import short_duals
+
+        return Solution(short_duals(windows, system, period, method.taps, method.partners))
     if solution := _without_factorizing(method, windows, system):
         return solution
+    if system.stagger:
+        return _on_staggered_lattice(method, [window.trimmed() for window in windows], system, period)
     windows = [window.trimmed() for window in windows]
     if period is None:
         if solution := _decayed(method, windows, system, None):
@@ -192,6 +215,6 @@ def synthesis_windows(windows: Sequence[Window], system: System, grid: Grid) -> 
         return dual_windows(windows, system, grid.period)
     except NoDecayError:
         # A signal with the zero boundary is also one period of a longer one, whose dual is repeated.
-        period = round_up(grid.enclosing(longest(windows)).L, lcm(grid.hop, 2 * grid.bins))
+        period = round_up(grid.enclosing(longest(windows)).L, system.stagger.Q * lcm(grid.hop, 2 * grid.bins))
         times = sample_times(2 * period) % period
         return [Window(dual.periodized(period)[times], False) for dual in dual_windows(windows, system, period)]

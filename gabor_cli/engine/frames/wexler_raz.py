@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gabor_cli.engine.frames.staggered import rectangular_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.numerics.arrays import Array
@@ -63,6 +64,9 @@ def expansion(
 
     They are the same on every period too long for the windows to wrap around, so one result serves those.
     """
+    analysis = rectangular_windows(analysis, system, period)
+    synthesis = rectangular_windows(synthesis, system, period)
+    system = system.rectangular
     if period is not None and longest(analysis) + longest(synthesis) < period:
         period = None
     key = ("expansion", system, period)

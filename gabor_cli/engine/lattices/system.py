@@ -1,5 +1,8 @@
 """The kinds of system whose bounds and duals come from a Gabor frame operator."""
 
+from math import lcm
+
+from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
 from gabor_cli.records import record
 
 
@@ -10,6 +13,17 @@ class System:
     hop: int
     bins: int
     scale: float = 1.0
+    stagger: Stagger = NO_STAGGER
+
+    @property
+    def length_step(self) -> int:
+        """What every period L must be a multiple of."""
+        return self.stagger.Q * lcm(self.hop, self.bins)
+
+    @property
+    def rectangular(self) -> "System":
+        """The system of every Qth frame, which has no stagger."""
+        return System(self.stagger.Q * self.hop, self.bins, self.scale)
 
     @classmethod
     def wilson(cls, bands: int) -> "System":

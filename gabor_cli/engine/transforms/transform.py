@@ -14,6 +14,11 @@ from gabor_cli.engine.windows.window import Window
 from gabor_cli.records import record
 
 
+def signed(frequencies: Array) -> Array:
+    """Frequencies from 0 up to 1 cycle per sample, moved to lie from −1/2 up to 1/2."""
+    return np.where(frequencies > 0.5, frequencies - 1, frequencies)
+
+
 @record
 class BlockTransform(ABC):
     """Turns a signal stream (channels, samples) into a coefficient stream (lanes, rows, columns) and back."""
@@ -48,9 +53,12 @@ class BlockTransform(ABC):
         return True
 
     def signed_frequencies(self) -> Array:
-        """The same, from −1/2 up to 1/2."""
-        frequencies = self.frequencies()
-        return np.where(frequencies > 0.5, frequencies - 1, frequencies)
+        """The centre of each column in every frame, from −1/2 up to 1/2 cycles per sample."""
+        return signed(self.frequencies())
+
+    def row_frequencies(self) -> Array:
+        """The signed frequency of each column in the first rows, shape (rows, columns). Later rows repeat them."""
+        return self.signed_frequencies()[None]
 
     def frame_times(self) -> range:
         """In samples."""

@@ -69,7 +69,7 @@ class BoundsJob(Job):
         if problem.riesz:
             return "the atoms are not independent"
         reason = why_not_a_frame(windows, problem.operator)
-        if problem.is_undersampled and problem.count == 1:
+        if problem.is_undersampled and problem.count == 1 and not problem.stagger:
             return f"{reason}, or give --riesz for its Riesz bounds"
         return reason
 

@@ -65,11 +65,11 @@ class CanonicalJob(Job):
             write(Destination(self.history), Table("steps", HISTORY_COLUMNS, {}, iter([_history_rows(history)])))
 
     def _require_frame(self, windows: list[Window]) -> None:
-        """On ℓ²(Z), where the short lengths that the solvers work on can miss a zero."""
+        """Refuse a system that is no frame, where the solver could miss that: on ℓ²(Z), or for a short dual."""
         problem = self.problem
-        if problem.length:
+        if problem.length and not self.method.taps:
             return
-        bounds = rough_bounds(windows, problem.operator, None)
+        bounds = rough_bounds(windows, problem.operator, problem.length)
         if not bounds.is_settled:
             raise GaborError(f"the system may be no frame: {why_unsettled(bounds)}; use a smaller hop, or give -L")
         if not bounds.is_frame:
@@ -99,18 +99,19 @@ class CanonicalJob(Job):
         if method.steps:
             residual.warn_if_large(f"{name} after {method.steps} step(s)", "leave --steps out to iterate to the end")
             return
-        remedy = "use a better conditioned frame" if method.name in ("auto", "near", "mix") else "use --method auto"
+        is_direct = method.name in ("auto", "near", "mix", "taps")
+        remedy = "use a better conditioned frame" if is_direct else "use --method auto"
         if not residual.method <= _LARGEST_RESIDUAL:
             raise GaborError(f"the {name} fails its check, with a residual of {residual.method:.3g}; {remedy}")
         if residual.file >= 1:
             raise GaborError(f"the file's sample format would ruin the {name}; use --subtype FLOAT or DOUBLE")
-        residual.warn_if_large(name, remedy)
+        residual.warn_if_large(name, remedy, "use more --taps" if method.taps else None)
 
     def _attributes(self, residual: Residual, history: History | None) -> dict[str, Any]:
         method = self.method
         role = method.target if residual.method <= _LARGEST_RESIDUAL else "iterand"
         attrs = self.problem.attributes() | {"role": role, "method": method.name, "residual": residual.total}
-        attrs["partner_spec"] = joined_names(self.partners) or None
+        attrs |= {"partner_spec": joined_names(self.partners) or None, "taps": method.taps}
         if history is not None:
             attrs |= {"order": method.order, "scaling": method.scaling, "scale": method.scale}
             attrs["steps"] = len(history.changes)
@@ -121,7 +122,7 @@ class CanonicalJob(Job):
         self._check_history(task.destination)
         if problem.is_undersampled and not problem.riesz:
             hop, bins = problem.lattice
-            if problem.count > 1:
+            if problem.count > 1 or problem.stagger:
                 raise not_a_frame(problem.windows(), problem.operator)
             raise NotAFrameError(
                 f"with a = {hop} above M = {bins} the system is undersampled, and not a frame; "

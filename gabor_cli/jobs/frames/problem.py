@@ -1,10 +1,10 @@
 """Windows on a lattice, as dual, tight and framebounds are asked about them."""
 
 from collections.abc import Sequence
-from math import lcm
 from typing import Any
 
 from gabor_cli.engine.lattices.lattice import check_length
+from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError, UsageError
@@ -30,16 +30,20 @@ class Problem:
     system: str = "gabor"
     riesz: bool = False
     rate: float | None = None
+    stagger: Stagger = NO_STAGGER
 
     def __post_init__(self) -> None:
         hop, bins = self.lattice
-        if self.count > 1 and (self.riesz or self.system == "wilson"):
+        if self.riesz or self.system == "wilson":
             flag = "--riesz" if self.riesz else "--system wilson"
-            raise UsageError(f"{flag} takes one window, and there are {self.count}; name one")
+            if self.count > 1:
+                raise UsageError(f"{flag} takes one window, and there are {self.count}; name one")
+            if self.stagger:
+                raise UsageError(f"{flag} needs a rectangular lattice; leave --stagger out")
         if self.riesz and hop < bins:
             raise UsageError(f"with a = {hop} below M = {bins} the atoms are never independent; leave --riesz out")
         if self.length:
-            check_length(self.length, lcm(self.operator.hop, self.operator.bins))
+            check_length(self.length, self.operator.length_step)
 
     @property
     def count(self) -> int:
@@ -65,7 +69,7 @@ class Problem:
         hop, bins = self.lattice
         if self.system == "wilson":
             return System.wilson(bins)
-        return System.riesz(hop, bins) if self.riesz else System(hop, bins)
+        return System.riesz(hop, bins) if self.riesz else System(hop, bins, stagger=self.stagger)
 
     def windows(self, others: Sequence[WindowChoice] = ()) -> list[Window]:
         """The problem's windows, or a partner for each of them in the same setting."""
@@ -79,10 +83,13 @@ class Problem:
         if self.system == "wilson":
             symmetry = self.choices[0].own_symmetry("whole", self.length)
             return [choices[0].build_symmetric(wilson_setting(bins, self.length, symmetry))]
-        return [choice.build(gabor_setting(hop, bins, self.length)) for choice in choices]
+        return [choice.build(gabor_setting(hop, bins, self.length, self.stagger)) for choice in choices]
 
     def attributes(self) -> dict[str, Any]:
         hop, bins = self.lattice
         length = self.length
-        lattice = {"a": hop, "M": bins, "b": length and length // bins, "N": length and length // hop, "L": length}
+        lattice: dict[str, Any] = {"a": hop, "M": bins}
+        lattice |= {"b": length and length // bins, "N": length and length // hop, "L": length}
+        if self.stagger:
+            lattice["stagger"] = str(self.stagger)
         return lattice | {"system": self.system, "riesz": self.riesz, "window_spec": joined_names(self.choices)}

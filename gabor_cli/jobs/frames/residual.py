@@ -10,6 +10,7 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _ACCURATE = 1e-9
+_BADLY_CONDITIONED = "the frame is badly conditioned, so use a smaller hop or a window that suits the lattice"
 
 
 @record
@@ -24,8 +25,8 @@ class Residual:
     def total(self) -> float:
         return self.method + self.file + self.rounding
 
-    def warn_if_large(self, name: str, remedy_for_method: str) -> None:
-        """With the remedy for the largest share."""
+    def warn_if_large(self, name: str, remedy_for_method: str, remedy_for_rounding: str | None = None) -> None:
+        """Warn of a large total, with the remedy for its largest share."""
         feedback.detail(f"the Wexler-Raz residual is {self.method:.3g}, and {self.total:.3g} with all rounding")
         if self.total <= _ACCURATE:
             return
@@ -33,7 +34,7 @@ class Residual:
         if self.file > max(self.method, self.rounding):
             remedy = "the file's sample format rounds or clips it, so use --subtype DOUBLE"
         elif self.rounding > self.method:
-            remedy = "the frame is badly conditioned, so use a smaller hop or a window that suits the lattice"
+            remedy = remedy_for_rounding or _BADLY_CONDITIONED
         feedback.warn(f"the {name} is accurate to {self.total:.3g} only; {remedy}")
 
 

@@ -78,6 +78,8 @@ class AnalysisJob(Analyzer, Job):
     def __post_init__(self) -> None:
         if self.dims == 2 and len(self.plan.windows) > 1:
             raise UsageError("--dims 2 takes one window; keep one -w")
+        if self.dims == 2 and self.plan.stagger:
+            raise UsageError("--dims 2 needs a rectangular lattice; leave --stagger out")
 
     @property
     def other_inputs(self) -> list[str | None]:

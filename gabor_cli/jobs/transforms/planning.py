@@ -7,10 +7,11 @@ from gabor_cli.engine.frames.bounds import rough_bounds, why_not_a_frame, why_un
 from gabor_cli.engine.frames.canonical import tight_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import period_holding
+from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform, type_shifts
 from gabor_cli.engine.transforms.transform import BlockTransform
-from gabor_cli.engine.transforms.wilson.transform import MdctTransform, WilsonTransform
+from gabor_cli.engine.transforms.wilson.transform import CodecMdctTransform, MdctTransform, WilsonTransform
 from gabor_cli.engine.windows.window import Symmetry, Window, longest
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.jobs.window_choice import (
@@ -41,7 +42,9 @@ class Plan:
     phase: str = "freqinv"
     two_sided: bool = False
     dgt_type: int = 1
+    stagger: Stagger = NO_STAGGER
     symmetry: Symmetry | None = None
+    convention: str = "thesis"  # of the MDCT
     rate: float | None = None  # in Hz, for the sizes that are given as times
 
     def __post_init__(self) -> None:
@@ -52,6 +55,8 @@ class Plan:
             raise UsageError(f"a basis has one window, and {len(self.windows)} were given; keep one -w")
         if self.dgt_type != 1 and self.phase != "freqinv":
             raise UsageError(f"--type {self.dgt_type} sets the phase itself; leave --phase out")
+        if self.dgt_type != 1 and self.stagger:
+            raise UsageError(f"--type {self.dgt_type} needs a rectangular lattice; leave it or --stagger out")
 
     def at_rate(self, rate: float | None) -> "Plan":
         """The plan for a signal with this sample rate."""
@@ -77,14 +82,24 @@ class Plan:
     @property
     def _system(self) -> System:
         hop, bins = default_lattice(samples_of(self.hop, self.rate), samples_of(self.bins, self.rate))
-        return System(hop, bins) if self.kind == "dgt" else System.wilson(bins)
+        return System(hop, bins, stagger=self.stagger) if self.kind == "dgt" else System.wilson(bins)
+
+    @property
+    def _length_step(self) -> int:
+        """What the period must be a multiple of. Bins that lie at halves repeat only after twice as many samples."""
+        system = self._system
+        has_half_bins = type_shifts(self.dgt_type, system.hop)[1]
+        if self.convention == "codec":  # whose shorter windows suit any period: see CodecMdctTransform
+            length = self.choices[0].finite_length(gabor_setting(system.hop, system.bins, None))
+            has_half_bins = not 0 < length <= system.bins
+        return lcm(system.hop, 2 * system.bins) if has_half_bins else system.length_step
 
     def _period(self, samples: int) -> int | None:
         if self.boundary == "zero":
             return None
         hop = self._system.hop
         bins = self._system.bins
-        step = lcm(hop, bins * (2 if type_shifts(self.dgt_type, hop)[1] else 1))
+        step = self._length_step
         if self.length:
             return period_holding(samples, step, samples_of(self.length, self.rate))
         setting = gabor_setting(hop, bins, None)
@@ -100,7 +115,7 @@ class Plan:
         if self.is_tightened:
             return tuple(tight_windows(windows, self._system, period))
         for choice in self.choices:
-            choice.check_design(self._system.hop, self._system.bins, period)
+            choice.check_design(self._system, period)
         return tuple(windows)
 
     def _grid(self, samples: int, period: int | None, windows: tuple[Window, ...]) -> Grid:
@@ -112,25 +127,35 @@ class Plan:
         start = type_shifts(self.dgt_type, hop)[2] - taps // 2
         return Grid.touching(hop, bins, samples, start, taps, 1 if self.kind == "dgt" else 2)
 
+    def _basis(self, samples: int, period: int | None) -> BlockTransform:
+        choice = self.choices[0]
+        mdct = CodecMdctTransform if self.convention == "codec" else MdctTransform
+        basis = WilsonTransform if self.kind == "wilson" else mdct
+        symmetry = self.symmetry or choice.own_symmetry(basis.symmetry, period)
+        if self.convention == "codec" and symmetry != "half":
+            raise UsageError(
+                "--convention codec has only half-point symmetry; use a window that is even about −1/2, "
+                "without --symmetry whole, or leave --convention out"
+            )
+        windows = self._finished([choice.build_symmetric(wilson_setting(self._system.hop, period, symmetry))], period)
+        return basis(self._grid(samples, period, windows), windows, symmetry)
+
     def transform(self, samples: int, is_complex: bool) -> BlockTransform:
         """The transform of a signal of so many samples, with its period, windows and frames settled."""
         system = self._system
         period = self._period(samples)
         if self.kind != "dgt":
-            choice = self.choices[0]
-            default = WilsonTransform if self.kind == "wilson" else MdctTransform
-            symmetry = self.symmetry or choice.own_symmetry(default.symmetry, period)
-            windows = self._finished([choice.build_symmetric(wilson_setting(system.hop, period, symmetry))], period)
-            return default(self._grid(samples, period, windows), windows, symmetry)
-        setting = gabor_setting(system.hop, system.bins, period)
+            return self._basis(samples, period)
+        setting = gabor_setting(system.hop, system.bins, period, self.stagger)
         windows = self._finished([choice.build(setting) for choice in self.choices], period)
         if self.phase == "frame" and not all(window.finite for window in windows):
             raise UsageError(
                 f"--phase frame counts from a window's first sample, and {self.window_spec} has none; "
                 "use a finite window such as hann, or --phase timeinv"
             )
-        onesided = not (self.two_sided or is_complex or any(window.is_complex for window in windows))
-        return GaborTransform(self._grid(samples, period, windows), windows, self.phase, onesided, self.dgt_type)
+        onesided = not (self.two_sided or self.stagger or is_complex or any(window.is_complex for window in windows))
+        grid = self._grid(samples, period, windows)
+        return GaborTransform(grid, windows, self.phase, onesided, self.dgt_type, self.stagger)
 
 
 def warn_unless_invertible(transform: BlockTransform, precision: str) -> None:

@@ -39,7 +39,7 @@ def _built(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[
     if isinstance(transform, CosineBasis):
         windows = [choices[0].build_symmetric(wilson_setting(grid.hop, grid.period, transform.symmetry))]
     else:
-        setting = gabor_setting(grid.hop, grid.bins, grid.period)
+        setting = gabor_setting(grid.hop, grid.bins, grid.period, transform.system.stagger)
         windows = [choice.build(setting, warn_if_long=False) for choice in choices]
     return windows, wexler_raz.error_bound(transform.windows, windows, transform.system, grid.period)
 

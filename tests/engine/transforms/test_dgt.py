@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
@@ -17,32 +18,37 @@ from tests.reference import gabor as reference
 
 
 @st.composite
-def cases(draw):
+def cases(draw, staggers=((0, 1),)):
     """A transform, a signal, and the atoms of each window."""
-    dgt_type = draw(st.sampled_from([1, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 7, 8]))
+    P, Q = draw(st.sampled_from(staggers))
+    dgt_type = 1 if P else draw(st.sampled_from([1, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 7, 8]))
     a, M = draw(st.integers(1, 9)) * (2 if dgt_type > 4 else 1), draw(st.integers(1, 12))
     phase = draw(st.sampled_from(["freqinv", "timeinv", "frame"])) if dgt_type == 1 else "freqinv"
-    period = lcm(a, M * (2 if (dgt_type - 1) & 2 else 1)) * draw(st.integers(1, 4))
+    period = lcm(a, M * (2 if (dgt_type - 1) & 2 else 1)) * Q * draw(st.integers(1, 1 if Q > 2 else 4 // Q))
     length, periodic = draw(st.integers(max(period - 20, 1), period)), draw(st.booleans())
     sizes = draw(st.lists(st.integers(1, period if periodic else 70), min_size=1, max_size=2))
     windows = [noise(size, seed=size + i, complex=draw(st.booleans())) for i, size in enumerate(sizes)]
     signal = noise(draw(st.integers(1, 3)), length, complex=draw(st.booleans()))
-    onesided = draw(st.booleans()) and not any(np.iscomplexobj(x) for x in (signal, *windows))
+    onesided = draw(st.booleans()) and not P and not any(np.iscomplexobj(x) for x in (signal, *windows))
     if periodic:
         grid, frames = Grid.periodic(a, M, length, period), None
     else:
         grid = Grid.touching(a, M, length, a // 2 * (dgt_type > 4) - max(sizes) // 2, max(sizes))
         frames = range(grid.first_frame, grid.first_frame + grid.frames)
-    atoms = [reference.atoms(w, a, M, period if periodic else length, frames, phase, dgt_type) for w in windows]
+    span = period if periodic else length
+    atoms = [reference.atoms(w, a, M, span, frames, phase, dgt_type, (P, Q)) for w in windows]
     return (
-        GaborTransform(grid, tuple(map(Window, windows)), phase, onesided, dgt_type),
+        GaborTransform(grid, tuple(map(Window, windows)), phase, onesided, dgt_type, Stagger(P, Q)),
         signal,
         np.array(atoms)[..., :length],
     )
 
 
+STAGGERS = ((1, 2), (1, 3), (2, 3), (3, 4), (2, 5))
+
+
 @pytest.mark.parametrize("algorithm", ["filterbank", "factorized"])
-@given(cases())
+@given(cases() | cases(STAGGERS))
 def test_analysis_and_synthesis_equal_their_defining_sums(backend, blocks, algorithm, case):
     transform, signal, atoms = case
     full = np.einsum("wnml,cl->cwnm", atoms.conj(), signal)
@@ -56,7 +62,7 @@ def test_analysis_and_synthesis_equal_their_defining_sums(backend, blocks, algor
 
 
 @pytest.mark.parametrize("algorithm", ["filterbank", "factorized"])
-@given(cases())
+@given(cases() | cases(STAGGERS))
 def test_single_precision_stays_single(backend, algorithm, case):
     transform, signal, _ = case
     double = collect(transform.analyze(from_array(signal), algorithm))

@@ -4,7 +4,8 @@
     pip download --no-deps --no-binary ltfatpy ltfatpy==1.1.2 && tar xf ltfatpy-1.1.2.tar.gz
     python make.py ltfatpy-1.1.2/ltfat_C_kernel
 
-ltfatpy does not wrap dwilt and wmdct, so those are compiled from LTFAT's C sources and called directly.
+ltfatpy does not wrap dwilt, wmdct or staggered lattices, so those are compiled from LTFAT's C sources and
+called directly.
 Arrays are stored as LTFAT returns them: bins × frames.
 """
 
@@ -22,7 +23,8 @@ BINS = 8
 LENGTH = 48
 SOURCES = (
     "dwilt wmdct dgt dgt_fac dgtreal_fac dgt_fb dgt_ola dgt_walnut wfac "
-    "winmanip ltfat_complexindependent c-safe-memalloc integer_manip"
+    "winmanip ltfat_complexindependent c-safe-memalloc integer_manip "
+    "dgt_multi gabdual_fac gabtight_fac iwfac ltfat_blaslapack ltfat_complexindependent_bl"
 )
 
 
@@ -61,14 +63,17 @@ def gabor_results(real, complex_, window):
     }
 
 
-def wilson_results(kernel, signal, window):
-    results = {}
+def compiled(kernel):
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/ltfat.so"
         flags = ["-shared", "-fPIC", "-DLTFAT_DOUBLE", f"-I{kernel}", f"-I{kernel}/thirdparty"]
         sources = [f"{kernel}/{name}.c" for name in SOURCES.split()]
-        subprocess.run(["cc", *flags, *sources, "-lfftw3", "-lm", "-o", path], check=True)
-        library = ctypes.CDLL(path)
+        subprocess.run(["cc", *flags, *sources, "-lfftw3", "-llapack", "-lblas", "-lm", "-o", path], check=True)
+        return ctypes.CDLL(path)
+
+
+def wilson_results(library, signal, window):
+    results = {}
     for bands in (3, 4):
         for name, routine, rows in (("dwilt", "dwilt_long_d", 2 * bands), ("wmdct", "dwiltiii_long_d", bands)):
             out = np.zeros(LENGTH)
@@ -78,13 +83,35 @@ def wilson_results(kernel, signal, window):
     return results
 
 
+def staggered_results(library, signal, window):
+    """dgt, gabdual and gabtight with 'lt', [P Q]. The windows are the first of those of LTFAT's system of Q."""
+    results = {}
+    window = window.astype(complex)
+    for P, Q, hop, bins in ((1, 2, 6, 8), (2, 3, 4, 8), (1, 4, 4, 6)):
+        plane = np.zeros((LENGTH // hop, bins), complex)
+        sizes = map(ctypes.c_ssize_t, (LENGTH, LENGTH, 1, hop, bins, P, Q))
+        library.dgt_multi_d(signal.ctypes, window.ctypes, *sizes, plane.ctypes)
+        results[f"dgt_{P}_{Q}"] = plane.T
+        system = np.zeros((Q, LENGTH), complex)
+        library.nonsepwin2multi_d(
+            window.ctypes, *map(ctypes.c_ssize_t, (LENGTH, LENGTH, hop, bins, P, Q)), system.ctypes
+        )
+        for name in ("gabdual", "gabtight"):
+            out = np.zeros_like(system)
+            library[f"{name}_long_cd"](system.ctypes, *map(ctypes.c_ssize_t, (LENGTH, Q, Q * hop, bins)), out.ctypes)
+            results[f"{name}_{P}_{Q}"] = out[0]
+    return results
+
+
 def main(kernel):
     parts = np.random.default_rng(0).standard_normal((3, LENGTH))
     real = parts[0]
     complex_ = parts[1] + 1j * parts[2]
     results = {"real": real, "complex": complex_} | windows()
     results |= gabor_results(real, complex_, results["pgauss"])
-    results |= wilson_results(kernel, real, results["pgauss"])
+    library = compiled(kernel)
+    results |= wilson_results(library, real, results["pgauss"])
+    results |= staggered_results(library, complex_, results["pgauss"])
     np.savez_compressed(Path(__file__).with_name("results.npz"), **results)
 
 

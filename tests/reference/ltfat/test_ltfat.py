@@ -77,6 +77,15 @@ def test_canonical_windows(gabor, command, suffix, window):
     assert error(read("w.h5", "window"), LTFAT[f"gab{command}{suffix}"]) < 1e-13
 
 
+@pytest.mark.parametrize(("P", "Q", "lattice"), [(1, 2, LATTICE), (2, 3, "-a 4 -M 8"), (1, 4, "-a 4 -M 6")])
+def test_staggered_lattices(gabor, P, Q, lattice):
+    system = f"{GAUSS} {lattice} --stagger {P}/{Q} -L 48"
+    gabor(f"dgt complex.npy -w {system} -o c.h5")(f"dual {system} -o dual.h5")(f"tight {system} -o tight.h5")
+    assert error(read("c.h5")[0].T, LTFAT[f"dgt_{P}_{Q}"]) < 1e-13
+    for command in ("dual", "tight"):
+        assert error(read(f"{command}.h5", "window"), LTFAT[f"gab{command}_{P}_{Q}"]) < 1e-13
+
+
 @pytest.mark.parametrize("bands", [3, 4])
 @pytest.mark.parametrize(("name", "command"), [("dwilt", "wilson"), ("wmdct", "mdct")])
 def test_wilson_bases(gabor, name, command, bands):

@@ -115,6 +115,7 @@ class Retrieval:
         self, magnitudes: Stream, transform: GaborTransform, duals: Sequence[Window], is_real: bool, iterations: int
     ) -> None:
         """Reads the magnitudes (lanes, frames, bins) once, to scale each channel into single precision."""
+        transform.refuse_stagger("finding the phases")
         windows = len(transform.windows)
         magnitudes = replace(magnitudes, block=max(magnitudes.block // 8, 1))  # every thread's buffers stay in memory
         peaks = reduce(np.maximum, scan(magnitudes, lambda block, _: block.max(axis=(1, 2)), "checking"))

@@ -1,5 +1,6 @@
 """Gabor analysis and synthesis with one window, as streams."""
 
+from dataclasses import replace
 from math import ceil, log2
 
 import numpy as np
@@ -11,6 +12,7 @@ from gabor_cli.engine.transforms.dgt import factorized, filterbank
 from gabor_cli.engine.transforms.dgt.folding import Algorithm, Folding
 from gabor_cli.engine.transforms.dgt.modulation import Modulation, Phases
 from gabor_cli.engine.transforms.dgt.spectra import FrameSpectra
+from gabor_cli.engine.transforms.dgt.staggered import StaggeredFold
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.system.limits import usable_memory
 
@@ -47,9 +49,11 @@ def prepare(
     if len(trimmed := window.trimmed()) < len(window) - 2:  # not for a zero end, which keeps frames aligned
         window = trimmed
     if algorithm == "auto":
-        algorithm = choose_algorithm(grid, len(window), stream, filterbank.has_kernel(window))
+        folded_grid = replace(grid, bins=modulation.stagger.Q * grid.bins)
+        algorithm = choose_algorithm(folded_grid, len(window), stream, filterbank.has_kernel(window))
     folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1, (modulation.step, ceil(modulation.offset)))
-    return _ALGORITHMS[algorithm], folding
+    method = _ALGORITHMS[algorithm]
+    return StaggeredFold(method, modulation.stagger) if modulation.stagger else method, folding
 
 
 def analysis(

@@ -2,6 +2,7 @@
 
 With half-point symmetry and an even M, the atom (m, n) is ±√2·cos(π(m + 1/2)(i + 1/2)/M), where
 i = l − nM + M/2. That is even about i = −1/2 and odd about i = M − 1/2, so a frame of 2M folds once more, to M.
+The atom of the codecs has i = l − nM + 3M/2 instead, and always the sign +.
 """
 
 from collections.abc import Iterator
@@ -18,12 +19,12 @@ _CYCLE = 4  # frames, after which the signs repeat
 class Cosines:
     """For frames whose column j lies at the time nM + `offset` + j."""
 
-    def __init__(self, bands: int, offset: int, dtype: DType) -> None:
+    def __init__(self, bands: int, offset: int, dtype: DType, is_codec: bool) -> None:
         self._bands = bands
-        self._shift = offset + bands // 2
+        self._shift = offset + bands // 2 + (bands if is_codec else 0)
         n, m = np.ogrid[:_CYCLE, :bands]
         quarter_turns = n - m + 2 * m * n - (m + n) % 2  # a sine lags by one
-        signs = (1 - quarter_turns % 4).astype(dtype)
+        signs = np.ones((_CYCLE, bands), dtype) if is_codec else (1 - quarter_turns % 4).astype(dtype)
         self._even_signs = np.ascontiguousarray(signs[:, ::2])
         self._odd_signs = np.ascontiguousarray(signs[:, ::-2])
         self._twiddle = (2**0.25 * fft.unit_roots(8 * np.arange(bands // 2) + 1, 16 * bands)).astype(

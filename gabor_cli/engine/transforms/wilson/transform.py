@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from math import lcm
 from typing import ClassVar
 
 import numpy as np
@@ -61,6 +62,7 @@ class MdctTransform(CosineBasis):
     """w(m, n) = √2 Σ f(l) g(l − nM) · cos or sin(π(m + 1/2)(l + t)/M + π/4), shape (lanes, N, M): A.3.3, A.3.4."""
 
     kind: ClassVar[str] = "mdct"
+    convention: ClassVar[str] = "thesis"
     half_bin: ClassVar[bool] = True
     symmetry: Symmetry = "half"
 
@@ -73,7 +75,7 @@ class MdctTransform(CosineBasis):
     def _cosines(self, origin: tuple[int, int], dtype: DType) -> Cosines | None:
         """The quicker way, where it applies."""
         if self.symmetry == "half" and self.bands % 2 == 0 and origin[0] == self.bands:
-            return Cosines(self.bands, origin[1], dtype)
+            return Cosines(self.bands, origin[1], dtype, self.convention == "codec")
         return None
 
     def _analyze_real(self, signal: Stream, algorithm: str) -> Stream:
@@ -91,6 +93,38 @@ class MdctTransform(CosineBasis):
 
     def frequencies(self) -> Array:
         return (np.arange(self.bands) + 0.5) / self.grid.bins
+
+
+@record
+class CodecMdctTransform(MdctTransform):
+    """w(m, n) = √2 Σ f(l) g(l − nM) · cos(π(m + 1/2)(l − nM + 3M/2 + 1/2)/M): the MDCT of audio codecs.
+
+    Up to their signs these are the atoms of A.3.4, reversed in time, so they have the same bounds and duals.
+    That holds on C^L if L is a multiple of 4M, or else if the window has at most 2M samples.
+    """
+
+    convention: ClassVar[str] = "codec"
+
+    def _as_dgt(self, inverse: bool) -> Modulation:
+        weights = np.full((2, self.bands), 2**0.5 / (2 if inverse else 1))  # the inverse FFT counts each bin twice
+        return replace(self._modulation, step=self.bands, offset=-(3 * self.bands + 1) / 2, pattern=weights)
+
+    def _on_whole_cycles(self) -> "CodecMdctTransform":
+        """The same frames, on a period that is a multiple of the cosines' own, 4M.
+
+        On any other the DGT's half bins would negate what wraps around, and a codec's frames do not.
+        """
+        period = self.grid.period
+        return replace(self, grid=replace(self.grid, period=period and lcm(period, 4 * self.bands)))
+
+    def _analyze_real(self, signal: Stream, algorithm: str) -> Stream:
+        whole = self._on_whole_cycles()
+        if whole.grid.period and whole.grid != self.grid:
+            signal = signal.extended(self.grid.period).section(0, whole.grid.period)
+        return MdctTransform._analyze_real(whole, signal, algorithm)
+
+    def _synthesize_real(self, coefficients: Stream, window: Window, algorithm: str) -> Stream:
+        return MdctTransform._synthesize_real(self._on_whole_cycles(), coefficients, window, algorithm)
 
 
 @record

@@ -20,7 +20,7 @@ from gabor_cli.files.kinds.kind import Aligned, Kind, Operand
 from gabor_cli.files.kinds.table import kind_of
 from gabor_cli.records import record
 
-SYSTEM_ATTRIBUTES = ("a", "M", "b", "N", "L", "system", "riesz", "window_spec")
+SYSTEM_ATTRIBUTES = ("a", "M", "b", "N", "L", "stagger", "system", "riesz", "window_spec")
 HISTORY_COLUMNS = ("step", "lower", "upper", "error", "operator_lower", "operator_upper")
 _CANONICAL = ("role", "method", "residual", "partner_spec", "order", "scaling", "scale", "steps")
 _DESIGNED = (

@@ -11,7 +11,7 @@ from gabor_cli.engine.editing.threshold import energy_weights, lowest_bands
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.engine.transforms.transform import BlockTransform
+from gabor_cli.engine.transforms.transform import BlockTransform, signed
 from gabor_cli.engine.windows.window import Window, longest, sample_times
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, frequency_axis, index_axis, time_axis, window_datasets
@@ -91,7 +91,9 @@ class Coefficients:
         return energy_weights(self.transforms)
 
     def column_frequencies(self) -> Array | None:
-        return None if self.is_image or not self.transform.has_true_frequencies else self.transform.signed_frequencies()
+        if self.is_image or not self.transform.has_true_frequencies:
+            return None
+        return signed(self.transform.frequencies())  # to within a bin, on a staggered lattice
 
     def warn_of_images(self) -> None:
         """For a use that relies on the frequency of each column."""

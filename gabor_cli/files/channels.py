@@ -1,13 +1,11 @@
 """Channels in files: a table of paths or a sampled spreading function, from any program."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.channel.paths import Paths, Spreading
-from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.stored import StoredArray
@@ -16,16 +14,6 @@ from gabor_cli.files.formats.table import format_of
 from gabor_cli.files.kinds.channels import channel_matrix
 from gabor_cli.files.kinds.table import kind_of
 from gabor_cli.files.reading import open_array
-from gabor_cli.units import hertz_in, seconds_in
-
-# What a heading says that its column is, by the first pattern that fits.
-_HEADINGS = {
-    "a delay": r"delay|^tau",
-    "a Doppler shift": r"doppler",
-    "a magnitude or a phase": r"phase|angle|power|magnitude|^(mag|abs|arg)$|db$",
-    "the imaginary gain": r"imag|^(gain)?im(gain)?$",
-    "the real gain": r"real|^(gain)?re(gain)?$",
-}
 
 
 def _open_member(source: Source, member: str, wanted: str) -> StoredArray:
@@ -35,50 +23,18 @@ def _open_member(source: Source, member: str, wanted: str) -> StoredArray:
     return open_array(source, wanted)
 
 
-def _unit_sizes(source: Source, headings: list[tuple[str, str]], dims: int) -> list[float]:
-    """The unit of each column of paths, in s or Hz. Headings that promise something else are refused."""
-    roles = ["a delay"] * dims + ["a Doppler shift"] * dims + ["the real gain", "the imaginary gain"]
-    sizes = []
-    for number, ((name, unit), role) in enumerate(zip(headings, roles, strict=True), 1):
-        stated = next((own for own, pattern in _HEADINGS.items() if re.search(pattern, name)), role)
-        if unit.lower().startswith(("db", "deg", "rad", "°")) and number > 2 * dims:
-            stated = "a magnitude or a phase"
-        if stated != role:
-            raise source.error(
-                f"has {stated} in column {number} of its paths, where {role} belongs; give delay, Doppler shift, "
-                "and the real and imaginary part of the linear gain, in this order, which FILE:2,1,3,4 can change"
-            )
-        size: float | None = 1.0
-        if role == "a delay":
-            size = seconds_in(unit or "s")
-        elif role == "a Doppler shift":
-            size = hertz_in(unit or "Hz")
-        if size is None:
-            raise source.error(f"has {role} in '{unit}', which is no known unit; give delays in s and shifts in Hz")
-        sizes.append(size)
-    return sizes
-
-
-def _text_paths(source: Source, dims: int) -> Array:
-    """The numbers of a CSV table, in s and Hz if it has the columns of paths."""
-    from gabor_cli.files.formats.text.reader import TextTable
-
-    text = TextTable(source, has_times=False)
-    table = np.atleast_2d(text.array().load_numbers())
-    headings = text.headings()
-    return table * _unit_sizes(source, headings, dims) if len(headings) == table.shape[1] == 2 * dims + 2 else table
-
-
 def read_paths(name: str, dims: int) -> list[Paths]:
     """The paths as each axis meets them, from a real (paths, 2·dims + 2) array.
 
     Its columns are the delays in s, the Doppler shifts in Hz, and the real and imaginary gain.
-    A CSV header may state other units.
+    A CSV header may state other units, and another order.
     """
     with open_source(name) as source:
         reference = None
         if format_of(source).name == "csv":
-            table = _text_paths(source, dims)
+            from gabor_cli.files.formats.text.paths import read_path_table
+
+            table = read_path_table(source, dims)
         else:
             array = _open_member(source, "paths", "a table of paths")
             table = np.atleast_2d(array.load_numbers())

@@ -1,6 +1,6 @@
 """Read any input as an array, a signal or an image."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from math import prod
 
@@ -40,6 +40,8 @@ def open_array(source: Source, wanted: str = "an array") -> StoredArray:
 
 def has_clear_time_axis(array: StoredArray, asked: int | None) -> bool:
     """Whether the array can be read as a signal."""
+    if array.other_content:
+        return False
     if len(array.shape) != 2:
         return len(array.shape) == 1
     first, second = array.logical_shape
@@ -65,17 +67,24 @@ def _time_axis(array: StoredArray, asked: int | None) -> int:
     return 1
 
 
-def _origin(array: StoredArray, axes: str, given_rate: float | None = None) -> Origin:
+def _origin(array: StoredArray, axes: str, reading: Reading) -> Origin:
     dtype = array.value_type
     origin = Origin(sample_format=dtype.name)
     if array.attrs.get("kind") == "signal" and "gabor_format" in array.attrs:
         with suppress(TypeError):  # a sample format that this release does not know
             origin = read_origin(dict(array.attrs))
-    rate = array.own_rate(given_rate)
+    # Doubts about a rate that is replaced are not worth telling.
+    with feedback.listening(feedback.Listener()) if reading.force_rate else nullcontext():
+        rate = array.own_rate(reading.rate)
     return replace(origin, sample_rate=rate, signal_is_complex=dtype.kind == "c", signal_axes=axes)
 
 
 def _array_signal(array: StoredArray, reading: Reading) -> Signal:
+    if array.other_content:
+        raise GaborError(
+            f"{array.name} holds {array.other_content}, and no signal; give the recording instead, "
+            "or --time-column none to read its columns as samples all the same"
+        )
     if len(array.shape) not in (1, 2):
         raise GaborError(
             f"{array.name} has shape {array.logical_shape}, and a signal is (samples,) or (samples, channels); "
@@ -93,9 +102,26 @@ def _array_signal(array: StoredArray, reading: Reading) -> Signal:
         stream = array.packing.unpack(
             stream, array.name, lambda index: f"sample {index[1]} of channel {index[0]}", reading.channel
         )
-    origin = _origin(array, axes, reading.rate)
+    origin = _origin(array, axes, reading)
     names = array.column_names or origin.channel_names
     return Signal(array.name, stream, replace(origin, channel_names=names if len(names) == stream.lanes else ()))
+
+
+def _with_row_times(source: Source, array: StoredArray, signal: Signal, reading: Reading) -> Signal:
+    """The signal of an array, at the times that a column or a coordinate gives."""
+    times = array.row_times()
+    time_axis = 1 if signal.origin.signal_axes == "channels,samples" else 0
+    coordinate = array.coordinates[time_axis] if array.coordinates else ""
+    if not (times or coordinate or reading.time_column or reading.interpolate):
+        return signal
+    from gabor_cli.files.timing import coordinate_times, timed
+
+    if not format_of(source).read_table:
+        times = coordinate_times(source, signal, coordinate, reading)
+    if times is None:
+        reading.warn_of_unused(["interpolate"], f"{source.name} has no time coordinate, and no --time-column is given")
+        return signal
+    return timed(signal, times, reading)
 
 
 def signal_format(source: Source, reading: Reading) -> Format:
@@ -111,15 +137,28 @@ def signal_format(source: Source, reading: Reading) -> Format:
 
 
 def _whole_signal(source: Source, reading: Reading) -> Signal:
-    read = signal_format(source, reading).read_signal
-    if read is None:
-        return _array_signal(open_array(source, "a signal"), reading)
-    if reading.time_axis is not None:
-        feedback.warn(f"{source.name} holds samples, not an array, so --time-axis is ignored")
-    signal = read(source, reading)
+    found = signal_format(source, reading)
+    if not found.read_table:
+        reading.warn_of_unused(["skip_rows", "separator", "decimal"], f"{source.name} is no table of text")
+    if not found.members:
+        reading.warn_of_unused(["time_column", "interpolate"], f"{source.name} holds no times")
+    if found.read_signal is None:
+        array = found.read_table(source, reading) if found.read_table else open_array(source, "a signal")
+        signal = _array_signal(array, reading)
+        return _with_row_times(source, array, signal, reading) if found.members else signal
+    reading.warn_of_unused(["time_axis"], f"{source.name} holds samples, not an array")
+    signal = found.read_signal(source, reading)
     if signal.stored.lanes == 1:
         return replace(signal, origin=replace(signal.origin, signal_axes="samples"))
     return signal
+
+
+def _settled_rate(own: float | None, reading: Reading, name: str) -> float | None:
+    if not reading.force_rate:
+        return settled_frequency(own or None, reading.rate, name, "rate", "--rate", "; --force-rate would replace it")
+    if own and own != reading.force_rate:
+        feedback.note(f"{name}: its rate of {own:.12g} Hz is replaced by {reading.force_rate:.12g} Hz")
+    return reading.force_rate
 
 
 def open_signal(source: Source, reading: Reading | None = None) -> Signal:
@@ -128,7 +167,7 @@ def open_signal(source: Source, reading: Reading | None = None) -> Signal:
     signal = _whole_signal(source, reading)
     if signal.stored.rows == 0:
         raise source.error("holds no samples; check the step that made it")
-    origin = signal.origin.with_rate(reading.rate, source.name)
+    origin = replace(signal.origin, sample_rate=_settled_rate(signal.origin.sample_rate, reading, source.name))
     centre = settled_frequency(
         origin.center_frequency, reading.center_frequency, source.name, "centre frequency", "--center-frequency"
     )
@@ -157,7 +196,7 @@ def open_image(source: Source, precision: str) -> tuple[Stream, Origin]:
         raise source.error(
             f"has shape {array.logical_shape}, and --dims 2 needs (height, width) or (height, width, channels)"
         )
-    origin = _origin(array, "rows,columns" if len(array.shape) == 2 else "rows,columns,channels")
+    origin = _origin(array, "rows,columns" if len(array.shape) == 2 else "rows,columns,channels", Reading())
     height, width, channels = (*array.logical_shape, 1)[:3]
 
     def load() -> Array:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared.declaring import Decorator, bundle
+from gabor_cli.commands.shared.declaring import Decorator, bundle, choice
 from gabor_cli.commands.shared.values import HERTZ, Count, Range, Real, SampleType
 from gabor_cli.files.contents.hints import Reading
 
@@ -41,9 +41,17 @@ def batch(name: str) -> Decorator:
     )
 
 
+def _separator(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    character = {"tab": "\t", "\\t": "\t", "space": " "}.get(text or "", text)
+    if character is not None and (len(character) != 1 or character.isalnum() or character in '.+-"\r\n'):
+        raise click.BadParameter("write tab, space, or one character that is no part of a number, such as ';'.")
+    return character
+
+
 rate = click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for a file that has none.")
 # The options of `reading` that say how to read a signal, and so mean nothing for a result.
 _HINTS = {
+    "force_rate": click.option("--force-rate", type=HERTZ, metavar="HZ", help="Replace the file's own sample rate."),
     "time_axis": click.option(
         "--time-axis", type=Count(0, 1), metavar="0|1", help="The axis of a 2-D array that is time."
     ),
@@ -59,6 +67,19 @@ _HINTS = {
         type=Real(unit="Hz"),
         metavar="HZ",
         help="What a radio was tuned to, if the file does not say.",
+    ),
+    "skip_rows": click.option("--skip-rows", type=Count(0), help="Pass over this many lines at the top of a table."),
+    "separator": click.option(
+        "--separator", metavar="C", callback=_separator, help="Between a table's cells: a character, tab or space."
+    ),
+    "decimal": choice("--decimal", of=(".", ","), help="A table's decimal mark."),
+    "time_column": click.option(
+        "--time-column",
+        metavar="NAME|none",
+        help="The column or coordinate that gives the rate; 'NAME (ms)' adds a unit.",
+    ),
+    "interpolate": click.option(
+        "--interpolate", type=HERTZ, metavar="HZ", help="Bring uneven times to this rate, on straight lines."
     ),
     "time": click.option("--time", type=Range("s"), help="Read only this excerpt, in seconds; it keeps its clock."),
     "channel": click.option("--channel", type=Count(0), help="Read only this channel, counting from 0."),

@@ -63,6 +63,10 @@ class Source:
         found: Value = self._found[find]
         return found
 
+    def for_member(self, member: str) -> "Source":
+        """Another member of this file, which stays open as long as this one."""
+        return Source(self.name, member, self.file, self.path, self.resources)
+
     def error(self, text: str) -> GaborError:
         return GaborError(f"{self.name} {text}")
 

@@ -22,6 +22,7 @@ class Format:
     linked_files: Callable[[Source], list[str]] = lambda source: []  # that hold part of it
     read_signal: Callable[[Source, Reading], Signal] | None = None
     read_array: Callable[[Source], StoredArray] | None = None  # the member that the source names, or the only one
+    read_table: Callable[[Source, Reading], StoredArray] | None = None  # for a signal, with the flags for tables
     members: Callable[[Source], dict[str, tuple[int, ...]]] | None = None  # with their shapes, if FILE:NAME picks one
     members_are_columns: bool = False  # of one table, which is read whole unless some are picked
     write_signal: Callable[[Destination, Stream, Origin], None] | None = None  # from (channels, samples)

@@ -1,5 +1,7 @@
 """What the user says about an input: how to read it where the file does not tell, and which part."""
 
+from collections.abc import Iterable
+
 from gabor_cli.errors import UsageError
 from gabor_cli.files.contents.sample_types import RawType
 from gabor_cli.records import record
@@ -16,6 +18,22 @@ class Reading:
     center_frequency: float | None = None
     time: tuple[float, float] | None = None  # an excerpt, in seconds, or in samples if there is no rate
     channel: int | None = None
+    force_rate: float | None = None
+    skip_rows: int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    time_column: str | None = None  # a name, perhaps with a unit in brackets, or "none"
+    interpolate: float | None = None  # Hz
+
+    def __post_init__(self) -> None:
+        if self.rate and self.force_rate:
+            raise UsageError("--force-rate replaces any rate, so --rate would have no effect; keep one")
+        if self.interpolate and self.time_column == "none":
+            raise UsageError("--interpolate needs the times that --time-column none turns off; keep one")
+
+    def rate_of(self, own: float | None) -> float | None:
+        """The rate that a signal is read at, if its file states `own`."""
+        return self.force_rate or own or self.rate
 
     @property
     def signal_only(self) -> list[str]:
@@ -25,17 +43,26 @@ class Reading:
 
     def refuse_signal_only(self, name: str) -> None:
         if self.signal_only:
-            raise UsageError(
-                f"{name} is not read as a signal, so --{self.signal_only[0].replace('_', '-')} does not apply"
-            )
+            raise UsageError(f"{name} is not read as a signal, so {_flag(self.signal_only[0])} does not apply")
+
+    def warn_of_unused(self, parameters: Iterable[str], reason: str) -> None:
+        for name in parameters:
+            if getattr(self, name) is not None:
+                feedback.warn(f"{reason}, so {_flag(name)} is ignored")
 
 
-def settled_frequency(own: float | None, given: float | None, name: str, what: str, flag: str) -> float | None:
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def settled_frequency(
+    own: float | None, given: float | None, name: str, what: str, flag: str, advice: str = ""
+) -> float | None:
     """The file's own value in Hz, or else the flag's. A flag that is overruled is warned of."""
     if own is None:
         return given
     if given is not None and given != own:
-        feedback.warn(f"{name} has its own {what} of {own:.12g} Hz, so {flag} {given:.12g} is ignored")
+        feedback.warn(f"{name} has its own {what} of {own:.12g} Hz, so {flag} {given:.12g} is ignored{advice}")
     return own
 
 

@@ -119,20 +119,39 @@ def _rate_from(scope: Mapping[str, Any], key: str, owner: str, given: float | No
     return None
 
 
-def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | None = None) -> float | None:
-    """The rate in Hz that the first of the `scopes` states. Each holds named values; the nearest to the array is first.
-
-    A spacing without a unit is only presumed to be in seconds, so it yields to the rate that the user has `given`.
-    """
+def _rates_in(scope: Mapping[str, Any], owner: str, given: float | None) -> dict[str, float]:
+    """The rates that one scope states, by their keys, the likeliest first."""
     order = (*_RATE_NAMES, *_SPACING_NAMES)
+    names = {key: _name_and_unit(key)[0] for key in scope}
+    keys = sorted((key for key in scope if names[key] in order), key=lambda key: order.index(names[key]))
+    return {key: rate for key in keys if (rate := _rate_from(scope, key, owner, given))}
+
+
+def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | None = None) -> float | None:
+    """The rate in Hz that a file states. `scopes` hold named values, and the one nearest to the array comes first.
+
+    The first rate wins, unless the user has `given` one of the others, to three digits or more. A spacing without
+    a unit is only presumed to be in seconds, so it yields to any rate that is given.
+    """
+    nearest: dict[str, float] = {}
     for scope in scopes:
-        names = {key: _name_and_unit(key)[0] for key in scope}
-        keys = sorted((key for key in scope if names[key] in order), key=lambda key: order.index(names[key]))
-        rates = [(key, rate) for key in keys if (rate := _rate_from(scope, key, owner, given))]
-        if rates:
-            key, rate = rates[0]
-            for other, other_rate in rates[1:]:
-                if abs(other_rate / rate - 1) > 1e-6:
-                    feedback.warn(f"{owner}: '{key}' gives {rate:.12g} Hz, which is used, but '{other}' disagrees")
-            return rate
-    return None
+        rates = _rates_in(scope, owner, given)
+        nearest = nearest or rates
+        if (
+            given
+            and (misses := sorted((abs(rate / given - 1), rate) for rate in rates.values()))
+            and misses[0][0] < 1e-3
+        ):
+            return misses[0][1]
+        if nearest and not given:
+            break
+    if not nearest:
+        return None
+    (key, rate), *others = nearest.items()
+    for other, other_rate in others:
+        if abs(other_rate / rate - 1) > 1e-6:
+            feedback.warn(
+                f"{owner}: '{key}' gives {rate:.12g} Hz, which is used, but '{other}' disagrees; "
+                f"to use that, give --rate {other_rate:.12g}"
+            )
+    return rate

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import field
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.packing import Packing
 from gabor_cli.records import record
+
+if TYPE_CHECKING:
+    from gabor_cli.files.contents.times import RowTimes
 
 _LISTED = 12
 
@@ -40,8 +43,8 @@ def _as_numbers(stream: Stream) -> Stream:
 class StoredArray:
     """`shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose.
 
-    `own_rate` is given the user's rate, if any, and returns the file's in Hz. It is called only for a signal,
-    so it may warn or refuse.
+    `own_rate` is given the user's rate, if any, and returns the one that the file states, in Hz. `row_times` gives
+    a table's time column. Both are called only for a signal, so they may warn or refuse.
     """
 
     name: str
@@ -54,6 +57,9 @@ class StoredArray:
     packing: Packing | None = None
     time_axis: int | None = None  # of the logical shape, where the file tells
     column_names: tuple[str, ...] = ()
+    row_times: Callable[[], "RowTimes | None"] = lambda: None
+    coordinates: tuple[str, ...] = ()  # for each axis the member that labels it, or an empty name
+    other_content: str = ""  # what the array is, where it is known to be no signal
 
     @property
     def rate(self) -> float | None:
@@ -106,9 +112,13 @@ def lane_shape(shape: tuple[int, ...], row_axis: int) -> tuple[int, ...]:
     return (prod(shape[:row_axis]), *(shape[row_axis:] or (1,)))
 
 
+def is_time_name(name: str) -> bool:
+    return name.lower() in ("time", "times", "t")
+
+
 def named_time_axis(dimensions: list[str]) -> int | None:
     """The one of a matrix's two dimensions that is called time."""
-    axes = [axis for axis, name in enumerate(dimensions) if name.lower() in ("time", "times", "t")]
+    axes = [axis for axis, name in enumerate(dimensions) if is_time_name(name)]
     return axes[0] if len(dimensions) == 2 and len(axes) == 1 else None
 
 

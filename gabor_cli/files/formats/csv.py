@@ -12,6 +12,7 @@ from gabor_cli.files.access.atomic import send
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.format import Format
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Table
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.text.lines import opening_text
@@ -30,10 +31,19 @@ def _sniff(source: Source) -> bool:
     return is_named or re.search("[0-9]", opening_text(source, 1 << 18) or opening) is not None
 
 
-def _table(source: Source) -> "TextTable":
+def _tables_read(source: Source) -> dict[object, "TextTable"]:
+    return {}
+
+
+def _table(source: Source, reading: Reading) -> "TextTable":
+    """The table, which is parsed once for each choice of the flags that change its columns or rows."""
     from gabor_cli.files.formats.text.reader import TextTable
 
-    return source.once(TextTable)
+    tables = source.once(_tables_read)
+    flags = (reading.skip_rows, reading.separator, reading.decimal, reading.time_column, reading.interpolate)
+    if flags not in tables:
+        tables[flags] = TextTable(source, reading)
+    return tables[flags]
 
 
 def _cell(value: float | str, separator: str = ",") -> str:
@@ -87,8 +97,9 @@ def _write_signal(destination: Destination, signal: Stream, origin: Origin) -> N
 FORMAT = Format(
     "csv",
     sniff=_sniff,
-    read_array=lambda source: _table(source).array(),
-    members=lambda source: _table(source).members(),
+    read_array=lambda source: _table(source, Reading()).array(),
+    read_table=lambda source, reading: _table(source, reading).array(),
+    members=lambda source: _table(source, Reading()).members(),
     members_are_columns=True,
     write_signal=_write_signal,
     write_table=_write_table,

@@ -8,8 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gabor_cli.errors import GaborError
-from gabor_cli.files.channels import read_paths
 from tests.driver import noise, read, shell
 from tests.files.formats.signal_of import refusal, samples
 
@@ -98,6 +96,7 @@ def test_dialects(monkeypatch, separator, decimal, encoding, ending, quoting):
         ("; Sample Rate 2\n; Channels 1\n0 1\n0.5 3\n1 2\n1.5 7\n2 4\n", [[1], [3], [2], [7], [4]], 2),
         ("samples_per_second,8\na,b\n1,2\n3,5\n", [[1, 2], [3, 5]], 8),
         ("Time..ms.,x\n0,1\n2,3\n4,2\n", [[1], [3], [2]], 500),
+        ("event,x\nstart,1\n" + ",2\n" * 70, [[1]] + [[2]] * 70, None),
         ("re,im\n1,2\n3,4\n", [[1 + 2j], [3 + 4j]], None),
     ],
 )
@@ -110,7 +109,8 @@ def test_tables_as_programs_save_them(text, values, rate):
 @pytest.mark.parametrize(
     ("text", "phrase"),
     [
-        ("0,7\n1,5\n2,1\n3,9\n4,4\n5,5\n", "column 1 rises evenly"),
+        ("0,7\n1,5\n2,1\n3,9\n4,4\n5,5\n", "column 1 keeps rising"),
+        (lines(np.arange(30) ** 3, VALUES[:30, 0], separator=" "), "--time-column 1"),
         ("level\n1,5\n2,7\n", "one number with a decimal comma"),
         ("a\tb\n1,234\t5\n2,345\t6\n", "if it groups thousands"),
         ("x\n1\n\n2\n", "line 3"),
@@ -162,31 +162,6 @@ def test_each_channel_keeps_the_time_column_on_its_left(header):
     assert "columns 1 and 3" in refusal("x.csv")
     saved(f"{header}\n" + lines(TIMES, VALUES[:, 0], TIMES, VALUES[:, 1]))
     assert np.array_equal(samples("x.csv")[0], VALUES)
-
-
-@pytest.mark.parametrize(
-    "header", ["delay (us),Doppler [kHz],re,im", "delay_us,doppler_khz,real,imag", "tau,nu,a,b\nµs,kHz,-,-"]
-)
-@pytest.mark.parametrize("delays", [[0, 2, 4], [3, 0, 1]])
-def test_paths_are_read_in_the_units_of_their_header(header, delays):
-    (paths,) = read_paths(saved(f"{header}\n" + lines(delays, [1, -2, 0.5], [1, 0.5, 0], [0, 0.1, 0.2])), 1)
-    assert paths.delays == pytest.approx(np.array(delays) / 1e6, rel=1e-15, abs=0)
-    assert paths.dopplers.tolist() == [1000, -2000, 500]
-    assert paths.gains.tolist() == [1, 0.5 + 0.1j, 0.2j]
-
-
-@pytest.mark.parametrize(
-    ("header", "phrase"),
-    [
-        ("doppler,delay,re,im", "a Doppler shift in column 1"),
-        ("delay,doppler,gain (dB),phase", "a magnitude or a phase in column 3"),
-        ("delay,doppler,imag,real", "the imaginary gain in column 3"),
-        ("delay (samples),doppler,re,im", "'samples'"),
-    ],
-)
-def test_paths_whose_header_says_something_else_are_refused(header, phrase):
-    with pytest.raises(GaborError, match=phrase):
-        read_paths(saved(f"{header}\n0,1,2,3\n5,6,7,8\n"), 1)
 
 
 def test_columns_are_picked_by_name_or_number():

@@ -103,6 +103,13 @@ def _short_text(dataset: Any) -> Any:
     return None
 
 
+def coordinates_of(dataset: Any) -> tuple[str, ...]:
+    """For each axis the path of its dimension scale, which is NetCDF's coordinate variable, or an empty name."""
+    with suppress(*H5PY_ERRORS):
+        return tuple(as_text(axis[0].name or "").lstrip("/") if len(axis) else "" for axis in dataset.dims)
+    return ()
+
+
 def time_axis_of(dataset: Any) -> int | None:
     """The axis of a matrix that is called time, by its label or by NetCDF's dimension scale."""
     with suppress(*H5PY_ERRORS):

@@ -30,6 +30,7 @@ from gabor_cli.files.formats.hdf5.nodes import (
     H5PY_ERRORS,
     as_text,
     attributes,
+    coordinates_of,
     has_reversed_axes,
     holds_numbers,
     octave_type,
@@ -281,4 +282,5 @@ class Hdf5File:
             own_rate=lambda given: stated_rate(self._scopes(own, found), name, given),
             packing=packing,
             time_axis=0 if self.kind else time_axis_of(dataset),
+            coordinates=() if self.kind else coordinates_of(dataset),
         )

@@ -162,7 +162,7 @@ def _interpret(name: str, document: Any, reading: Reading) -> Metadata:
     for capture in captures:
         _whole(capture, _INDEX)
     offset = _offset(document)
-    low, high = (offset + Sampling(rate or reading.rate).sample_at(end) for end in reading.time or (-inf, inf))
+    low, high = (offset + Sampling(reading.rate_of(rate)).sample_at(end) for end in reading.time or (-inf, inf))
     begun = [capture for capture in captures if _whole(capture, _START) <= low + 0.5]
     inside = [capture for capture in captures if low + 0.5 < _whole(capture, _START) < high - 0.5]
     used = begun[-1:] + inside

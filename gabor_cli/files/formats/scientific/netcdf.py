@@ -79,6 +79,7 @@ def _read(source: Source) -> StoredArray:
         own_rate=lambda given: stated_rate([variable.attrs, file_attrs, _rate_scalars(source)], name, given),
         packing=packing_of(variable.attrs, variable.dtype, name, is_netcdf=True),
         time_axis=named_time_axis(variable.dimensions),
+        coordinates=tuple(variable.dimensions),
     )
 
 

@@ -1,19 +1,20 @@
 """The data of a table, a part at a time: by NumPy where the lines are regular, and else cell by cell."""
 
+import re
 import warnings
-from cmath import isfinite
+from cmath import isfinite, nan
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, VALUES, QuoteError, Row, shown
+from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, VALUES, Dialect, QuoteError, Row, TableError, shown
 from gabor_cli.files.formats.text.columns import Choice
 from gabor_cli.files.formats.text.layout import Column, TableLayout
-from gabor_cli.files.formats.text.lines import parts_with_progress
+from gabor_cli.files.formats.text.lines import has_final_line_end, parts_after
 from gabor_cli.files.formats.text.timestamps import STAMP_WIDTH, is_stamp
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -40,9 +41,13 @@ def _load(lines: list[str], dtype: Any, separator: str) -> Array | None:
 
 
 class Body:
-    """One pass over the data. Whatever it skips on the way is told at the end."""
+    """One pass over the data. Whatever it skips on the way is told at the end.
 
-    def __init__(self, source: Source, layout: TableLayout, choice: Choice) -> None:
+    With `allows_gaps`, a channel's missing value is NaN, and is not refused.
+    """
+
+    def __init__(self, source: Source, layout: TableLayout, choice: Choice, *, allows_gaps: bool) -> None:
+        self._allows_gaps = allows_gaps
         self._source = source
         self._layout = layout
         self._dialect = layout.dialect
@@ -116,17 +121,32 @@ class Body:
             return None  # the last line may be a footer
         return Part(values, times, numbers)
 
-    def _fault(self, row: Row, column: Column) -> GaborError:
+    def _helpful_flag(self, row: Row, column: Column) -> str:
+        """The remedy by flags for a faulty cell."""
+        cell = row.cell(column.index)
+        other_mark = "," if self._dialect.decimal == "." else "."
+        if Dialect(SPACE, other_mark).number(cell) is not None and self._dialect.kind(cell) == "text":
+            return f"give --decimal {other_mark}"
+        if self._dialect.kind(cell) in ("empty", "missing") and column not in self._clock:
+            return "bridge it with --interpolate HZ" if self._clock else "read around it with --time"
+        if (
+            re.search(r"\d\s*[;|\t ]\s*[-+]?\d", row.text.replace(self._dialect.separator, "x"))
+            and column.kind == "number"
+        ):
+            return "give another --separator"
+        other_column = ", or another --time-column" if column in self._clock else ""
+        return f"give --skip-rows {row.line} if the data begin below it{other_column}"
+
+    def _fault(self, row: Row, column: Column) -> TableError:
         cell = row.cell(column.index)
         where = f"in line {row.line}, {column.label}"
-        if not cell:
-            return self._source.error(
-                f"is CSV with no value {where}; fill the gap, or pick other columns with FILE:NAME"
-            )
         wanted = "a date or time" if column.kind == "stamp" else "a finite number"
         if self._dialect.kind(cell) == "text" and column.kind == "number":
             wanted = f"a number with a decimal {'comma' if self._dialect.decimal == ',' else 'point'}"
-        return self._source.error(f"is CSV with {shown(cell)} {where}, which is not {wanted}; correct or remove it")
+        fault = f"{shown(cell)} {where}, which is not {wanted}; correct or remove it"
+        if not cell:
+            fault = f"no value {where}; fill the gap, or pick other columns with FILE:NAME"
+        return TableError(f"{self._source.name} is CSV with {fault}", self._helpful_flag(row, column))
 
     def _value(self, row: Row, column: Column) -> float | complex | bytes:
         cell = row.cell(column.index)
@@ -137,6 +157,8 @@ class Body:
             is_allowed = isinstance(number, float) or self._types[column.index] == np.dtype(complex)
             if is_allowed and isfinite(number):
                 return number
+        elif self._allows_gaps and column not in self._clock and self._dialect.kind(cell) in ("empty", "missing"):
+            return nan
         raise self._fault(row, column)
 
     def _is_footer(self, row: Row) -> bool:
@@ -149,9 +171,11 @@ class Body:
         for at, cell in enumerate(row.cells):
             if cell and (at in self._blank or at >= len(self._layout.columns)):
                 if at >= len(self._layout.columns) and self._dialect.kind(cell) == "number":
-                    raise self._source.error(
-                        f"is CSV with {len(row.cells)} cells in line {row.line}, and {len(self._layout.columns)} in "
-                        "others; correct that line, and quote any number that has the separator in it"
+                    raise TableError(
+                        f"{self._source.name} is CSV with {len(row.cells)} cells in line {row.line}, and "
+                        f"{len(self._layout.columns)} in others; correct that line, and quote any number that has the "
+                        "separator in it",
+                        "give --separator and --decimal if they are misjudged",
                     )
                 self._stray = self._stray or (row, at)
 
@@ -174,20 +198,51 @@ class Body:
         clock = [np.array(column) for column in zip(*times, strict=True)]
         return Part(np.array(values, self.dtype), clock, np.array(numbers))
 
+    def _is_cut(self, line: str, before: str) -> bool:
+        """Whether the file's last line was cut short, judging by the line before it."""
+        width = max(column.index for column in self._layout.columns if column.kind in VALUES) + 1
+        cells, whole = (self._dialect.split(text)[:width] for text in (line, before))
+        row = Row(0, cells)
+        if not cells or len(cells) > len(whole) or row.is_comment or self._is_footer(row):
+            return False
+        if has_final_line_end(self._source):
+            return len(cells) < len(whole) and not line.rstrip(" ").endswith(self._dialect.separator)
+        is_unfinished = self._dialect.kind(cells[-1]) not in VALUES and not re.search(r"[^\W\deE]", cells[-1])
+        # A cut number is still one, and is found out only where all the others have as many decimals.
+        decimals = [len(own.cell(width - 1).lstrip("+-0123456789")) for own in self._layout.sample[:-1]]
+        is_shorter = len(decimals) > 7 and len(cells[-1].lstrip("+-0123456789")) < min(decimals) == max(decimals)
+        return len(cells) < len(whole) or is_unfinished or is_shorter or line.count('"') % 2 == 1
+
+    def _texts(self, advance: feedback.Advance) -> Iterator[tuple[int, str]]:
+        """The lines of data in parts, without a last line that is cut short."""
+        before = ""
+        parts = parts_after(self._source, self._layout.first_line - 1, advance)
+        for part, following in pairwise(chain(parts, [None])):
+            assert part
+            first_line, text = part
+            head, _, last = text.rpartition("\n")
+            if not following and head.count('"') % 2 == 0 and self._is_cut(last, head.rpartition("\n")[2] or before):
+                number = first_line + text.count("\n")
+                feedback.warn(
+                    f"{self._source.name}: the last line, {number}, is cut short and is not read: {shown(last)}"
+                )
+                text = head
+            before = last
+            if text:
+                yield first_line, text
+
     def _parts(self) -> Iterator[Part]:
-        for first_line, text in parts_with_progress(self._source):
-            if (titles := self._layout.first_line - first_line) > 0:
-                text = "".join(text.split("\n", titles)[titles:])
-                first_line += titles
-            if not text:
-                continue
-            try:
-                part = None if self._footer else self._regular_part(text, first_line)
-                yield part or self._irregular_part(text, first_line)
-            except QuoteError as error:
-                raise self._source.error(
-                    f"is CSV with a quote in line {error.args[0]} that is not closed; close or remove it"
-                ) from None
+        with feedback.progress("reading", self._source.size) as advance:
+            yield from (self._part(text, first_line) for first_line, text in self._texts(advance))
+
+    def _part(self, text: str, first_line: int) -> Part:
+        try:
+            part = None if self._footer else self._regular_part(text, first_line)
+            return part or self._irregular_part(text, first_line)
+        except QuoteError as error:
+            raise self._source.error(
+                f"is CSV with a quote in line {error.args[0]} that is not closed; close or remove it"
+            ) from None
 
     def parts(self) -> Iterator[Part]:
         """All the rows, in order. Each part has some."""

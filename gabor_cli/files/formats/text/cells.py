@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
+from gabor_cli.errors import GaborError
 from gabor_cli.files.formats.text.timestamps import is_stamp
 from gabor_cli.records import record
 
@@ -51,6 +52,13 @@ class Row:
     @property
     def is_comment(self) -> bool:
         return self.cell(0).startswith(COMMENT_MARKS) and not _MISSING.fullmatch(self.cell(0))
+
+
+class TableError(GaborError):
+    """A table is refused. The arguments are the message, and a further remedy by flags, which only a signal has."""
+
+    def __str__(self) -> str:
+        return ", or ".join(self.args)
 
 
 class QuoteError(Exception):

@@ -4,7 +4,10 @@ import re
 from itertools import pairwise
 
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.rates import plain_name, split_unit, stated_rate
+from gabor_cli.files.contents.times import name_and_time_unit
+from gabor_cli.files.formats.text.cells import VALUES, TableError
 from gabor_cli.files.formats.text.layout import Column, TableLayout
 from gabor_cli.files.formats.text.timestamps import stamp_parts
 from gabor_cli.records import record
@@ -109,7 +112,8 @@ def _numeric_clock(layout: TableLayout, column: Column, *, is_first: bool) -> Cl
     if name.startswith("delay") and seconds == 1:  # the first column of a table of paths
         return None
     may_be_times = not falls or (name in _AXIS_NAMES and is_mostly_rising)
-    is_axis = is_first and ((seconds and may_be_times) or (name == "xvalue" and not unit))
+    is_labview = re.fullmatch(r"xvalue\d*", name) and not unit  # which may stand before each channel
+    is_axis = is_labview or (is_first and seconds and may_be_times)
     is_of_channel = "time" in name and (seconds or re.fullmatch(r"time\d+", name)) and _is_ramp(values)
     if not (_TIME_NAME.fullmatch(name) or is_weak or is_axis or is_of_channel):
         return None
@@ -165,6 +169,28 @@ def _named(layout: TableLayout, name: str) -> list[Column]:
     )
 
 
+def _cells(layout: TableLayout, column: Column) -> list[str]:
+    return [row.cell(column.index) for row in layout.sample[:-1]]  # the last may be cut short
+
+
+def _named_clock(source: Source, layout: TableLayout, text: str, found: list[Clock]) -> Clock:
+    """The clock that --time-column names. Of those that were `found`, one with that column tells its unit."""
+    name, unit = (text, "") if _named(layout, text) else name_and_time_unit(text)
+    column = next((column for column in _named(layout, name) if column.kind in VALUES), None)
+    if column is None:
+        raise source.error(
+            f"is CSV with no column of times '{name}'; give --time-column a number from 1, none, or one of: "
+            + listing([column for column in layout.columns if column.kind in VALUES])
+        )
+    if not unit and (known := next((clock for clock in found if column in clock.columns), None)):
+        return known
+    if column.kind == "stamp":
+        return Clock((column,), 1.0, "s")
+    plain, own_unit = name_and_unit(column)
+    unit = unit or own_unit
+    return Clock((column,), seconds_in(unit) if unit else _unstated_unit(plain, _numbers(layout, column)), unit)
+
+
 def _picked(source: Source, layout: TableLayout, member: str) -> list[Column]:
     """The column that the user named, or several with commas between them."""
     numeric = [column for column in layout.columns if column.kind == "number"]
@@ -190,7 +216,9 @@ def _is_paired(channels: list[Column]) -> bool:
     return all(real[2] and not imag[2] and real[1] == imag[1] for real, imag in pairs)
 
 
-def _clock_of(source: Source, layout: TableLayout, channels: list[Column], clocks: list[Clock]) -> Clock:
+def _clock_of(
+    source: Source, layout: TableLayout, channels: list[Column], clocks: list[Clock], reading: Reading
+) -> Clock:
     """The best of the `clocks`, unless the table is several side by side, each with its times on the left."""
     best = clocks[0]
     if best.is_stamped or best.seconds is None:
@@ -206,40 +234,53 @@ def _clock_of(source: Source, layout: TableLayout, channels: list[Column], clock
     first, *others = (heads[at] for at in sorted(places))
     step = _mean_step(layout, first.columns[0]) * (first.seconds or 1)
     for other in others:
-        if abs(_mean_step(layout, other.columns[0]) * (other.seconds or 1) - step) > 0.01 * abs(step):
-            raise source.error(
-                f"is CSV with times of different steps in columns {first.columns[0].index + 1} and "
-                f"{other.columns[0].index + 1}; pick channels of one rate with FILE:NAME"
+        differs = abs(_mean_step(layout, other.columns[0]) * (other.seconds or 1) - step) > 0.01 * abs(step)
+        if differs or (reading.interpolate and _cells(layout, other.columns[0]) != _cells(layout, first.columns[0])):
+            raise TableError(
+                f"{source.name} is CSV with times of different steps in columns {first.columns[0].index + 1} and "
+                f"{other.columns[0].index + 1}; pick channels of one rate with FILE:NAME",
+                "one column for all with --time-column",
             )
     return first
 
 
-def choose_columns(source: Source, layout: TableLayout, *, has_times: bool = True) -> Choice:
-    """The columns that the source names, or else all that hold numbers and tell no time.
-
-    Without `has_times` the rows are no samples, and only a column that counts them is left out.
-    """
-    clocks = [clock for clock in _clocks(layout) if has_times or _is_index(layout, clock.columns[0])]
-    timing = {column for clock in clocks for column in clock.columns}
+def choose_columns(source: Source, layout: TableLayout, reading: Reading) -> Choice:
+    """The columns that the source names, or else all that hold numbers and tell no time."""
     numeric = [column for column in layout.columns if column.kind == "number"]
+    clocks = [] if reading.time_column == "none" else _clocks(layout)
+    timing = {column for clock in clocks for column in clock.columns}
+    clock = None
+    if reading.time_column and reading.time_column != "none":
+        clock = _named_clock(source, layout, reading.time_column, clocks)
+        times = _cells(layout, clock.columns[0])  # which ngspice repeats for each channel, without a heading
+        timing |= {*clock.columns, *(own for own in numeric if not own.name and times and _cells(layout, own) == times)}
     if not numeric:
         raise source.error("is CSV with dates or times but no column of numbers; write the samples as plain numbers")
     channels = (
         _picked(source, layout, source.member) if source.member else [own for own in numeric if own not in timing]
     )
     if not channels and len(layout.columns) > 1:
-        raise source.error(
-            f"is CSV with no column of numbers but {listing(numeric)}, which tells the time; "
-            "write the samples as plain numbers, without units"
+        raise TableError(
+            f"{source.name} is CSV with no column of numbers but {listing(numeric)}, which tells the time; "
+            "write the samples as plain numbers, without units",
+            "give --time-column none, --separator or --decimal if it is misread",
         )
     channels = channels or numeric
     free = [clock for clock in clocks if set(clock.columns).isdisjoint(channels)]
-    clock = _clock_of(source, layout, channels, free) if free else None
+    clock = clock or (_clock_of(source, layout, channels, free, reading) if free else None)
+    if reading.interpolate and not clock:
+        raise source.error(
+            "is CSV with no column that is known as the time; give its name or number with --time-column"
+        )
     used = {*channels, *(clock.columns if clock else ())}
     left_out = [column for column in layout.columns if column not in used and (column.kind != "empty" or column.name)]
     return Choice(channels, clock, [] if source.member else left_out, _is_paired(channels))
 
 
 def is_unnamed_ramp(layout: TableLayout, choice: Choice) -> bool:
-    """Whether the first of several channels rises evenly, as a time column without its name would."""
-    return not choice.clock and len(choice.channels) > 1 and _is_ramp(_numbers(layout, choice.channels[0]))
+    """Whether the first of several channels may be the time: it rises evenly, or has no name and always rises."""
+    if choice.clock or len(choice.channels) < 2:
+        return False
+    values = _numbers(layout, choice.channels[0])
+    always_rises = len(values) > 20 and all(earlier < later for earlier, later in pairwise(values))
+    return _is_ramp(values) or (always_rises and not choice.channels[0].name)

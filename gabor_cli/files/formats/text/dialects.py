@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.text.cells import COMMENT_MARKS, SPACE, VALUES, Dialect, shown
-from gabor_cli.files.formats.text.lines import parts
+from gabor_cli.files.formats.text.lines import parts_after
 from gabor_cli.system import feedback
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACE)  # of two that fit as well, the earlier is meant
@@ -77,7 +78,7 @@ def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
     if all("," in line for line in data):
         readings = ("one number with a decimal comma", "two numbers")
         taken, other = readings if headings else readings[::-1]
-        remedy = "give each column a heading" if headings else "put one heading above the column"
+        remedy = "give --separator ," if headings else "give --decimal ,"
         feedback.warn(f"{source.name}: a line such as {shown(data[0])} is taken as {taken}; if it is {other}, {remedy}")
     return bool(headings)
 
@@ -85,9 +86,9 @@ def _is_one_column_with_commas(source: Source, lines: list[str]) -> bool:
 def _later_lines_with_marks(source: Source, separator: str, skipped: int) -> list[str]:
     """The next lines that may show the decimal mark, for a table that begins with whole numbers such as silence."""
     marks = {",": "", ";": ",."}.get(separator, ",")  # those that would change the usual choice
-    for first_line, text in parts(source) if marks else ():
+    for _, text in parts_after(source, skipped) if marks else ():
         if any(mark in text for mark in marks):
-            lines = _content(text.split("\n")[max(skipped + 1 - first_line, 0) :])
+            lines = _content(text.split("\n"))
             if marked := [line for line in lines if any(mark in line for mark in marks)]:
                 return marked[:_MARKED_LINES]
     return []
@@ -113,21 +114,25 @@ def _decimal_mark(source: Source, lines: list[str], separator: str) -> str | Non
     if not is_usual and (mark == "," or any(re.fullmatch(r"[-+]?\d{1,3}", cell) for cell in cells)):
         feedback.warn(
             f"{source.name}: the mark in {shown(unclear[0])} is taken as a decimal mark; "
-            "if it groups thousands, save the file without grouping"
+            f"if it groups thousands, give --decimal {'.' if mark == ',' else ','}"
         )
     return mark
 
 
-def find_dialect(source: Source, lines: list[str]) -> Dialect | None:
-    """The separator and decimal mark of a table's first lines. None if they hold no numbers."""
+def find_dialect(source: Source, lines: list[str], reading: Reading) -> Dialect | None:
+    """The separator and decimal mark of a table's first lines, or the user's. None if the lines hold no numbers."""
     content = _content(lines)
-    stated = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)  # Excel's hint
-    separator = stated[1] if stated and stated[1] in _SEPARATORS else _separator(content)
+    hint = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)  # Excel's
+    stated = reading.separator or (hint[1] if hint and hint[1] in _SEPARATORS else None)
+    separator = stated or _separator(content)
     if separator is None:
         return None
-    if separator == "," and not stated and _is_one_column_with_commas(source, content):
-        return Dialect(";", ",")
-    decimal = _decimal_mark(source, content, separator) or _decimal_mark(
-        source, _later_lines_with_marks(source, separator, len(lines)), separator
-    )
+    if separator == "," and not stated:
+        is_told = reading.decimal == "," and not any('"' in line for line in content[-_JUDGED_LINES:])
+        if is_told or (not reading.decimal and _is_one_column_with_commas(source, content)):
+            return Dialect(";", ",")
+    decimal = reading.decimal or _decimal_mark(source, content, separator)
+    if decimal is None:
+        later = _later_lines_with_marks(source, separator, (reading.skip_rows or 0) + len(lines))
+        decimal = _decimal_mark(source, later, separator)
     return Dialect(separator, decimal or ".")

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.rates import may_state_rate
-from gabor_cli.files.formats.text.cells import SPACE, VALUES, CellType, Dialect, Row, shown
+from gabor_cli.files.formats.text.cells import SPACE, VALUES, CellType, Dialect, Row, TableError, shown
 from gabor_cli.files.formats.text.dialects import find_dialect
-from gabor_cli.files.formats.text.lines import parts
+from gabor_cli.files.formats.text.lines import parts_after
 from gabor_cli.files.formats.text.titles import rate_facts, states_rate
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -44,6 +45,7 @@ class TableLayout:
 
     dialect: Dialect
     columns: list[Column]
+    titles: list[Row]
     sample: list[Row]
     facts: dict[str, str]
     gap: Row | None  # an empty row above the first numbers, where a sample may be missing
@@ -62,11 +64,11 @@ class TableLayout:
         return any(column.name for column in self.columns)
 
 
-def _first_lines(source: Source) -> list[str]:
-    """The first lines of a file, enough to hold the titles and some data."""
+def _first_lines(source: Source, skipped: int) -> list[str]:
+    """The first lines after those that are skipped, enough to hold the titles and some data."""
     lines: list[str] = []
     size = 0
-    for _, text in parts(source):
+    for _, text in parts_after(source, skipped):
         lines += text.split("\n", MOST_TITLE_LINES + _SAMPLE_LINES)
         size += len(text)
         if len(lines) >= MOST_TITLE_LINES + _SAMPLE_LINES or (size > 1.25 * MOST_TITLE_CHARACTERS and len(lines) > 8):
@@ -110,7 +112,9 @@ def _column_kinds(rows: list[Row], dialect: Dialect) -> list[CellType]:
 
 def _is_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
     """Whether the row has a value wherever the data have one."""
-    return not row.is_comment and all(dialect.kind(row.cell(at)) == kinds[at] for at in _value_columns(kinds))
+    if row.is_comment or (kinds[:2] == ["empty", "number"] and dialect.kind(row.cell(0)) == "text"):
+        return False  # LabVIEW's titles have their names in the column that the data leave empty
+    return all(dialect.kind(row.cell(at)) == kinds[at] for at in _value_columns(kinds))
 
 
 def _is_faulty_data(row: Row, kinds: list[CellType], dialect: Dialect) -> bool:
@@ -233,21 +237,25 @@ def _tell_doubts(source: Source, titles: list[Row], sample: list[Row], kinds: li
     if titles and not titles[-1].is_comment and _looks_like_data(titles[-1], kinds, dialect):
         feedback.warn(f"{name}: line {titles[-1].line} has numbers among its text, and is not taken as data")
     if len(dropped := [row for row in titles if _is_data(row, kinds, dialect)]) > 1:
-        feedback.warn(f"{name}: the numbers from line {dropped[0].line} on are above a header, and are not read")
+        feedback.warn(
+            f"{name}: the numbers from line {dropped[0].line} on are above a header, and are not read; "
+            f"--skip-rows {dropped[-1].line} confirms that"
+        )
     is_numbered = not titles and sample[0].cells in (["0"], ["0", "1"]) and len(sample) > 1
     if is_numbered and not any(cell.lstrip("-").isdigit() for row in sample[1:] for cell in row.cells):
         tell = feedback.warn if len(kinds) > 1 else feedback.note  # a single column often begins with 0
         tell(
             f"{name}: line {sample[0].line}, {shown(sample[0].text)}, is read as data; "
-            "if it is the header that pandas writes, save with header=False or name the columns"
+            f"if it is the header that pandas writes, give --skip-rows {sample[0].line}"
         )
 
 
-def find_layout(source: Source) -> TableLayout:
+def find_layout(source: Source, reading: Reading) -> TableLayout:
     """Find the layout of a table from its first lines."""
-    lines = _first_lines(source)
-    dialect = find_dialect(source, lines) if lines else None
-    all_rows = list(dialect.rows(lines, 1, strict=False)) if dialect else []
+    skipped = reading.skip_rows or 0
+    lines = _first_lines(source, skipped)
+    dialect = find_dialect(source, lines, reading) if lines else None
+    all_rows = list(dialect.rows(lines, skipped + 1, strict=False)) if dialect else []
     rows = [row for row in all_rows if row.cells]
     if wide := next((row for row in rows if len(row.cells) > MOST_COLUMNS), None):
         raise source.error(
@@ -256,10 +264,12 @@ def find_layout(source: Source) -> TableLayout:
         )
     kinds = _column_kinds(rows, dialect) if dialect else []
     first = _first_data(rows, kinds, dialect) if dialect and _value_columns(kinds) else None
-    if dialect is None or first is None or rows[first].line > MOST_TITLE_LINES + 1:
-        raise source.error(
-            f"is text with no rows of numbers in its first {MOST_TITLE_LINES} lines (or "
-            f"{MOST_TITLE_CHARACTERS} characters), so it is no CSV signal; put plain numbers below a header"
+    if dialect is None or first is None or rows[first].line > skipped + MOST_TITLE_LINES + 1:
+        lines_seen = f"{MOST_TITLE_LINES} lines after line {skipped}" if skipped else f"first {MOST_TITLE_LINES} lines"
+        raise TableError(
+            f"{source.name} is text with no rows of numbers in its {lines_seen} (or {MOST_TITLE_CHARACTERS} "
+            "characters), so it is no CSV signal; put plain numbers below a header",
+            "say how to find them with --skip-rows, --separator or --decimal",
         )
     titles = rows[:first]
     sample = [row for row in rows[first:] if not row.is_comment]
@@ -274,7 +284,7 @@ def find_layout(source: Source) -> TableLayout:
     columns = [Column(at, kind, Row(0, names).cell(at), Row(0, units).cell(at)) for at, kind in enumerate(kinds)]
     facts = rate_facts(_side_titles(sample, kinds), dialect) | rate_facts(titles, dialect)
     gap = _first_gap(all_rows, sample[0].line, len(columns), has_header=any(names))
-    return TableLayout(dialect, columns, sample, facts, gap)
+    return TableLayout(dialect, columns, titles, sample, facts, gap)
 
 
 def _has_row_names(sample: list[Row]) -> bool:

@@ -48,6 +48,10 @@ def opening_text(source: Source, count: int) -> str | None:
     return None if _CONTROL.search(text.rstrip("\0")) else text
 
 
+def has_final_line_end(source: Source) -> bool:
+    return source.read(max(source.size - 8, 0), 8).rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
+
+
 def _with_line_feeds(text: str) -> str:
     """Turn every line end into \\n. Python's decoder is much faster than `replace`, but takes \\r\\r\\n for two."""
     decoder = io.IncrementalNewlineDecoder(None, translate=True)
@@ -87,7 +91,7 @@ def _whole_lines(text: str) -> int:
     return end
 
 
-def parts(source: Source) -> Iterator[tuple[int, str]]:
+def _parts(source: Source) -> Iterator[tuple[int, str]]:
     """Some whole lines at a time, without the last line end, and the number of the first of them."""
     number = 1
     rest = ""
@@ -107,8 +111,11 @@ def parts(source: Source) -> Iterator[tuple[int, str]]:
         yield number, rest.removesuffix("\n")
 
 
-def parts_with_progress(source: Source) -> Iterator[tuple[int, str]]:
-    with feedback.progress("reading", -(-source.size // _PART_BYTES)) as advance:
-        for part in parts(source):
-            yield part
-            advance(1)
+def parts_after(source: Source, skipped: int, advance: feedback.Advance = lambda _: None) -> Iterator[tuple[int, str]]:
+    """The parts of a text after its first lines, each with its line number. `advance` is given their sizes."""
+    for first_line, text in _parts(source):
+        if (count := skipped + 1 - first_line) <= 0:
+            yield first_line, text
+        elif count <= text.count("\n"):
+            yield skipped + 1, text.split("\n", count)[count]
+        advance(len(text) + 1)

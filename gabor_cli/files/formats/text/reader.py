@@ -1,6 +1,8 @@
-"""Read a table of text once, into a temporary file of numbers, and find its rate."""
+"""Read a table of text once, into a temporary file of numbers, with its times and the rate that it states."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,14 +10,16 @@ from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.rates import stated_rate
-from gabor_cli.files.contents.stored import StoredArray, lane_shape, with_member
+from gabor_cli.files.contents.stored import StoredArray, lane_shape
+from gabor_cli.files.contents.times import RowTimes, TimeColumn, Uneven
 from gabor_cli.files.formats.text.body import Body, Part
-from gabor_cli.files.formats.text.cells import shown
-from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing, name_and_unit
-from gabor_cli.files.formats.text.layout import TableLayout, find_layout
-from gabor_cli.files.formats.text.times import TimeColumn, Uneven
+from gabor_cli.files.formats.text.cells import TableError, shown
+from gabor_cli.files.formats.text.columns import Clock, choose_columns, is_unnamed_ramp, listing
+from gabor_cli.files.formats.text.layout import Column, TableLayout, find_layout
 from gabor_cli.files.formats.text.timestamps import DAY, StampError, day_orders, stamp_parts, stamp_seconds
+from gabor_cli.files.formats.text.titles import labview_advice
 from gabor_cli.system import feedback
 from gabor_cli.system.staging import explaining_scratch_errors, scratch_file
 
@@ -56,25 +60,53 @@ class _Stamps:
         except StampError as error:
             at = error.args[0]
             cell = b" ".join(cells[at] for cells in part.times).decode(errors="replace")
-            self.error = self._source.error(
-                f"is CSV with {shown(cell)} in line {part.lines[at]}, which is no date or time; correct or remove it"
+            self.error = TableError(
+                f"{self._source.name} is CSV with {shown(cell)} in line {part.lines[at]}, which is no date or time; "
+                "correct or remove it",
+                "give another --time-column",
             )
+
+
+def _own_result(layout: TableLayout) -> str:
+    """What a table holds, if its headings are those that `spectrum` or `peaks` write. Else empty."""
+    names = [column.name for column in layout.columns]
+    if len(names) > 1 and names[0] == "frequency" and names[1].partition("_")[0] in ("density", "power"):
+        return "a spectrum"
+    return "a list of peaks" if names[:2] == ["time", "channel"] and {"frequency", "level_dbfs"} <= set(names) else ""
 
 
 class TextTable:
     """The chosen columns of a CSV input."""
 
-    def __init__(self, source: Source, *, has_times: bool = True) -> None:
+    def __init__(self, source: Source, reading: Reading) -> None:
         self._source = source
-        self._layout: TableLayout = find_layout(source)
-        self._choice = choose_columns(source, self._layout, has_times=has_times)
+        self._layout = find_layout(source, reading)
+        self._result = "" if source.member or reading.time_column else _own_result(self._layout)
+        self._reading = replace(reading, time_column="none", interpolate=None) if self._result else reading
+        self._choice = choose_columns(source, self._layout, self._reading)
         self._file = scratch_file(source.resources)
-        body = Body(source, self._layout, self._choice)
+        body = Body(source, self._layout, self._choice, allows_gaps=bool(reading.time or reading.interpolate))
         self._is_paired = self._choice.is_paired and body.dtype.kind == "f"
         self._dtype = np.dtype(complex) if self._is_paired else body.dtype
         self._rows = 0
         self._times = self._copy(body)
         self._say_what_was_taken()
+
+    def _whole_rows(self, body: Body) -> Iterator[Part]:
+        """The rows that have every value. --interpolate bridges the others."""
+        count = first_line = 0
+        for part in body.parts():
+            is_whole = ~np.isnan(part.values).any(axis=1)
+            if not is_whole.all():
+                count += int((~is_whole).sum())
+                first_line = first_line or int(part.lines[np.argmin(is_whole)])
+            if is_whole.any():
+                yield Part(part.values[is_whole], [times[is_whole] for times in part.times], part.lines[is_whole])
+        if count:
+            feedback.warn(
+                f"{self._source.name}: {count} rows lack a value, the first being line {first_line}; they are bridged "
+                "in all channels, so pick with FILE:NAME those that have more rows"
+            )
 
     def _copy(self, body: Body) -> list[TimeColumn]:
         """Store the values. Returns the times, once for each way in which they can be read."""
@@ -85,7 +117,7 @@ class TextTable:
             cells = [row.cell(clock.columns[0].index) for row in self._layout.sample]
             first = self._layout.first_stamp(clock.columns[0])
             stamps = [_Stamps(self._source, first, day_first) for day_first in day_orders(cells)]
-        for part in body.parts():
+        for part in self._whole_rows(body) if self._reading.interpolate else body.parts():
             with explaining_scratch_errors():
                 self._file.write(part.values.data)
                 self._file.flush()
@@ -113,73 +145,42 @@ class TextTable:
             if column.kind == "text" and re.match(r"[-+]?[.,]?\d", cell):
                 feedback.warn(f"{name}: {column.label} is not read, since {shown(cell)} is no plain number or time")
 
-    def _step(self, clock: Clock, given: float | None) -> tuple[TimeColumn, float, float] | None:
-        """The times with their step and its uncertainty. None if they are uneven and the user's rate is to stand."""
+    def _likeliest_times(self, clock: Clock) -> TimeColumn:
+        """Of the readings of dates with the day or the month first: the even one, or else the shorter."""
+        if len(self._times) == 1 or self._rows < 2:
+            return self._times[0]
         judged = [(times, times.even_step()) for times in self._times]
-        even = [(times, *found) for times, found in judged if not isinstance(found, Uneven)]
+        even = [(times, found[0]) for times, found in judged if not isinstance(found, Uneven)]
         if len(even) > 1 and abs(even[0][1] / even[1][1] - 1) > 1e-6:
             raise self._source.error(
-                f"is CSV whose dates in {clock.label} may have the day or the month first; write them as 2024-12-31"
+                f"is CSV whose dates in {clock.label} may have the day or the month first; write them as 2024-12-31, "
+                "or give --time-column none and --rate"
             )
-        if even:
-            return even[0]
-        fault = max((found for _, found in judged if isinstance(found, Uneven)), key=lambda found: found.line)
-        unit = f" {clock.unit}" if clock.unit else ""
-        cause = (
-            f"{self._source.name} is CSV with uneven steps in {clock.label}: line {fault.line} comes "
-            f"{fault.step:.6g}{unit} after the row before, and the usual step is {fault.usual:.6g}{unit}"
-        )
-        if fault.usual <= 0:
-            cause = f"{self._source.name} is CSV whose times in {clock.label} do not rise evenly, at line {fault.line}"
-        if given is None:
-            raise GaborError(f"{cause}; resample it, or give --rate to take the rows as evenly spaced")
-        feedback.warn(f"{cause}; the rows are taken as evenly spaced at --rate")
-        return None
+        return even[0][0] if even else min(self._times, key=lambda times: abs(times.last - times.first))
 
-    def _start(self, clock: Clock, times: TimeColumn) -> str:
-        """For the note, where the column does not begin at zero."""
-        start = " ".join(self._layout.sample[0].cell(column.index) for column in clock.columns)
-        if clock.is_stamped or times.first:
-            return (
-                f"; it begins at {start}{'' if clock.is_stamped else f' {clock.unit}'.rstrip()}, which is time 0 here"
-            )
-        return ""
-
-    def _rate_of_clock(self, clock: Clock, given: float | None, stated: float | None) -> float | None:
-        name = self._source.name
-        found = self._step(clock, given)
-        if found is None:
-            return None
-        times, step, uncertainty = found
-        if clock.seconds is None or (given and not clock.unit and not stated):
-            what = "counts the rows" if clock.unit == "samples" else "is in no known unit, as 'time (ms)' would be"
-            feedback.note(f"{name}: {clock.label} {what}, and is no channel")
-            return stated
-        rate = times.rate(step, uncertainty, clock.seconds)
-        if stated and abs(stated / rate - 1) <= 2 * uncertainty + 1e-12:
-            rate = stated
-        elif stated and not clock.unit:
-            feedback.note(f"{name}: {clock.label} states no unit, and is no channel")
-            return stated
-        elif stated and abs(stated / rate - 1) > 1e-4:
-            feedback.warn(f"{name}: the titles state {stated:.12g} Hz, which the times do not bear out")
-        assumed = "" if clock.unit else f", taken to be in units of {clock.seconds:g} s,"
-        start = self._start(clock, times)
-        feedback.note(f"{name}: {clock.label}{assumed} gives the rate, {rate:.12g} Hz, and is no channel{start}")
-        return rate
-
-    def rate(self, given: float | None) -> float | None:
-        """The file's own in Hz: from its time column, or else from its titles."""
-        name = self._source.name
+    def _row_times(self) -> RowTimes | None:
         clock = self._choice.clock
-        stated = stated_rate([self._layout.facts], name, given)
-        if clock and self._rows > 1:
-            return self._rate_of_clock(clock, given, stated)
-        if not self._source.member and is_unnamed_ramp(self._layout, self._choice):
-            first, second = self._choice.channels[:2]
+        if clock is None:
+            return None
+        times = self._likeliest_times(clock)
+        start = " ".join(self._layout.sample[0].cell(column.index) for column in clock.columns)
+        if not clock.is_stamped:
+            start = f"{start} {clock.unit}".rstrip() if times.first else ""
+        name = clock.columns[0].name or str(clock.columns[0].index + 1)
+        return RowTimes(times, name, clock.label, "line", clock.unit, clock.seconds, start)
+
+    def _stated_rate(self, given: float | None) -> float | None:
+        """The rate in Hz that the titles state. Tells of a step or a time column that is there and is not used."""
+        name, layout = self._source.name, self._layout
+        stated = stated_rate([layout.facts], name, given)
+        first = self._choice.channels[0]
+        has_rate = stated or given or self._choice.clock
+        if not has_rate and (advice := labview_advice(layout.titles, layout.dialect, first.index)):
+            feedback.note(f"{name} has no rate; {advice}")
+        if not self._source.member and not self._reading.time_column and is_unnamed_ramp(layout, self._choice):
             feedback.warn(
-                f"{name}: {first.label} rises evenly, and is read as a channel; if it is the time, head it "
-                f"'time (s)', or pick another column as in {with_member(self._source, str(second.index + 1))}"
+                f"{name}: {first.label} keeps rising, and is read as a channel; if it is the time, give "
+                f"--time-column {first.index + 1}, and if not, --time-column none"
             )
         return stated
 
@@ -203,14 +204,17 @@ class TextTable:
             shape,
             self._dtype,
             lambda row_axis: raw_stream(name, self._file, 0, self._dtype, lane_shape(shape, row_axis)),
-            own_rate=self.rate,
-            time_axis=0 if is_labelled else None,
+            own_rate=self._stated_rate,
+            time_axis=0 if is_labelled and not self._result else None,
             column_names=self._channel_names(),
+            row_times=self._row_times,
+            other_content=self._result,
         )
 
-    def headings(self) -> list[tuple[str, str]]:
-        """Of each column that is read: its name, in lower-case letters and digits, and its unit."""
-        return [name_and_unit(column) for column in self._choice.channels]
+    @property
+    def columns(self) -> list[Column]:
+        """The columns that are read."""
+        return self._choice.channels
 
     def members(self) -> dict[str, tuple[int, ...]]:
         """The channels, by the names that pick them."""

@@ -2,7 +2,7 @@
 
 import re
 
-from gabor_cli.files.contents.rates import may_state_rate
+from gabor_cli.files.contents.rates import may_state_rate, roundest_rate
 from gabor_cli.files.formats.text.cells import SPACE, Dialect, Row
 from gabor_cli.units import is_time_or_rate
 
@@ -75,3 +75,12 @@ def rate_facts(titles: list[Row], dialect: Dialect) -> dict[str, str]:
         readings = (Dialect(SPACE, decimal).number(digits) for decimal in (dialect.decimal, ".", ","))
         facts[name] = next((f"{number!r}{unit}" for number in readings if number is not None), text)
     return facts
+
+
+def labview_advice(titles: list[Row], dialect: Dialect, column: int) -> str | None:
+    """How to use the Delta_X that a LabVIEW file states above a column, if it is a step in time."""
+    stated = {row.cell(0): row.cell(column) for row in titles}
+    step = dialect.number(stated.get("Delta_X", ""))
+    if not (isinstance(step, float) and 1e-100 < step < 1e100) or stated.get("X_Dimension", "Time") != "Time":
+        return None
+    return f"to use its Delta_X of {stated['Delta_X']} s, give --rate {roundest_rate(step, 5e-7):.12g}"

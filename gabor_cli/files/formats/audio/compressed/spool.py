@@ -8,6 +8,7 @@ from collections.abc import Generator
 from contextlib import closing
 from math import ceil, floor, inf, isfinite
 
+from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
@@ -47,7 +48,7 @@ def _wanted(reading: Reading, origin: Origin) -> tuple[int, float, float]:
     """
     if reading.time is None:
         return 0, inf, inf
-    low, high = (origin.sampling.sample_at(end) for end in reading.time)
+    low, high = (Sampling(reading.rate_of(origin.sample_rate)).sample_at(end) for end in reading.time)
     first = floor(min(max(low - 1, 0), 1 << 62))
     stop = max(ceil(high - 1e-9), first) if isfinite(high) else inf
     is_ordinary = (low >= 0 or low == -inf) and high - max(low, 0) >= 1

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @command("""
     gabor multiply sound.wav --frequency 380:500 -o notched.wav
-    gabor multiply sound.wav -M 1s --frequency 45:55 --frequency 95:105 --gain -40dB -o dehummed.wav
+    gabor multiply sound.wav --frequency 45:55 --frequency 95:105 --gain -40dB -o dehummed.wav
     gabor multiply sound.wav --time 500ms:1.5 --frequency 1kHz: --invert -o part.wav
     gabor dgt sound.wav --boundary zero -o c.h5 && gabor multiply c.h5 --time :1 --gain 0.5 -o quiet.h5
 """)
@@ -54,8 +54,10 @@ def multiply(
         Σ_n Σ_m mask(m,n) · c(m,n) · γ_{m,n}
 
     Give --mask, or a region by --time and --frequency, which by default is removed. The region has
-    what lies in any of the times and in any of the frequencies. A signal is analysed as by gabor dgt
-    and comes back as a signal. Coefficients come back as coefficients, or as a signal when OUT is audio.
+    what lies in any of the times and in any of the frequencies.
+
+    A signal comes back as a signal. Without -a, -M and -w, its bins are chosen to resolve the region.
+    Coefficients come back as coefficients, or as a signal when OUT is audio.
     """
     from gabor_cli.engine.editing.masks import Region
     from gabor_cli.jobs.batch import run_batch

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 @command("""
     gabor peaks sound.wav -n 2 -a 250ms -w hann:4096
-    gabor dgt sound.wav -o c.h5 && gabor peaks c.h5 -o peaks.csv
+    gabor peaks sound.wav -n 1 -a 100ms --frequency 400:500 --format csv
+    gabor dgt sound.wav -o c.h5 && gabor peaks c.h5 --time 1:2 -o peaks.csv
 """)
 @click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most peaks in a frame.")
 @click.option(
@@ -38,18 +39,26 @@ if TYPE_CHECKING:
 )
 @options.as_json
 @output(TABLE_FORMATS, required=False, what="Write the peaks instead")
-@analyzer_options()
+@options.frequency()
+@analyzer_options(options.boundary(None, "[default: zero, on the frames of the periodic transform]"))
 @inputs.batch("FILE")
 def peaks(
-    batch: Batch, count: int, range_db: float, as_json: bool, destination: Destination | None, analysis: AnalyzerOptions
+    batch: Batch,
+    count: int,
+    range_db: float,
+    as_json: bool,
+    destination: Destination | None,
+    frequency: tuple[float, float] | None,
+    analysis: AnalyzerOptions,
 ) -> None:
     """The strongest spectral peaks of each frame, by frequency.
 
-    FILE is a signal, which is analysed as by gabor dgt, or the result of gabor dgt. Peaks are
-    interpolated between bins. The magnitude is that of the coefficients, and the amplitude is that
-    of a steady sine, whose level is 0 dBFS at amplitude 1. Without -M there are as many bins as the
-    window or the hop needs. Without a sample rate, times are in samples and frequencies in cycles per
-    sample.
+    FILE is a signal, or the result of gabor dgt. Peaks are interpolated between bins. The magnitude is
+    that of the coefficients, and the amplitude is that of a steady sine, whose level is 0 dBFS at amplitude 1.
+    A coverage below 1 marks a frame that overhangs an end of the recording, and so is less exact.
+
+    Without -M and -w, the window grows to suit the hop, a narrow --frequency, or a low tone such as hum.
+    Without a sample rate, times are in samples and frequencies in cycles per sample.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch
@@ -57,4 +66,9 @@ def peaks(
 
     if destination:
         refuse(["as_json"], "beside -o")
-    run_batch(PeaksJob(analysis.analyzer(), count, range_db), batch, destination, printer(as_json))
+    run_batch(
+        PeaksJob(analysis.analyzer(), count, range_db, analysis.boundary, frequency),
+        batch,
+        destination,
+        printer(as_json),
+    )

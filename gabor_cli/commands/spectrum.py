@@ -8,7 +8,7 @@ import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.declaring import choice, refuse
+from gabor_cli.commands.shared.declaring import choice, chosen, refuse
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, SAMPLES
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 @command("""
     gabor spectrum sound.wav
+    gabor spectrum sound.wav stereo.wav --frequency :1k -n 2
     gabor spectrum sound.wav -M 1s -w flattop --time 0.5:2 --channel 0 --json
     gabor spectrum sensor.h5 --scale power --average max -o s.csv
     gabor spectrum *.wav -o '{stem}.psd.h5' && gabor plot *.psd.h5 --log-frequency -o all.png
@@ -40,10 +41,11 @@ if TYPE_CHECKING:
     "--bins",
     type=SAMPLES,
     metavar="BINS",
-    help="Frequency bins; 1s gives one for each Hz.  [default: the window's length, or 1024]",
+    help="Frequency bins; 1s gives one for each Hz.  [default: the window's length, or 1024 and up]",
 )
 @options.windows("The window, hann by default.")
 @click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most lines in the summary.")
+@options.frequency()
 @options.as_json
 @inputs.reading
 @inputs.batch("SIGNAL")
@@ -55,28 +57,28 @@ def spectrum(
     bins: Size | None,
     windows: WindowNames,
     count: int,
+    frequency: tuple[float, float] | None,
     as_json: bool,
     reading: Reading,
     batch: Batch,
 ) -> None:
-    """The spectrum of a whole signal, by Welch's method.
+    """The spectrum of a whole signal: its level, noise floor and lines.
 
-    The numbers are those of scipy.signal.welch with detrend=False: linear, over the whole frames from
-    the first sample on, and one-sided for a real signal.
+    Without -o, or with --json, a summary is printed for each input. A sine of amplitude 1 has 0 dBFS.
+    The lines are measured with a window as long as the record allows, unless -M or -w chooses one.
 
-    Without -o, or with --json, a summary is printed: each channel's level, its noise floor in a bin
-    and for each Hz, and its strongest lines. A sine of amplitude 1 has 0 dBFS.
+    With -o, or with --format csv alone, the spectrum itself is written. Its numbers are those of
+    scipy.signal.welch with detrend=False, and it is one-sided for a real signal.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.spectrum import SpectrumJob
-    from gabor_cli.jobs.window_choice import choose_window
 
     if len(windows.windows) > 1:
         raise click.UsageError("A spectrum has one window; keep one -w.")
     has_summary = destination is None or as_json
-    if not has_summary:
+    if not has_summary and chosen(["path"]):
         refuse(["count"], "beside -o, unless --json asks for the summary")
-    (window,) = windows.choices() or [choose_window("hann")]
-    job = SpectrumJob(window, hop, bins, scale, average, reading, lines=count if has_summary else None)
+    (window,) = windows.choices() or [None]
+    job = SpectrumJob(window, hop, bins, scale, average, reading, count if has_summary else None, frequency)
     run_batch(job, batch, destination, printer(as_json, destination))

@@ -10,7 +10,7 @@ from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, exactly_one, refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import COUNT, Real
+from gabor_cli.commands.shared.values import COUNT, Magnitude, Real
 from gabor_cli.files.access.destination import Destination
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     gabor mdct sound.wav -o m.h5 && gabor threshold m.h5 --keep 5% -o small.h5 --compress
 """)
 @output(what="The coefficients")
-@click.option("--level", type=Real(0), help="Drop the magnitudes below this.")
+@click.option("--level", type=Magnitude(0), help="Drop the magnitudes below this: a number, or as -40dB.")
 @click.option("--auto", is_flag=True, help="Set each channel's level from an estimate of its white noise.")
 @click.option(
     "--keep",

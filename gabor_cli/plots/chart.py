@@ -1,11 +1,13 @@
 """What a figure is given, and what it provides."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
+from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.records import record
 
@@ -33,6 +35,10 @@ class View:
     rate: float | None = None
     window_origin: str = "auto"
     chosen: tuple[str, ...] = ()
+
+    def in_offsets(self, origin: Origin) -> "View":
+        """The view with its frequencies counted from the centre, however they were typed."""
+        return replace(self, frequency=self.frequency and origin.band(self.frequency))
 
     def require_only(self, heeded: Sequence[str], figure: str, source: Source) -> None:
         for flag in self.chosen:

@@ -1,5 +1,6 @@
 """From a file to the pooled plane that shows it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -97,13 +98,13 @@ def _time_label(sampling: Sampling) -> str:
     return f"time ({sampling.time_unit})"
 
 
-def _lane_name(lane: int, channels: int, windows: int) -> str:
+def _lane_name(lane: int, channels: int, windows: int, names: Sequence[str]) -> str:
     channel, window = divmod(lane, windows)
-    parts = {f"channel {channel}": channels, f"window {window}": windows}
-    return ", ".join(part for part, count in parts.items() if count > 1)
+    own = [names[channel]] if names else [f"channel {channel}"] * (channels > 1)
+    return ", ".join(own + [f"window {window}"] * (windows > 1))
 
 
-def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
+def _panels(stream: Stream, view: View, windows: int = 1, names: Sequence[str] = ()) -> _Panels:
     channels = stream.lanes // windows
     lanes = range(stream.lanes)
     if view.channel is not None:
@@ -116,7 +117,7 @@ def _panels(stream: Stream, view: View, windows: int = 1) -> _Panels:
     return _Panels(
         stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
         lanes,
-        [_lane_name(lane, channels, windows) for lane in lanes],
+        [_lane_name(lane, channels, windows, names) for lane in lanes],
         _most_cells(view, len(lanes)),
     )
 
@@ -179,7 +180,7 @@ def picture_of(stored: Coefficients, view: View, factors: Array) -> Picture:
     sampling = origin.sampling
     stream, frequencies = transform.by_frames(stored.stream)
     view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
-    panels = _panels(stream, view, len(transform.windows))
+    panels = _panels(stream, view, len(transform.windows), origin.channel_names)
     has_levels = transform.has_true_frequencies and np.isfinite(factors).all()
     if view.top_db is not None and not has_levels:
         raise UsageError("these coefficients have no level in dBFS, so --top does not apply; leave it out")
@@ -197,6 +198,7 @@ def _of_coefficients(subject: Subject, view: View) -> Picture:
         view.require_only(("--range", "--channel", "--show"), "image", subject.sources[0])
         return _picture(_mosaic(stored, view), view)
     stored.warn_of_images()
+    view = view.in_offsets(stored.origin)
     if stored.signal and "--hop" not in view.chosen and view.show == "magnitude":
         stored = _with_frames_for_columns(stored, view)
     _, frequencies = stored.transform.by_frames(stored.stream)
@@ -215,11 +217,13 @@ def _of_zak(subject: Subject, view: View) -> Picture:
 
 def _of_peaks(subject: Subject, view: View) -> Picture:
     stored = read_peaks(subject.sources[0])
-    sampling = stored.sampling
-    axis = FrequencyAxis.of(sampling, stored.center_frequency, stored.is_complex, view)
-    lowest = -0.5 if stored.is_complex else 0.0
+    origin = stored.origin
+    sampling = origin.sampling
+    view = view.in_offsets(origin)
+    axis = FrequencyAxis.of(sampling, origin.center_frequency, origin.signal_is_complex, view)
+    lowest = -0.5 if origin.signal_is_complex else 0.0
     whole = sampling.frequency(np.array([0.5 / stored.bins if axis.logarithmic else lowest, 0.5]))
-    panels = _panels(stored.stream, view, stored.windows)
+    panels = _panels(stored.stream, view, stored.windows, origin.channel_names)
     stream, span = _rows(panels.stream, stored.times, view.time, sampling)
     low, high = np.clip(view.frequency or whole, *whole)
     if low == high:

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.plots.canvas import COLOURS, level_db, pixels_per_inch
+from gabor_cli.plots.canvas import COLOURS, level_db, literal, pixels_per_inch
 from gabor_cli.plots.frequency_axis import FrequencyAxis
 from gabor_cli.records import record
 
@@ -58,7 +58,8 @@ def draw_planes(figure: Figure, planes: Planes, range_db: float, top_db: float |
         else:
             image = _show(axes, level, COLOURS, planes)
             image.set_clim(top - range_db, top)
-        axes.set(ylabel=planes.y_label, title=name)
+        axes.set(ylabel=planes.y_label)
+        axes.set_title("").set(**literal(name))
         # A frame, or clipping at its edge, would hide the outermost cells.
         axes.spines[:].set_visible(False)
         axes.use_sticky_edges = False

@@ -28,7 +28,8 @@ def _picture(energy: Coefficients, view: View, name: str) -> Picture:
 
 def _of_file(subject: Subject, view: View) -> Picture:
     source = subject.sources[0]
-    return _picture(read_reassigned(source).with_rate(view.rate, source.name), view, source.name)
+    energy = read_reassigned(source).with_rate(view.rate, source.name)
+    return _picture(energy, view.in_offsets(energy.origin), source.name)
 
 
 def _bins_for_rows(stored: Coefficients, view: View, rows: int) -> float:
@@ -63,6 +64,7 @@ def _of_signal(subject: Subject, view: View) -> Picture:
     assert stored.signal
     assert isinstance(stored.transform, GaborTransform)
     sampling = stored.origin.sampling
+    view = view.in_offsets(stored.origin)
     if view.log_frequency and view.frequency is None and not stored.origin.signal_is_complex:
         view = replace(view, frequency=(sampling.frequency(1 / stored.transform.grid.bins), inf))
     transform = replace(stored.transform, grid=_finer_grid(stored, view))

@@ -41,17 +41,22 @@ def _channels(source: Source, count: int, wanted: int | None) -> range:
 
 def _curves(source: Source, spectrum: Spectrum, axis: FrequencyAxis, view: View, named: bool) -> list[_Curve]:
     """Captures with different centres lie side by side, and --frequency counts from the first one's."""
-    offsets = spectrum.frequencies + (0 if axis.logarithmic else (spectrum.center_frequency or 0) - axis.centre)
+    offsets = spectrum.frequencies + (0 if axis.logarithmic else (spectrum.origin.center_frequency or 0) - axis.centre)
     order = np.argsort(offsets)
     if axis.logarithmic:
         order = order[offsets[order] > 0]
     order = order[within(offsets[order], view.frequency, "bin", spectrum.sampling.frequency_unit)]
     curves = []
     for channel in _channels(source, len(spectrum.values), view.channel):
-        parts = {source.name: named, f"channel {channel}": len(spectrum.values) > 1}
-        label = ", ".join(part for part, is_needed in parts.items() if is_needed)
+        names = spectrum.origin.channel_names
+        own = [names[channel]] if names else [f"channel {channel}"] * (len(spectrum.values) > 1)
+        label = ", ".join([source.name] * named + own)
         curves.append(
-            _Curve(label, axis.place(offsets[order]), power_dbfs(spectrum.values[channel, order], spectrum.is_complex))
+            _Curve(
+                label,
+                axis.place(offsets[order]),
+                power_dbfs(spectrum.values[channel, order], spectrum.origin.signal_is_complex),
+            )
         )
     return curves
 
@@ -69,7 +74,7 @@ def _draw(figure: Figure, curves: Sequence[_Curve], axis: FrequencyAxis, unit: s
     axes.margins(x=0)
     axis.add_ticks(axes.xaxis)
     axes.grid()
-    if len(curves) > 1:
+    if any(curve.label for curve in curves):
         legend(axes, [curve.label for curve in curves])
 
 
@@ -82,7 +87,9 @@ def _prepare(subject: Subject, view: View) -> Picture:
                 f"{source.name} is a {spectrum.scale} over {spectrum.sampling.frequency_unit}, and the first file a "
                 f"{first.scale} over {first.sampling.frequency_unit}; make them with the same --scale, and with a rate"
             )
-    axis = FrequencyAxis.of(first.sampling, first.center_frequency, any(own.is_complex for own in spectra), view)
+    view = view.in_offsets(first.origin)
+    is_complex = any(own.origin.signal_is_complex for own in spectra)
+    axis = FrequencyAxis.of(first.sampling, first.origin.center_frequency, is_complex, view)
     pairs = zip(subject.sources, spectra, strict=True)
     curves = [curve for source, own in pairs for curve in _curves(source, own, axis, view, len(spectra) > 1)]
     per = "Hz" if first.sampling.rate else "(cycle/sample)"

@@ -142,7 +142,8 @@ def test_two_tones_are_found_to_a_tenth_of_a_bin(gabor, flags):
 def test_peaks_at_the_ends_of_the_band_and_below_zero(gabor):
     np.save("real.npy", 2 + 0.5 * (-1.0) ** np.arange(256))
     np.save("complex.npy", 3 * np.exp(-2j * np.pi * 0.2 * np.arange(320)))
-    gabor("peaks real.npy -M 32 -n 3 --range 40 -o real.h5")("peaks complex.npy -M 32 -n 1 -o complex.h5")
+    gabor("peaks real.npy -M 32 -n 3 --range 40 --boundary periodic -o real.h5")
+    gabor("peaks complex.npy -M 32 -n 1 --boundary periodic -o complex.h5")
     assert np.allclose(
         read("real.h5", "peaks")[..., ::2], [[0, 2], [0.5, 0.5], [np.nan] * 2], atol=1e-12, equal_nan=True
     )

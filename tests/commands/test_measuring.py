@@ -90,7 +90,8 @@ def test_flags_that_cannot_measure_are_warned_of(gabor):
     np.save("x.npy", tones(3, 8000, (1001.7, 0.1)))
     assert "use -M 8192" in gabor("peaks x.npy -w hann:8192 -M 1024 -o p.h5").err
     assert "cannot measure" in gabor("dgt x.npy -a 8192 -o c.h5")("peaks c.h5 -o p.h5").err
-    assert "amplitudes read low" in gabor("peaks x.npy --time :3000 -w hann:8192 -o p.h5").err
+    np.save("x.npy", np.load("x.npy")[:3000])
+    assert "amplitudes read low" in gabor("peaks x.npy -w hann:8192 -o p.h5").err
 
 
 @pytest.mark.parametrize("flags", ["-a 4000", "-a 4000 -w hann", "-w hann:64", "-w hann:8192"])
@@ -111,7 +112,14 @@ def test_a_picture_that_could_hide_something_says_so(gabor):
 
 
 @pytest.mark.parametrize(
-    "maker", ["dgt -w hann,norm=peak -M 64", "dgt -M 64 --two-sided", "mdct -M 32", "wilson -M 32", "peaks -M 64"]
+    "maker",
+    [
+        "dgt -w hann,norm=peak -M 64",
+        "dgt -M 64 --two-sided",
+        "mdct -M 32",
+        "wilson -M 32",
+        "peaks -M 64 --boundary periodic",
+    ],
 )
 def test_a_sine_is_drawn_at_its_level_in_dbfs(gabor, maker):
     times = np.arange(3200)

@@ -75,7 +75,7 @@ def test_short_and_silent_signals(gabor):
     assert (report["M"], report["lines"], report["channels"][0]["level_dbfs"]) == (300, [], None)
     gabor.fails("spectrum x.npy -M 512", "300 samples", "-M")
     gabor.fails("spectrum x.npy -w hermite:order=1 -M 16", "sums to zero")
-    gabor.fails("spectrum x.npy stereo.wav", "{stem}", status=2)
+    gabor.fails("spectrum x.npy stereo.wav -o s.h5", "{stem}", status=2)
     assert "-M 256" in gabor("spectrum x.npy -w hann:256 -M 32").err
 
 

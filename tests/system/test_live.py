@@ -61,6 +61,8 @@ def piped(gabor, monkeypatch):
         ("multiply {} --frequency :3k -w hann -a 441 -M 1024", "DOUBLE", 1, "wav"),
         ("denoise {}", "DOUBLE", 2, "wav"),
         ("peaks {} --boundary zero --format csv", "FLOAT", 2, "csv"),
+        ("peaks {} --format csv", "FLOAT", 2, "csv"),
+        ("peaks {} -a 100 -M 256 --format csv", "FLOAT", 1, "csv"),
     ],
 )
 def test_a_pipe_gives_what_a_file_gives(gabor, piped, monkeypatch, line, subtype, channels, extension):
@@ -99,7 +101,7 @@ def test_a_pipe_that_is_cut_short_or_goes_on_says_so(gabor, piped):
     ("line", "flag"),
     [
         (f"{NOTCH} --boundary periodic --format wav", "--boundary zero"),
-        ("peaks {} --format csv", "--boundary zero"),
+        ("peaks {} --boundary periodic --format csv", "leave --boundary out"),
         (f"{NOTCH} --format flac", "--format wav"),
     ],
 )

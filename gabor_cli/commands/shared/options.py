@@ -11,6 +11,8 @@ from gabor_cli.records import record
 if TYPE_CHECKING:
     from gabor_cli.jobs.window_choice import WindowChoice
 
+_MORE = " Repeat it for more."
+
 bins = click.option(
     "-M",
     "--bins",
@@ -72,23 +74,20 @@ algorithm = choice(
 precision = choice("--precision", of=("double", "single"), default="double", help="Of the arithmetic and the result.")
 
 
-def boundary(default: str = "periodic", exception: str = "") -> Decorator:
+def boundary(default: str | None = "periodic", exception: str = "") -> Decorator:
     text = f"Repeat the signal with period L, or take it as zero outside itself. {exception}".strip()
     return choice("--boundary", of=("periodic", "zero"), default=default, help=text)
 
 
+def frequency(multiple: bool = False) -> Decorator:
+    text = "A range in Hz, or without a rate in cycles per sample. For a radio: offsets, or the tuned frequencies."
+    return click.option("--frequency", type=Range("Hz"), multiple=multiple, help=text + _MORE * multiple)
+
+
 def region(multiple: bool = False) -> Decorator:
-    more = " Repeat it for more." if multiple else ""
+    text = "A range in seconds, or without a rate in samples. Either end may be left out."
     return together(
-        click.option(
-            "--time", type=Range("s"), multiple=multiple, help=f"A range in seconds; either end may be left out.{more}"
-        ),
-        click.option(
-            "--frequency",
-            type=Range("Hz"),
-            multiple=multiple,
-            help=f"A range in Hz. Without a sample rate: samples, and cycles per sample.{more}",
-        ),
+        click.option("--time", type=Range("s"), multiple=multiple, help=text + _MORE * multiple), frequency(multiple)
     )
 
 

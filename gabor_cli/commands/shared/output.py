@@ -2,9 +2,10 @@
 
 import click
 
-from gabor_cli.commands.shared.declaring import Decorator, bundle, choice
+from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, chosen
 from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.formats.table import ARRAY_FORMATS
+from gabor_cli.system import feedback
 
 _SUBTYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
 
@@ -12,13 +13,17 @@ _SUBTYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", 
 def _destination(
     path: str | None, format: str | None, subtype: str | None = None, compress: bool = False, matlab: bool = False
 ) -> Destination | None:
+    if path is None and format == "csv" and not chosen(["as_json"]):
+        path = "-"
     if path is None:
+        for flag in ["--format"] * bool(format) + ["--compress"] * compress + ["--matlab"] * matlab:
+            feedback.warn(f"{flag} is ignored, since no -o names an output")
         return None
     return Destination("-" if path in ("/dev/stdout", "/dev/fd/1") else path, format, subtype, compress, matlab)
 
 
 def output(formats: Choices = ARRAY_FORMATS, required: bool = True, what: str = "The output") -> Decorator:
-    """-o, and the flags that apply to these formats. Without -o the destination is None."""
+    """-o, and the flags that apply to these formats. Without -o the destination is None, unless it is CSV."""
     options = [
         click.option(
             *("-o", "--output", "path"),

@@ -100,6 +100,26 @@ class Factor(Real):
         return quantity.value
 
 
+class Tolerance(Factor):
+    """A relative error: a number, a percentage, or a level such as -40dB."""
+
+    def _number(self, quantity: Quantity, text: str) -> float:
+        if quantity.unit == "dB" and quantity.value > 0:
+            raise ValueError(
+                f"an error of {text} is above the signal; for an SNR of {text}, write -{text.lstrip('+')}."
+            )
+        return super()._number(quantity, text)
+
+
+class Magnitude(Factor):
+    """The size of a coefficient: a number, or 20·log₁₀ of it, as in -40dB."""
+
+    def _number(self, quantity: Quantity, text: str) -> float:
+        if quantity.unit not in ("", "dB"):
+            raise ValueError(f"'{text}' has the wrong unit; write it as in 0.01 or -40dB.")
+        return super()._number(quantity, text)
+
+
 class Range(_Value):
     """LOW:HIGH, where a missing end is open. An end that was typed in seconds or Hz is `Physical`."""
 

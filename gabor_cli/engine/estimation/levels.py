@@ -23,9 +23,27 @@ def power_dbfs(mean_square: Array, is_complex: bool) -> Array:
 
 
 def mean_squares(signal: Stream) -> Array:
-    """Of each lane of (lanes, samples)."""
+    """The mean square of each lane of (lanes, samples)."""
     sums = list(scan(signal, lambda block, _: squared_magnitude(block).sum(axis=1), "measuring"))
     return np.array([fsum(lane) / signal.rows for lane in np.transpose(sums)])
+
+
+def sample_statistics(signal: Stream, limits: tuple[float, float]) -> dict[str, Array]:
+    """Each lane's peak magnitude, RMS, mean, and count of samples that reach one of the `limits` in either part."""
+
+    def measure(block: Array, start: int) -> tuple[Array, Array, Array, Array]:
+        parts = (block.real, block.imag) if signal.is_complex else (block,)
+        is_clipped = np.any([(part <= limits[0]) | (part >= limits[1]) for part in parts], axis=0)
+        sizes = np.abs(block)
+        return sizes.max(axis=1), np.einsum("cn,cn->c", sizes, sizes), block.sum(axis=1), is_clipped.sum(axis=1)
+
+    peaks, squares, sums, clipped = map(np.array, zip(*scan(signal, measure, "measuring"), strict=True))
+    return {
+        "peak": peaks.max(axis=0),
+        "rms": np.sqrt(squares.sum(axis=0) / signal.rows),
+        "offset": sums.sum(axis=0) / signal.rows,
+        "clipped": clipped.sum(axis=0),
+    }
 
 
 def tone_gain(window: Window) -> float:

@@ -1,15 +1,20 @@
 """The strongest spectral peaks of each frame: Søndergaard 6.7.3."""
 
+import threading
+from collections.abc import Callable
+
 import numpy as np
 
 from gabor_cli.engine.estimation.levels import amplitude_factors
-from gabor_cli.engine.estimation.resolution import response
+from gabor_cli.engine.estimation.resolution import Reach, shares_within
 from gabor_cli.engine.estimation.statistics import magnitudes
-from gabor_cli.engine.lattices.sampling import Sampling
+from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.windows.window import Window
+from gabor_cli.engine.windows.measures import response
+from gabor_cli.engine.windows.window import Window, longest
+from gabor_cli.records import record
 
 COLUMNS = ("frequency", "magnitude", "amplitude")
 _DEEPEST_NEIGHBOUR = 1e-6  # of the peak, so that rounding cannot bend the parabola
@@ -52,19 +57,27 @@ class PeakShape:
 class PeakFinder:
     """The peaks of spectra that have the columns of a transform."""
 
-    def __init__(self, transform: GaborTransform, real: bool) -> None:
-        """For a `real` signal, only the frequencies from zero up are searched."""
+    def __init__(
+        self, transform: GaborTransform, real: bool, band: Span = WHOLE_BAND, shape: PeakShape | None = None
+    ) -> None:
+        """Only the `band`, in cycles per sample, is searched, and for a `real` signal only its part from zero up.
+
+        A `shape` that is known to be the window's saves tabulating it.
+        """
         bins = transform.grid.bins
         frequencies = transform.signed_frequencies()
         own = np.flatnonzero(frequencies >= 0) if real else np.arange(bins)
         half_bin = round(2 * bins * transform.frequencies()[0])
         beside = np.r_[own[0] - 1, own, own[-1] + 1] % bins
-        self.shapes = [PeakShape(window, bins) for window in transform.windows]
+        self.shapes = [shape or PeakShape(window, bins) for window in transform.windows]
         self.columns = len(own)
+        self.is_real = real
         self._bins = bins
         self._beside = np.where(beside < len(frequencies), beside, (bins - half_bin - beside) % bins)
         self._first_is_mirrored = real and half_bin == 1
         self._centres = frequencies[own]
+        self._band = band
+        self._is_near_band = (self._centres >= band[0] - 0.5 / bins) & (self._centres <= band[1] + 0.5 / bins)
         self._factors = amplitude_factors(transform, self._centres, real)
 
     def find(self, spectra: Array, count: int, floor: Array) -> Array:
@@ -79,7 +92,7 @@ class PeakFinder:
         is_peak = (middle > sizes[..., :-2]) & (middle >= sizes[..., 2:])
         if self._first_is_mirrored:
             is_peak[..., 0] = middle[..., 0] > sizes[..., 2]
-        heights = np.where(is_peak & (middle >= floor), middle, 0)
+        heights = np.where(is_peak & (middle >= floor) & self._is_near_band, middle, 0)
         chosen = np.argpartition(heights, -count, axis=-1)[..., -count:]
         top = np.take_along_axis(heights, chosen, axis=-1)
         top[top == 0] = np.nan
@@ -90,17 +103,73 @@ class PeakFinder:
             offset, magnitude = shape.locate(below[lanes], top[lanes], above[lanes])
             frequency = self._centres[chosen[lanes]] + offset / self._bins
             found[lanes] = np.stack([frequency, magnitude, magnitude * factors[chosen[lanes]]], axis=-1)
+        found[(found[..., 0] < self._band[0]) | (found[..., 0] > self._band[1])] = np.nan
         return np.take_along_axis(found, np.argsort(found[..., :1], axis=-2), axis=-2)
 
 
-def find_peaks(coefficients: Stream, finder: PeakFinder, count: int, floor: float, sampling: Sampling) -> Stream:
-    """As `PeakFinder.find`, with frequencies in the unit of `sampling`, down to `floor` times a frame's largest."""
-    count = min(count, finder.columns)
+@record
+class Frames:
+    """When the frames of a search lie, and how they reach beyond the samples that there are."""
 
-    def step(block: Array, start: int) -> Array:
-        sizes = magnitudes(block)
-        found = finder.find(sizes, count, floor * sizes.max(axis=-1, keepdims=True))
-        found[..., 0] = sampling.frequency(found[..., 0])
-        return found
+    windows: tuple[Window, ...]
+    times: range  # in samples
+    held: Callable[[], range]  # the samples that there are; a live signal learns only later where they end
+    is_zero_outside: bool
 
-    return coefficients.map(step, np.float64, (*coefficients.shape[:2], count, len(COLUMNS)))
+    def coverage(self, start: int, stop: int) -> Array:
+        """The share of each window that lies on samples, in these frames: shape (windows, frames)."""
+        times = np.array(self.times[start:stop])
+        held = self.held()
+        reach = longest(self.windows)
+        if times[0] - reach >= held.start and times[-1] + reach <= held.stop:
+            return np.ones((len(self.windows), len(times)))
+        return np.array([shares_within(window, times, held) for window in self.windows]).round(6)
+
+
+def lowest_tone(window: Window) -> float:
+    """The frequency, in cycles per sample, below which a window mixes a real tone with its mirror image."""
+    return Reach.in_frequency(window).width_leaving(0.01) / 2
+
+
+class PeakSearch:
+    """Finds the peaks of each frame, and keeps count of those that lie too near zero to be measured."""
+
+    def __init__(self, finder: PeakFinder, count: int, floor: float, lowest: float) -> None:
+        """Peaks below `floor` times a frame's largest are ignored. `lowest` is in cycles per sample."""
+        self._finder = finder
+        self._count = min(count, finder.columns)
+        self._floor = floor
+        self.lowest = lowest
+        self._lock = threading.Lock()
+        self._powers = np.zeros(2)  # of the peaks that are too low, and of all but those at zero
+
+    @property
+    def share_too_low(self) -> float:
+        """The share of the power of the peaks found so far that lies between zero and `lowest`."""
+        return float(self._powers[0] / (self._powers[1] or 1))
+
+    def _tally(self, found: Array) -> None:
+        distances = np.abs(found[..., 0])
+        powers = np.where(distances > 1e-3 * self.lowest, found[..., 2] ** 2, 0)
+        with self._lock:
+            self._powers += powers[distances < self.lowest].sum(), powers.sum()
+
+    def peaks(self, coefficients: Stream, sampling: Sampling, frames: Frames) -> Stream:
+        """(lanes, frames, count, 3) as `PeakFinder.find` gives them, with frequencies in the unit of `sampling`.
+
+        Where the signal is zero beyond its ends, amplitudes make up for the part of the window that lies there.
+        A frame that is centred beyond an end is raised no further than one that is centred on it.
+        """
+
+        def step(block: Array, start: int) -> Array:
+            sizes = magnitudes(block)
+            found = self._finder.find(sizes, self._count, self._floor * sizes.max(axis=-1, keepdims=True))
+            if self._finder.is_real:
+                self._tally(found)
+            found[..., 0] = sampling.frequency(found[..., 0])
+            if frames.is_zero_outside:
+                shares = np.maximum(frames.coverage(start, start + block.shape[1]), 0.5)
+                found[..., 2] /= np.tile(shares, (len(block) // len(shares), 1))[..., None]
+            return found
+
+        return coefficients.map(step, np.float64, (*coefficients.shape[:2], self._count, len(COLUMNS)))

@@ -1,23 +1,33 @@
 """What a window on a lattice can see and tell apart. Times are in samples, and frequencies in cycles per sample."""
 
-from math import isqrt
+from math import ceil, inf, log2
 
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
-from gabor_cli.engine.windows.measures import spectrum
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.windows.measures import response, spectrum
 from gabor_cli.engine.windows.window import Window, sample_times
 
+# The bounds on a chosen frame that keep memory flat: its samples, and its real numbers in all channels.
+_LONGEST_FRAME = 1 << 18
+_FRAME_NUMBERS = 1 << 19
+_ALWAYS_AFFORDABLE = 4096
 
-def response(window: Window, offsets: Array) -> Array:
-    """|Σ conj g(l)·exp(2πi·offset·l)|: the coefficient of a tone that lies `offset` above a bin.
 
-    The taps are taken as a square table, so that only its rows and its columns need exponentials.
+def power_of_two(least: float) -> int:
+    return 1 << max(ceil(log2(max(least, 1))), 0)
+
+
+def choose_bins(signal: Stream, spacing: float = 0.0, duration: float = inf) -> int:
+    """The length of frame that suits a question about a signal (channels, samples).
+
+    It is the least power of two whose bins are at most `spacing` apart, so a spacing of 0 asks for the finest
+    resolution. It is never longer than `duration`, than the signal, or than flat memory allows.
     """
-    width = isqrt(len(window)) + 1
-    table = np.pad(window.centred().conj(), (0, width * width - len(window))).reshape(width, width)
-    turns = 2j * np.pi * np.outer(np.arange(width), offsets)
-    return np.asarray(np.abs(((table @ np.exp(turns)) * np.exp(width * turns)).sum(axis=0)))
+    numbers = signal.lanes * (2 if signal.is_complex else 1)
+    affordable = min(max(_FRAME_NUMBERS // power_of_two(numbers), _ALWAYS_AFFORDABLE), _LONGEST_FRAME)
+    return int(min(power_of_two(1 / spacing) if spacing else inf, duration, signal.rows, affordable))
 
 
 def weakest_click(window: Window, hop: int) -> float:
@@ -29,16 +39,17 @@ def weakest_click(window: Window, hop: int) -> float:
 
 
 def weakest_tone(window: Window, bins: int) -> float:
-    """The same for a tone at the worst place between bins, relative to the best."""
+    """How strongly a tone at the worst place between bins shows, relative to one at the best."""
     places = np.add.outer(np.arange(-4, 5), np.arange(8) / 8)
     strongest = response(window, places.ravel() / bins).reshape(places.shape).max(axis=0)
     return float(strongest.min() / (strongest.max() or 1))
 
 
-def share_seen(window: Window, samples: int) -> float:
-    """The share of the window's area that a signal of so many samples can fill."""
-    sizes = np.abs(window.samples)
-    return float(sizes[2 * np.abs(sample_times(len(sizes)) + 0.25) <= samples].sum() / sizes.sum())
+def shares_within(window: Window, times: Array, held: range) -> Array:
+    """The share of the window's area that lies on the samples `held`, when it is centred at each of the `times`."""
+    areas = np.r_[0, np.cumsum(np.abs(window.centred()))]
+    first, stop = (np.clip(end - times - window.start, 0, len(window)) for end in (held.start, held.stop))
+    return np.asarray((areas[stop] - areas[first]) / areas[-1])
 
 
 class Reach:
@@ -59,9 +70,9 @@ class Reach:
         return cls(*spectrum(window, min(16 * len(window), 1 << 21)))
 
     def share_outside(self, width: float) -> float:
-        """That is also what a multiplier leaves of an event in the middle of a region this wide."""
+        """The share of the energy outside a centred stretch, which is what a multiplier leaves of an event there."""
         return float(1 - np.interp(width, self._widths, self._shares))
 
     def width_leaving(self, share: float) -> float:
-        """The inverse of `share_outside`."""
+        """The width of the centred stretch that leaves this share of the energy outside."""
         return float(self._widths[min(int(np.searchsorted(self._shares, 1 - share)), len(self._widths) - 1)])

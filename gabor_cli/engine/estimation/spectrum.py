@@ -11,7 +11,8 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt import core
 from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.windows.window import Window
+from gabor_cli.engine.windows import shapes
+from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.records import record
 
 _NEIGHBOURHOOD = 33  # bins, whose median is the floor beside a line
@@ -40,7 +41,7 @@ class Periodogram:
         """The mean square for each cycle per sample."""
         return self._over(float(squared_magnitude(self.window.samples).sum()))
 
-    def lines(self, finder: PeakFinder, count: int) -> Array:
+    def peaks(self, finder: PeakFinder, count: int) -> Array:
         """The strongest peaks that stand out of the noise beside them: (channels, count, 3), as `PeakFinder.find`."""
         sizes = np.sqrt(self.squares)
         around = np.pad(sizes, ((0, 0), (_NEIGHBOURHOOD // 2,) * 2), "reflect" if self.transform.onesided else "wrap")
@@ -51,16 +52,25 @@ class Periodogram:
         return finder.find(sizes[:, None], min(count, finder.columns), least[:, None, : finder.columns])[:, 0]
 
 
-def whole_frames(samples: int, taps: int, hop: int) -> int:
-    return max((samples - taps) // hop + 1, 0)
+def hann(length: int) -> Window:
+    """SciPy's periodic Hann window, for an even length."""
+    return Window(shapes.hann(sample_times(length) / length))
+
+
+def whole_frames(signal: Stream, window: Window, hop: int, bins: int) -> tuple[GaborTransform, Stream]:
+    """The FFTs (channels, frames, bins) of the frames that lie wholly in a signal, and their transform.
+
+    Frame n begins at sample n·hop, and its phases count from there.
+    """
+    grid = Grid(hop, bins, signal.rows, None, 0, (signal.rows - len(window)) // hop + 1)
+    onesided = not (signal.is_complex or window.is_complex)
+    spectra = core.analysis(signal, window, grid, Modulation(onesided, step=hop), "filterbank", shift=-window.start)
+    return GaborTransform(grid, (window,), onesided=onesided), spectra
 
 
 def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: bool = False) -> Periodogram:
-    """Of a signal (channels, samples) that is at least as long as the window. Frame n begins at sample n·hop."""
-    grid = Grid(hop, bins, signal.rows, None, 0, whole_frames(signal.rows, len(window), hop))
-    onesided = not (signal.is_complex or window.is_complex)
-    from_first_sample = Modulation(onesided, step=hop)
-    spectra = core.analysis(signal, window, grid, from_first_sample, "filterbank", shift=-window.start)
+    """The periodogram of a signal (channels, samples) that is at least as long as the window."""
+    transform, spectra = whole_frames(signal, window, hop, bins)
 
     def reduce(block: Array, start: int) -> Array:
         if hold_maximum:
@@ -73,6 +83,4 @@ def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: boo
     total = np.zeros((signal.lanes, spectra.shape[2]))
     for part in scan(spectra, reduce, "averaging"):
         merge(total, part, out=total)
-    return Periodogram(
-        GaborTransform(grid, (window,), onesided=onesided), total if hold_maximum else total / grid.frames
-    )
+    return Periodogram(transform, total if hold_maximum else total / spectra.rows)

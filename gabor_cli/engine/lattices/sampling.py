@@ -1,5 +1,6 @@
 """From samples to seconds and from cycles per sample to Hz, and back."""
 
+from math import inf
 from typing import TypeVar
 
 from gabor_cli.engine.numerics.arrays import Array
@@ -9,6 +10,7 @@ from gabor_cli.units import Physical, rate_for_units
 Values = TypeVar("Values", float, Array)
 
 Span = tuple[float, float]
+WHOLE_BAND = (-inf, inf)
 
 
 @record
@@ -40,7 +42,7 @@ class Sampling:
         return samples / self._samples_per_unit
 
     def samples_in(self, duration: Values) -> Values:
-        """The inverse of `duration`, not rounded."""
+        """How many samples a duration in `time_unit` has, not rounded."""
         return duration * self._samples_per_unit
 
     def time(self, sample: Values) -> Values:
@@ -48,9 +50,14 @@ class Sampling:
         return self.duration(sample + self.first_sample)
 
     def sample_at(self, time: Values) -> Values:
-        """The inverse of `time`, not rounded."""
+        """The index of the sample that was taken at this time, not rounded."""
         return self.samples_in(time) - self.first_sample
 
     def frequency(self, cycles_per_sample: Values) -> Values:
-        """In `frequency_unit`."""
+        """A frequency in `frequency_unit`."""
         return cycles_per_sample * self._samples_per_unit
+
+    def cycles_per_sample(self, band: Span | None) -> Span:
+        """A range that is given in `frequency_unit`; None is the whole band."""
+        low, high = band or WHOLE_BAND
+        return low / self._samples_per_unit, high / self._samples_per_unit

@@ -1,5 +1,6 @@
 """Where a window lies in time and frequency."""
 
+from math import isqrt
 from typing import Any, Literal
 
 import numpy as np
@@ -42,10 +43,15 @@ def spreads(window: Window, period: int | None = None) -> tuple[float, float]:
     return _deviation(sample_times(len(window)), window.samples), _deviation(*spectrum(window, points))
 
 
-def _response(window: Window, frequencies: Array) -> Array:
-    """|ĝ| at a few frequencies in cycles per sample."""
-    times = sample_times(len(window))
-    return np.abs([np.exp(-2j * np.pi * frequency * times) @ window.samples for frequency in frequencies])
+def response(window: Window, offsets: Array) -> Array:
+    """|Σ conj g(l)·exp(2πi·offset·l)|: the coefficient of a tone that lies `offset` cycles per sample above a bin.
+
+    The taps are taken as a square table, so that only its rows and its columns need exponentials.
+    """
+    width = isqrt(len(window)) + 1
+    table = np.pad(window.centred().conj(), (0, width * width - len(window))).reshape(width, width)
+    turns = 2j * np.pi * np.outer(np.arange(width), offsets)
+    return np.asarray(np.abs(((table @ np.exp(turns)) * np.exp(width * turns)).sum(axis=0)))
 
 
 def _highest_sidelobe(window: Window) -> float | None:
@@ -83,7 +89,7 @@ def figures_of_merit(window: Window) -> dict[str, float | None]:
     They are relative to the response at frequency 0, so a window whose peak lies elsewhere has none.
     """
     bins = len(window)
-    gain, between = _response(window, np.array([0, 0.5 / bins]))
+    gain, between = response(window, np.array([0, 0.5 / bins]))
     peak = np.abs(spectrum(window, fft.smooth_size(2 * len(window)))[1]).max()
     bandwidth = None
     sidelobe = None

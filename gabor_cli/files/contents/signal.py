@@ -1,19 +1,22 @@
 """A signal, and what must be remembered to give it back as it came."""
 
+import re
 from dataclasses import replace
-from math import prod
+from math import inf, prod
 
 import numpy as np
 
-from gabor_cli.engine.lattices.sampling import Sampling
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
 from gabor_cli.engine.streams.stream import Step, Stream, block_rows
-from gabor_cli.errors import GaborError
+from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.contents.hints import settled_rate
 from gabor_cli.files.contents.sample_types import RawType, sigmf_type
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 FLOAT_TYPES: dict[str, DType] = {"double": np.dtype(np.float64), "single": np.dtype(np.float32)}
+_COMPANDED_PEAKS = {"ULAW": 32124 / 32768, "ALAW": 32256 / 32768}
 
 
 @record
@@ -50,9 +53,47 @@ class Origin:
         """Whether the samples were scaled so that 1 is the largest that the format holds."""
         return self.is_audio or self.raw_type is not None
 
+    def band(self, typed: Span) -> Span:
+        """A range of --frequency as offsets from the centre, with a warning if it cannot be what was meant.
+
+        A value beyond half the rate that lies in the tuned band is absolute, and then so is an end beyond the band.
+        """
+        sampling = self.sampling
+        sampling.check_units(typed)
+        half = sampling.frequency(0.5)
+        centre = self.center_frequency or 0.0
+        low, high = typed
+        if any(abs(end) > half and abs(end - centre) <= half for end in typed):
+            low, high = (end - centre if abs(end) > half else end for end in typed)
+            if low >= high:
+                raise UsageError(f"--frequency {typed[0]:g}:{typed[1]:g} mixes an offset with an absolute frequency")
+        lowest = -half if self.signal_is_complex else 0.0
+        if low <= lowest and high >= half and any(half < abs(end) < inf for end in (low, high)):
+            tuned = f" from the centre, {centre:.12g} Hz" if centre else ""
+            is_untuned = self.signal_is_complex and sampling.rate and not centre
+            feedback.warn(
+                f"--frequency takes in the whole band, which runs from {lowest:g} to {half:g} {sampling.frequency_unit}"
+                f"{tuned}; choose a range within it{', or give --center-frequency' if is_untuned else ''}"
+            )
+        return low, high
+
     def channel_label(self, lane: int, first_number: int = 0) -> dict[str, int | str]:
         """How a report names a channel: by its number in the recording, and by its name if it has one."""
         return {"channel": first_number + lane} | ({"name": self.channel_names[lane]} if self.channel_names else {})
+
+    @property
+    def clipping_limits(self) -> Span | None:
+        """The lowest and highest values that the sample format holds, as they are read; None if it has no limits."""
+        name = self.sample_format
+        if not self.has_full_scale:
+            is_integer = np.dtype(name).kind in "iu"
+            return (np.iinfo(name).min, np.iinfo(name).max) if is_integer else None
+        if name in _COMPANDED_PEAKS:
+            return -_COMPANDED_PEAKS[name], _COMPANDED_PEAKS[name]
+        if self.raw_type:
+            return -1.0, 1.0 if self.raw_type.kind == "f" else 1 - 1 / self.raw_type.full_scale
+        bits = re.fullmatch(r"(?:PCM|ALAC)_[SU]?(\d+)", name)
+        return -1.0, 1 - 2.0 ** (1 - int(bits[1])) if bits else 1.0
 
     def with_rate(self, rate: float | None, name: str) -> "Origin":
         """With the rate that the user gave, unless the file `name` has its own."""

@@ -1,5 +1,6 @@
 """Gabor multipliers on files."""
 
+from functools import partial
 from typing import ClassVar
 
 from gabor_cli.engine.editing import masks
@@ -12,7 +13,7 @@ from gabor_cli.files.kinds.table import holds_signal
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.masks import open_mask
 from gabor_cli.files.writing import write_result
-from gabor_cli.jobs.editing.region_checks import check_region
+from gabor_cli.jobs.editing.regions import check_region, for_region, in_offsets
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
 from gabor_cli.jobs.transforms.synthesis import write_synthesis
@@ -42,9 +43,10 @@ class MultiplyJob(Job):
         elif stored.is_image:
             raise UsageError("an image has no time or frequency in seconds and Hz; give --mask")
         else:
-            check_region(self.region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
+            region = in_offsets(self.region, stored.origin)
+            check_region(region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
             gains = (1.0, self.gain) if self.invert else (self.gain, 1.0)
-            mask = self.region.mask(
+            mask = region.mask(
                 stored.transform, stored.origin.sampling, not stored.origin.signal_is_complex, gains, stored.stream.live
             )
             mask_lanes = (1,) * len(lanes)
@@ -64,7 +66,7 @@ class MultiplyJob(Job):
         source = task.source
         if self.gain < -1:
             feedback.warn(f"--gain {self.gain:g} is a factor, which amplifies; for a level, write {self.gain:g}dB")
-        result = self._masked(self.analyzer.coefficients_in(source), source)
+        result = self._masked(self.analyzer.coefficients_in(source, suit=partial(for_region, self.region)), source)
         if holds_signal(source) or task.destination.chosen_format(self.formats) not in ARRAY_FORMATS:
             write_synthesis(result, source.name, task.destination)
         else:

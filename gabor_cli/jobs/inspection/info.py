@@ -1,7 +1,9 @@
 """Describe a file without reading its bulk."""
 
-from typing import Any
+from math import inf
+from typing import Any, ClassVar
 
+from gabor_cli.engine.estimation.levels import amplitude_dbfs, power_dbfs, sample_statistics
 from gabor_cli.engine.windows.measures import describe
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
@@ -19,7 +21,7 @@ from gabor_cli.records import record
 def _further_facts(attrs: dict[str, Any]) -> dict[str, Any]:
     return {
         key: attrs[key]
-        for key in ("first_sample", "center_frequency", "channel_mask", "time_reference")
+        for key in ("first_sample", "center_frequency", "channel_mask", "time_reference", "channel_names")
         if key in attrs
     }
 
@@ -38,10 +40,34 @@ def _of_signal(signal: Signal) -> dict[str, Any]:
     } | _further_facts(origin_attributes(signal.origin))
 
 
+def _statistics(signal: Signal, first_channel: int) -> list[dict[str, Any]]:
+    """A row for each channel. A complex offset is given as its magnitude."""
+    origin = signal.origin
+    limits = origin.clipping_limits
+    found = sample_statistics(signal.samples(), limits or (-inf, inf))
+    columns = {
+        "peak": found["peak"],
+        "peak_dbfs": amplitude_dbfs(found["peak"]),
+        "rms": found["rms"],
+        "level_dbfs": power_dbfs(found["rms"] ** 2, origin.signal_is_complex),
+        "offset": abs(found["offset"]) if origin.signal_is_complex else found["offset"],
+        "clipped": found["clipped"] if limits else [None] * signal.stored.lanes,
+    }
+    return [
+        origin.channel_label(lane, first_channel) | {key: values[lane] for key, values in columns.items()}
+        for lane in range(signal.stored.lanes)
+    ]
+
+
 def _of_window(source: Source, origin: str) -> dict[str, Any]:
     stored = read_window(source, origin)
     described = [describe(window, stored.attrs.get("L")) for window in stored.windows]
     return described[0] if len(described) == 1 else {"windows": described}
+
+
+def _typed_name(source: Source) -> str:
+    name = "-" if source.path is None and source.name == "standard input" else source.name
+    return name if source.member is None else f"{name}:{source.member}"
 
 
 def _listing(shapes: dict[str, tuple[int, ...]]) -> list[dict[str, Any]]:
@@ -54,7 +80,7 @@ def _members(source: Source) -> dict[str, tuple[int, ...]]:
 
 
 def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
-    """As a signal, if the file is clearly one."""
+    """Describe samples as a signal if they are clearly one, and otherwise as an array."""
     if format_of(source).read_signal is None and not reading.signal_only:
         array = open_array(source)
         if not has_clear_time_axis(array, reading.time_axis):
@@ -66,9 +92,10 @@ def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
 class InfoJob(Job):
     """With a `window_origin`, a foreign file is measured as a window."""
 
-    name: str
+    has_summary: ClassVar[bool] = True
     reading: Reading
     window_origin: str | None
+    with_statistics: bool = False
 
     def _of_foreign(self, source: Source) -> dict[str, Any]:
         if self.window_origin:
@@ -82,8 +109,13 @@ class InfoJob(Job):
         return _of_samples(source, self.reading)
 
     def run(self, task: Task) -> dict[str, Any]:
-        source = task.source
-        report = {"file": self.name, "format": signal_format(source, self.reading).name, "bytes": source.size}
+        report = self._description(task.source)
+        if self.with_statistics:
+            report["stats"] = _statistics(open_signal(task.source, self.reading), self.reading.channel or 0)
+        return report
+
+    def _description(self, source: Source) -> dict[str, Any]:
+        report = {"file": _typed_name(source), "format": signal_format(source, self.reading).name, "bytes": source.size}
         kind = kind_of(source)
         if kind is None:
             return report | self._of_foreign(source)

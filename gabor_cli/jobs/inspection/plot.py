@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from functools import partial
 from importlib.util import find_spec
 from typing import ClassVar
 
@@ -14,7 +13,7 @@ from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
-from gabor_cli.jobs.transforms.suiting import for_pictures, warn_of_gaps
+from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.chart import Chart, Subject, View
 from gabor_cli.plots.table import chart_for
@@ -64,8 +63,9 @@ class PlotJob(Job):
 
     def _coefficients_in(self, source: Source) -> Coefficients:
         default_bins = _BINS_FOR_OCTAVES if self.view.log_frequency else DEFAULT_BINS
-        suit = partial(for_pictures, default_bins=default_bins)
-        stored = self.analyzer.coefficients_in(source, *COEFFICIENT_KINDS, "spectrogram", suit=suit)
+        stored = self.analyzer.coefficients_in(
+            source, *COEFFICIENT_KINDS, "spectrogram", suit=lambda plan, _: for_pictures(plan, default_bins)
+        )
         if not stored.is_image:
             warn_of_gaps(stored.transform)
         return stored

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gabor_cli.engine.estimation.levels import amplitude_dbfs, mean_squares, power_dbfs, tone_gain
+from gabor_cli.engine.editing.masks import within
+from gabor_cli.engine.estimation.levels import mean_squares, power_dbfs, tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
 from gabor_cli.engine.estimation.spectrum import Periodogram, welch
-from gabor_cli.engine.lattices.sampling import Sampling
-from gabor_cli.engine.numerics.arrays import squared_magnitude
-from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.errors import GaborError
@@ -22,12 +22,21 @@ from gabor_cli.files.formats.table import SERIES_FORMATS
 from gabor_cli.files.kinds.measurements.spectrum import Spectrum
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_table_or_result
+from gabor_cli.jobs.inspection.lines import LineRequest
 from gabor_cli.jobs.job import Job, Task
-from gabor_cli.jobs.transforms.suiting import bins_holding, has_own_size, warn_of_gaps, warn_unless_measurable
-from gabor_cli.jobs.window_choice import DEFAULT_BINS, WindowChoice, gabor_setting
+from gabor_cli.jobs.transforms.resolution import (
+    bins_for_band,
+    bins_holding,
+    has_own_size,
+    warn_of_gaps,
+    warn_unless_measurable,
+)
+from gabor_cli.jobs.window_choice import DEFAULT_BINS, WindowChoice, choose_window, gabor_setting
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.units import Size, samples_of
+
+_BINS_IN_BAND = 128  # at least, in the range of --frequency
 
 
 def _build(choice: WindowChoice, bins: int) -> Window:
@@ -42,23 +51,29 @@ def _build(choice: WindowChoice, bins: int) -> Window:
 
 @record
 class SpectrumJob(Job):
+    """Without a `choice` of window, it is Hann's."""
+
     formats: ClassVar[Choices] = SERIES_FORMATS
-    choice: WindowChoice
+    has_summary: ClassVar[bool] = True
+    choice: WindowChoice | None
     hop: Size | None
     bins: Size | None
     scale: str
     average: str
     reading: Reading
     lines: int | None  # in the summary; None for no summary
+    frequency: Span | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [self.choice.path]
+        return [self.choice.path if self.choice else None]
 
-    def _window_and_bins(self, signal: Signal) -> tuple[Window, int]:
-        choice = self.choice.at_rate(signal.origin.sample_rate)
+    def _window_and_bins(self, signal: Signal, band: Span) -> tuple[Window, int]:
+        choice = (self.choice or choose_window("hann")).at_rate(signal.origin.sample_rate)
         bins = samples_of(self.bins, signal.origin.sample_rate)
         length = signal.stored.rows
+        if bins is None and self.choice is None and length > DEFAULT_BINS:
+            bins = bins_for_band(signal.samples(), band, _BINS_IN_BAND)
         window = _build(choice, bins or DEFAULT_BINS)
         if bins is None and has_own_size(choice):
             bins = len(window) if window.finite else bins_holding(window)
@@ -75,27 +90,11 @@ class SpectrumJob(Job):
             raise GaborError(f"{choice.text} sums to zero, so it passes no tone; use a window such as hann")
         return window, bins or DEFAULT_BINS
 
-    def _summary(
-        self, measured: Periodogram, finder: PeakFinder, samples: Stream, sampling: Sampling
-    ) -> dict[str, Any]:
-        floors = np.median(measured.power(), axis=1)
-        densities = np.median(measured.density(), axis=1) / sampling.frequency(1)
-        levels = power_dbfs(np.column_stack([mean_squares(samples), floors, densities]), samples.is_complex)
-        names = ("level_dbfs", "noise_floor_dbfs", "noise_density_dbfs")
-        first = self.reading.channel or 0
-        lines = []
-        for channel, found in enumerate(measured.lines(finder, self.lines or 1), first):
-            for frequency, _, amplitude in sorted(found[~np.isnan(found[:, 0])], key=lambda line: -line[2]):
-                place = {"channel": channel, "frequency": sampling.frequency(frequency)}
-                lines.append(place | {"amplitude": amplitude, "level_dbfs": amplitude_dbfs(amplitude)})
-        channels = [{"channel": index} | dict(zip(names, own, strict=True)) for index, own in enumerate(levels, first)]
-        return {"frequency_unit": sampling.frequency_unit, "channels": channels, "lines": lines}
-
-    def _warn_of_blind_spots(self, measured: Periodogram, finder: PeakFinder) -> None:
+    def _warn_of_blind_spots(self, measured: Periodogram) -> None:
         grid = measured.transform.grid
         length = len(measured.window)
         if self.lines is not None or grid.bins < length:
-            warn_unless_measurable(finder, measured.transform)
+            warn_unless_measurable(PeakFinder(measured.transform, measured.transform.onesided), measured.transform)
         if self.average == "max":
             warn_of_gaps(measured.transform)
         elif grid.hop > length:
@@ -104,35 +103,55 @@ class SpectrumJob(Job):
                 "use a smaller -a, or a longer window"
             )
 
+    def _levels(self, measured: Periodogram, shown: Array, signal: Signal) -> list[dict[str, Any]]:
+        """Each channel's level, and its noise floor in the bins that are `shown`."""
+        origin = signal.origin
+        floors = np.median(measured.power()[:, shown], axis=1)
+        densities = np.median(measured.density()[:, shown], axis=1) / origin.sampling.frequency(1)
+        powers = np.column_stack([mean_squares(signal.samples()), floors, densities])
+        names = ("level_dbfs", "noise_floor_dbfs", "noise_density_dbfs")
+        return [
+            origin.channel_label(lane, self.reading.channel or 0) | dict(zip(names, levels, strict=True))
+            for lane, levels in enumerate(power_dbfs(powers, origin.signal_is_complex))
+        ]
+
     def run(self, task: Task) -> dict[str, Any] | None:
         signal = open_signal(task.source, self.reading)
         samples = signal.samples()
         origin = signal.origin
         sampling = origin.sampling
-        window, bins = self._window_and_bins(signal)
+        span = self.frequency and origin.band(self.frequency)
+        band = sampling.cycles_per_sample(span)
+        window, bins = self._window_and_bins(signal, band)
         hop = samples_of(self.hop, sampling.rate) or (min(len(window), bins) + 1) // 2
         measured = welch(samples, window, hop, bins, hold_maximum=self.average == "max")
-        finder = PeakFinder(measured.transform, real=not samples.is_complex)
-        self._warn_of_blind_spots(measured, finder)
+        self._warn_of_blind_spots(measured)
+        cycles = measured.transform.frequencies() if measured.transform.onesided else sample_times(bins) / bins
+        frequencies = sampling.frequency(cycles)
+        shown = within(frequencies, span, "bin", sampling.frequency_unit)
         noise_bandwidth = float(squared_magnitude(window.samples).sum()) / tone_gain(window) ** 2
         attrs = {
             "a": hop,
             "M": bins,
             "N": measured.transform.grid.frames,
-            "window_spec": self.choice.text,
+            "window_spec": self.choice.text if self.choice else "hann",
             "average": self.average,
             "bandwidth": sampling.frequency(noise_bandwidth),
             "signal_length": samples.rows,
         }
         if task.output:
             values = measured.power() if self.scale == "power" else measured.density() / sampling.frequency(1)
-            cycles = measured.transform.frequencies() if measured.transform.onesided else sample_times(bins) / bins
-            spectrum = Spectrum(
-                values, sampling.frequency(cycles), self.scale, sampling, origin.center_frequency, samples.is_complex
-            )
+            spectrum = Spectrum(values[:, shown], frequencies[shown], self.scale, origin)
             container = task.output.chosen_format(self.formats)
             write_table_or_result(task.output, container, spectrum.table, partial(spectrum.result, attrs))
         if self.lines is None:
             return None
-        facts = {"sample_rate": sampling.rate, "center_frequency": origin.center_frequency}
-        return attrs | facts | self._summary(measured, finder, samples, sampling)
+        request = LineRequest(self.lines, band, self.average == "max", self.reading.channel or 0)
+        is_chosen = self.choice is not None or self.bins is not None
+        return attrs | {
+            "sample_rate": sampling.rate,
+            "center_frequency": origin.center_frequency,
+            "frequency_unit": sampling.frequency_unit,
+            "channels": self._levels(measured, shown, signal),
+            **request.report(signal, measured, is_chosen),
+        }

@@ -11,6 +11,7 @@ from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.result import Result
+from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
 from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram, read_spectrogram
@@ -21,7 +22,7 @@ from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
-Suit = Callable[[Plan], Plan]  # fills in the defaults that suit a purpose
+Suit = Callable[[Plan, Signal], Plan]  # fills in the defaults that suit a purpose
 
 
 def _stored_coefficients(source: Source, kinds: tuple[str, ...]) -> Coefficients:
@@ -46,7 +47,7 @@ class Analyzer:
         signal = open_signal(source, self.reading)
         plan = self.plan.at_rate(signal.origin.sample_rate)
         if suit:
-            plan = suit(plan)
+            plan = suit(plan, signal)
         samples = signal.samples(self.precision)
         transform = plan.transform(samples.rows, samples.is_complex)
         grid = transform.grid

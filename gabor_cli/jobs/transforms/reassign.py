@@ -7,7 +7,7 @@ from gabor_cli.files.kinds.measurements.reassigned import reassigned_result
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
-from gabor_cli.jobs.transforms.suiting import for_pictures, warn_of_gaps
+from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.records import record
 
 
@@ -23,7 +23,7 @@ class ReassignJob(Job):
     def run(self, task: Task) -> None:
         if self.coordinates and (container := task.destination.chosen_format(self.formats)) == "npy":
             raise UsageError(f"{container} holds one array, and --coordinates adds two; use -o NAME.h5")
-        stored = self.analyzer.analyze(task.source, for_pictures)
+        stored = self.analyzer.analyze(task.source, lambda plan, _: for_pictures(plan))
         assert stored.signal
         assert isinstance(stored.transform, GaborTransform)
         warn_of_gaps(stored.transform)

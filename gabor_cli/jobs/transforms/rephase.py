@@ -19,6 +19,7 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _ENOUGH_REDUNDANCY = 4  # below it, the magnitudes are too few to determine a signal
+_POOR_DB = -10  # a spectral convergence at which the result is a third off
 _LIBROSA_ADVICE = ". One from librosa or PyTorch also needs a --like file made with -w hann,norm=peak, for its level"
 
 
@@ -73,10 +74,20 @@ class RephaseJob(Job):
             raise task.source.error("is the spectrogram of an image, and only signals are rephased; keep its phases")
         duals = synthesis_windows(transform.windows, transform.system, transform.grid)
         _warn_of_low_redundancy(transform)
+        if stored.channels > 1:
+            feedback.warn(
+                f"the {stored.channels} channels of {name} are rephased one by one, so a stereo image is lost; "
+                "to keep it, edit complex coefficients and use gabor idgt"
+            )
         retrieval = Retrieval(stored.stream, transform, duals, not origin.signal_is_complex, self.iterations)
         signal = finite_only(retrieval.signal(), f"the signal from {name}", origin.sampling)
         write_signal(task.destination, signal, origin)
         convergence = retrieval.convergence_db()
         if task.destination.path == "-" and convergence is not None:  # where no report is printed
             feedback.note(f"the spectral convergence is {convergence:.1f} dB")
+        if convergence is not None and convergence > _POOR_DB:
+            feedback.warn(
+                f"the result has these magnitudes only to {convergence:.0f} dB; they may belong to no signal, or to "
+                "another window, or need more --iterations"
+            )
         return {"iterations": self.iterations, "spectral_convergence_db": convergence}

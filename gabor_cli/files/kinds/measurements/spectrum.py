@@ -8,7 +8,9 @@ from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, Table, axis, index_axis
+from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.kinds.kind import Kind
+from gabor_cli.files.kinds.origin import origin_attributes, read_origin
 from gabor_cli.files.kinds.table import open_result
 from gabor_cli.records import record
 
@@ -17,7 +19,7 @@ KIND = Kind(
     main="spectrum",
     attributes=(
         *("a", "M", "N", "window_spec", "average", "bandwidth", "signal_length", "first_sample"),
-        *("scale", "sample_rate", "center_frequency", "signal_is_complex"),
+        *("scale", "sample_rate", "center_frequency", "signal_is_complex", "channel_names"),
     ),
     next_step="draw it with gabor plot",
 )
@@ -28,9 +30,11 @@ class Spectrum:
     values: Array  # mean squares, over the unit of frequency if the scale is density
     frequencies: Array  # in the unit of `sampling`, as offsets from the centre
     scale: str
-    sampling: Sampling
-    center_frequency: float | None
-    is_complex: bool
+    origin: Origin
+
+    @property
+    def sampling(self) -> Sampling:
+        return self.origin.sampling
 
     @property
     def unit(self) -> str:
@@ -43,19 +47,14 @@ class Spectrum:
             "channel": index_axis(len(self.values)),
             "frequency": axis(self.frequencies, self.sampling.frequency_unit),
         }
-        own = {
-            "first_sample": self.sampling.first_sample or None,
-            "scale": self.scale,
-            "sample_rate": self.sampling.rate,
-            "center_frequency": self.center_frequency,
-            "signal_is_complex": self.is_complex,
-        }
+        own = {key: value for key, value in origin_attributes(self.origin).items() if key in KIND.attributes}
+        own["scale"] = self.scale
         return KIND.result(attrs | own, datasets, remedy="use fewer bins")
 
     def table(self) -> Table:
         """A row for each bin, by rising frequency, and a column for each channel."""
         rows = np.column_stack([self.frequencies, *self.values])[np.argsort(self.frequencies)]
-        names = [f"{self.scale}_{channel}" for channel in range(len(self.values))]
+        names = [f"{self.scale}_{channel}" for channel in self.origin.channel_names or range(len(self.values))]
         headings = ("frequency", *(names if len(names) > 1 else [self.scale]))
         return Table("spectrum", headings, {}, iter([list(map(tuple, rows.tolist()))]))
 
@@ -68,8 +67,4 @@ def read_spectrum(source: Source) -> Spectrum:
         frequencies = file.load("frequency")
         if values.shape[1:] != frequencies.shape:
             raise ValueError("its spectrum does not fit its frequencies")
-        attrs = file.attrs
-        sampling = Sampling(attrs.get("sample_rate"), attrs.get("first_sample", 0))
-        return Spectrum(
-            values, frequencies, attrs["scale"], sampling, attrs.get("center_frequency"), attrs["signal_is_complex"]
-        )
+        return Spectrum(values, frequencies, file.attrs["scale"], read_origin(file.attrs))

@@ -1,12 +1,14 @@
-"""Defaults that suit the flags which were given, and warnings where the flags cannot show what is there."""
+"""The resolution of a reading or a picture: what the flags leave open, and warnings where they hide something."""
 
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, log2, log10
+from math import log10
 
 from gabor_cli.engine.estimation.peaks import PeakFinder
-from gabor_cli.engine.estimation.resolution import Reach, share_seen, weakest_click, weakest_tone
+from gabor_cli.engine.estimation.resolution import Reach, choose_bins, power_of_two, weakest_click, weakest_tone
+from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window
@@ -17,10 +19,6 @@ from gabor_cli.system import feedback
 from gabor_cli.units import samples_of
 
 _FAINT = 0.1  # of the full strength
-
-
-def power_of_two(least: float) -> int:
-    return 1 << max(ceil(log2(max(least, 1))), 0)
 
 
 def has_own_size(choice: WindowChoice) -> bool:
@@ -43,6 +41,13 @@ def bins_holding(window: Window) -> int:
     return power_of_two(length)
 
 
+def bins_for_band(signal: Stream, band: Span, count: int) -> int | None:
+    """The bins that put `count` of them into a band in cycles per sample; None if the default has as many."""
+    width = min(band[1], 0.5) - max(band[0], -0.5 if signal.is_complex else 0)
+    bins = choose_bins(signal, width / count) if width > 0 else 0
+    return bins if bins > DEFAULT_BINS else None
+
+
 def _with_bins_for_windows(plan: Plan) -> Plan:
     needed = max(map(bins_holding, _own_windows(plan)), default=0)
     hop = samples_of(plan.hop, plan.rate)
@@ -58,7 +63,7 @@ def _matched_to_hop(plan: Plan) -> bool:
 
 
 def for_tones(plan: Plan) -> Plan:
-    """The bins must be as many as the window is long, or a tone between them is missed."""
+    """Choose as many bins as the window is long, so that no tone falls between them."""
     plan = _with_bins_for_windows(plan)
     hop = samples_of(plan.hop, plan.rate) or 0
     bins = samples_of(plan.bins, plan.rate)
@@ -73,7 +78,7 @@ def for_tones(plan: Plan) -> Plan:
 
 
 def for_pictures(plan: Plan, default_bins: int = DEFAULT_BINS) -> Plan:
-    """Besides, the frames must overlap, or a click between them is missed."""
+    """Choose the bins and hop of a picture, so that no tone or click falls between its cells."""
     plan = _with_bins_for_windows(plan)
     hop = samples_of(plan.hop, plan.rate)
     if plan.bins is None:
@@ -90,7 +95,7 @@ def _faintness(strength: float) -> str:
 
 
 def warn_of_gaps(transform: BlockTransform) -> None:
-    """Where a picture could hide a click between its frames or a tone between its bins."""
+    """Warn where a picture could hide a click between its frames or a tone between its bins."""
     grid = transform.grid
     for window in transform.windows:
         if (click := weakest_click(window, grid.hop)) < _FAINT:
@@ -102,19 +107,8 @@ def warn_of_gaps(transform: BlockTransform) -> None:
             )
 
 
-def warn_of_short_signal(transform: BlockTransform) -> None:
-    """Where no frame is full, so that every amplitude reads low."""
-    grid = transform.grid
-    share = min(share_seen(window, grid.signal_length) for window in transform.windows)
-    if share < 0.98 and grid.period != grid.signal_length:
-        feedback.warn(
-            f"the {grid.signal_length} samples fill only {share:.0%} of the window, so amplitudes read low; "
-            "use a shorter window, or a smaller -a and -M"
-        )
-
-
 def warn_unless_measurable(finder: PeakFinder, transform: BlockTransform) -> None:
-    """Where the three bins around a tone do not tell its frequency and amplitude."""
+    """Warn where the three bins around a tone do not tell its frequency and amplitude."""
     bins = transform.grid.bins
     for shape, window in zip(finder.shapes, transform.windows, strict=True):
         if not shape.can_measure:

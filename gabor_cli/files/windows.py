@@ -83,7 +83,7 @@ def _foreign_rows(source: Source) -> tuple[Array, float | None]:
 def _foreign(source: Source, origin: str) -> WindowFile:
     samples, rate = _foreign_rows(source)
     rows = [_real_if_possible(row) for row in samples]
-    other_reading = None
+    other_reading: tuple[Window, ...] = ()
     if origin == "auto" and samples.any():
         places = {place for row in rows if row.any() and (place := find_origin(row))}
         if len(places) != 1:
@@ -97,8 +97,7 @@ def _foreign(source: Source, origin: str) -> WindowFile:
         (origin,) = places
         several = f"read as {len(rows)} windows, with " if len(rows) > 1 else ""
         feedback.note(f"{source.name}: {several}time zero taken at the {origin} sample; --window-origin overrides this")
-        if len(rows) == 1:
-            other_reading = _placed(rows[0], "first" if origin == "middle" else "middle")
+        other_reading = tuple(_placed(row, "first" if origin == "middle" else "middle") for row in rows)
     windows = tuple(_placed(row, origin) for row in rows)
     return WindowFile(windows, rate, name=source.name, other_reading=other_reading)
 

@@ -76,9 +76,9 @@ class WindowChoice:
     @property
     def other_reading(self) -> "WindowChoice | None":
         """For a file whose time zero was guessed, the same file with it at the other place."""
-        if isinstance(self.source, WindowSpec) or self.source.other_reading is None:
+        if isinstance(self.source, WindowSpec) or not self.source.other_reading:
             return None
-        return replace(self, source=replace(self.source, windows=(self.source.other_reading,), other_reading=None))
+        return replace(self, source=replace(self.source, windows=self.source.other_reading, other_reading=()))
 
     def finite_length(self, setting: Setting) -> int:
         """The samples that a period must hold: none for a window that is periodised by definition."""
@@ -176,7 +176,8 @@ def each_window(choices: Sequence[WindowChoice]) -> tuple[WindowChoice, ...]:
         file = choice.source
         if isinstance(file, WindowFile) and len(file.windows) > 1:
             for row, window in enumerate(file.windows):
-                singles.append(WindowChoice(choice.text, replace(file, windows=(window,)), row))
+                single = replace(file, windows=(window,), other_reading=file.other_reading[row : row + 1])
+                singles.append(WindowChoice(choice.text, single, row))
         else:
             singles.append(choice)
     return tuple(singles)

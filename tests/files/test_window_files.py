@@ -28,3 +28,13 @@ def test_columns_and_mixed_origins_are_refused(gabor):
     gabor.fails("dgt stereo.wav -a 8 -M 16 -w w.npy -o c.h5", "32 rows of 3 columns", "transpose")
     np.save("w.npy", [WINDOWS[0], np.fft.ifftshift(WINDOWS[0])])
     gabor.fails("dgt stereo.wav -a 8 -M 16 -w w.npy -o c.h5", "middle of another", "--window-origin")
+
+
+def test_the_inverse_corrects_a_wrong_guess_at_their_time_zero(gabor):
+    """The windows peak at their ends, so that they look as if time zero were first. Their squares sum to 1."""
+    angle = np.pi / 4 + 0.3 * np.cos(TIMES)
+    ends = np.abs(np.sin(np.pi * TIMES / 32))
+    np.save("w.npy", ends * np.array([np.cos(angle), np.sin(angle)]) / np.sqrt(32))
+    gabor("dgt stereo.wav -a 16 -M 32 -w w.npy --window-origin middle -o c.h5")
+    assert "taken at the other place" in gabor("idgt c.h5 -w w.npy -o back.wav").err
+    gabor("compare stereo.wav back.wav --tolerance 0")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from itertools import compress, islice, product
 from typing import ClassVar
 
 import numpy as np
@@ -46,8 +46,10 @@ def _built(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[
 
 def _other_readings(choices: Sequence[WindowChoice]) -> Iterator[tuple[WindowChoice, ...]]:
     """The choices with time zero at the other place in one or more of the files where it was guessed."""
-    readings = [[choice, other] if (other := choice.other_reading) else [choice] for choice in choices]
-    return islice(product(*readings), 1, _MOST_READINGS)
+    guessed = list(dict.fromkeys(choice.text for choice in choices if choice.other_reading))
+    for moves in islice(product((False, True), repeat=len(guessed)), 1, _MOST_READINGS):
+        moved = set(compress(guessed, moves))  # the rows of one file move together
+        yield tuple((choice.other_reading or choice) if choice.text in moved else choice for choice in choices)
 
 
 def _best_reading(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[list[Window], float]:

@@ -37,7 +37,7 @@ class WindowFile:
     rate: float | None = None
     attrs: dict[str, Any] = field(default_factory=dict)
     name: str = ""
-    other_reading: Window | None = None
+    other_reading: tuple[Window, ...] = ()
 
     @property
     def window(self) -> Window:
@@ -53,7 +53,7 @@ class WindowFile:
 
 
 def convergence_datasets(changes: Array, history: Array) -> dict[str, Dataset]:
-    """Of an iteration: `changes` has the shape (steps, 2), and `history` is empty or has the `HISTORY_COLUMNS`."""
+    """The datasets of an iteration. `changes` is (steps, 2), and `history` is empty or has the `HISTORY_COLUMNS`."""
     datasets = {"convergence": Dataset(changes, attrs={"columns": "change, distance"})}
     if len(history):
         datasets["history"] = Dataset(history, attrs={"columns": ", ".join(HISTORY_COLUMNS)})

@@ -96,7 +96,7 @@ class Coefficients:
         return signed(self.transform.frequencies())  # to within a bin, on a staggered lattice
 
     def warn_of_images(self) -> None:
-        """For a use that relies on the frequency of each column."""
+        """Warn if a column may hold other frequencies than its own, for a use that relies on them."""
         if not self.transform.has_true_frequencies:
             feedback.warn(
                 "a real frame pairs the samples of a real signal, so a tone at f shows at half the rate less f too; "
@@ -183,7 +183,7 @@ def has_matlab_parts(dtype: DType) -> bool:
 
 
 def require_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
-    """For use within `Hdf5File.reading`, which reports the error as damage to the file."""
+    """Refuse a dataset of the wrong shape. `Hdf5File.reading` reports the error as damage to the file."""
     if found != expected or not prod(found):
         raise ValueError(f"the coefficients are {'×'.join(map(str, found))}, which its lattice does not give")
 
@@ -218,13 +218,13 @@ def _read_transform(file: "Hdf5File", group: str, schema: TransformSchema) -> Bl
 
 
 def read_coefficients(source: Source, *kinds: str, wanted: str) -> Coefficients:
-    """Those in a file of one of these kinds, or of any kind of coefficients. Others are refused with `wanted`."""
+    """The coefficients in a file of one of these kinds, or of any if none is named. A refusal quotes `wanted`."""
     file = open_result(source, *(kinds or COEFFICIENT_KINDS), wanted=wanted)
     return read_plane(file, str(file.kind), "coefficients")
 
 
 def read_plane(file: "Hdf5File", transform_kind: str, dataset: str, is_real: bool = False) -> Coefficients:
-    """The inverse of `Coefficients.result_as`, for a dataset that is shaped as that transform's coefficients."""
+    """Read a dataset that is shaped as a transform's coefficients, together with that transform."""
     schema = _schema_of(transform_kind)
     with file.reading():
         groups = ["", _SECOND_AXIS][: file.attrs["dims"]]

@@ -31,6 +31,20 @@ def spectrum(window: Window, least_points: int) -> tuple[Array, Array]:
     return np.roll(sample_times(points), points // 2) / points, np.roll(values, points // 2)
 
 
+def centre_time(window: Window) -> float:
+    """Where the window's energy is centred, in samples. For a window from a file that need not be zero."""
+    energy = squared_magnitude(window.samples / np.abs(window.samples).max())
+    return float(np.average(sample_times(len(window)), weights=energy))
+
+
+def centre_frequency(window: Window) -> float:
+    """The window's mean frequency on the circle, in cycles per sample. That of a real window is zero."""
+    if not window.is_complex:
+        return 0.0
+    taps = window.centred() / np.abs(window.samples).max()
+    return float(np.angle(np.vdot(taps[:-1], taps[1:])) / (2 * np.pi))
+
+
 def _deviation(positions: Array, values: Array) -> float:
     weights = squared_magnitude(values / np.abs(values).max())
     mean = np.average(positions, weights=weights)

@@ -13,13 +13,12 @@ from math import ceil
 
 import numpy as np
 
-from gabor_cli.engine.estimation.phase.centres import centre_frequency, centre_time
 from gabor_cli.engine.estimation.phase.joining import LEAST_SIZE, Steps, joined_phases, phasors, wrapped
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import Stream, block_rows
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform, type_shifts
-from gabor_cli.engine.windows.measures import spreads
+from gabor_cli.engine.windows.measures import centre_frequency, centre_time, spreads
 
 _LOOKAHEAD = 24  # RMS durations of the window, which is 3.4 lengths of a Hann window
 _BYTES_PER_CELL = 160  # that joining holds at its peak

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gabor_cli.engine.estimation.phase.centres import centre_frequency
 from gabor_cli.engine.estimation.spectrogram import store_powers
 from gabor_cli.engine.numerics.arrays import Array, Scratch, real_type
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows, combine
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows import shapes
+from gabor_cli.engine.windows.measures import centre_frequency
 from gabor_cli.engine.windows.window import Window, sample_times
 
 # A differentiator with these is exact to 1e-10 up to 0.42 cycles per sample.

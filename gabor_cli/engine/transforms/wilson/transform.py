@@ -1,7 +1,7 @@
 """The four symmetric Wilson transforms of Søndergaard A.3, on the frames of a DGT with 2M bins."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import lcm
 from typing import ClassVar
@@ -9,9 +9,8 @@ from typing import ClassVar
 import numpy as np
 
 from gabor_cli.engine.lattices.system import System
-from gabor_cli.engine.numerics.arrays import Array, DType, complex_type
+from gabor_cli.engine.numerics.arrays import Array, DType, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream
-from gabor_cli.engine.transforms.complex_lanes import on_real_parts
 from gabor_cli.engine.transforms.dgt import core
 from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.transforms.transform import BlockTransform
@@ -19,6 +18,24 @@ from gabor_cli.engine.transforms.wilson import pairs
 from gabor_cli.engine.transforms.wilson.cosines import Cosines
 from gabor_cli.engine.windows.window import Symmetry, Window
 from gabor_cli.records import record
+
+
+def _on_real_parts(transform: Callable[[Stream], Stream], stream: Stream) -> Stream:
+    """A transform with real atoms, of any stream: transform(Re x) + i·transform(Im x) for a complex one."""
+    if not stream.is_complex:
+        return transform(stream)
+    lanes = stream.lanes
+
+    def join(block: Array, start: int) -> Array:
+        return np.asarray(block[:lanes] + 1j * block[lanes:])
+
+    parts = stream.map(
+        lambda block, _: np.concatenate([block.real, block.imag]),
+        real_type(stream.dtype),
+        (2 * lanes, *stream.shape[1:]),
+    )
+    result = transform(parts)
+    return result.map(join, complex_type(result.dtype), (lanes, *result.shape[1:]))
 
 
 @record
@@ -51,10 +68,10 @@ class CosineBasis(BlockTransform):
     def _synthesize_real(self, coefficients: Stream, window: Window, algorithm: str) -> Stream: ...
 
     def analyze(self, signal: Stream, algorithm: str = "auto") -> Stream:
-        return on_real_parts(lambda real: self._analyze_real(real, algorithm), signal)
+        return _on_real_parts(lambda real: self._analyze_real(real, algorithm), signal)
 
     def synthesize(self, coefficients: Stream, windows: Sequence[Window], algorithm: str = "auto") -> Stream:
-        return on_real_parts(lambda real: self._synthesize_real(real, windows[0], algorithm), coefficients)
+        return _on_real_parts(lambda real: self._synthesize_real(real, windows[0], algorithm), coefficients)
 
 
 @record

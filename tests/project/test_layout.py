@@ -15,6 +15,9 @@ from gabor_cli.plots.table import FIGURES, chart_for
 from tests.driver import ROOT
 
 PACKAGE = ROOT / "gabor_cli"
+KNOW_NO_FLAGS = ("engine/", "units.py", "errors.py")
+FLAG = re.compile(r"(?<![\w-])(?:--[a-z][\w-]*|-[a-zA-Z](?![\w-]))")
+OTHER_PROGRAMS = re.compile(r"\b(?:cp|ffmpeg|h5clear|nccopy|python|sample_count|ulimit) -\w")
 
 
 @cache
@@ -34,17 +37,41 @@ def calls(folder, name):
     ]
 
 
-def test_the_engine_names_no_flag():
-    texts = [(path, node.value) for path, node in nodes(PACKAGE / "engine") if isinstance(node, ast.Constant)]
-    assert [(path, text) for path, text in texts if re.search(r"--[a-z]|\s-[aLMPw]\b", str(text))] == []
+def spelled_flags():
+    """Each flag in a string of the source, with its file."""
+    return {
+        (path.as_posix(), flag)
+        for path, node in nodes(PACKAGE)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        for flag in FLAG.findall(OTHER_PROGRAMS.sub("", node.value))
+    }
+
+
+def real_flags():
+    options = [option for context in contexts() for option in context.command.get_params(context)]
+    return {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
+
+
+def test_the_engine_spells_out_no_flag():
+    assert {(path, flag) for path, flag in spelled_flags() if path.startswith(KNOW_NO_FLAGS)} == set()
+
+
+def test_the_other_layers_spell_out_every_flag():
+    assert {path for path, _ in calls(PACKAGE, "parameter") if not path.as_posix().startswith(KNOW_NO_FLAGS)} == set()
+
+
+def test_every_flag_that_is_spelled_out_exists():
+    spelled = {(path, flag) for path, flag in spelled_flags() if path != "commands/shared/completion.py"}  # for shells
+    assert {"--rate", "-o"} <= {flag for _, flag in spelled}
+    flags = real_flags()
+    assert {(path, flag) for path, flag in spelled if flag not in flags} == set()
 
 
 def test_every_parameter_in_a_message_is_a_flag():
-    flags = {flag for context in contexts() for option in context.command.params for flag in option.opts}
     names = [node.args[0] for _, node in calls(PACKAGE, "parameter")]
     mentioned = {flag_of(name.value) for name in names if isinstance(name, ast.Constant)}
     assert "-L" in mentioned
-    assert mentioned <= flags
+    assert mentioned <= real_flags()
 
 
 def test_only_the_system_package_opens_files_or_prints():

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared import inputs
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
+from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import SAMPLES, Range, Real
 from gabor_cli.files.access.destination import Destination
@@ -16,15 +17,18 @@ from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.units import Size
 
 if TYPE_CHECKING:
+    from gabor_cli.engine.estimation.noise.tracker import Content
     from gabor_cli.jobs.batch import Batch
 
 
 @command("""
     gabor denoise sound.wav -o clean.wav
+    gabor denoise sound.wav --content speech -o clean.wav --json
     gabor denoise stereo.wav --noise 0:300ms --reduction 12dB -o clean.wav
     gabor denoise *.wav -o 'clean/{name}'
 """)
 @output(SIGNAL_FORMATS, what="The cleaned signal")
+@choice("--content", of=("auto", "speech", "music"), default="auto", help="What is to be kept.")
 @click.option("--noise", type=Range("s"), help="A stretch with the noise alone, in seconds; of --noise-file if given.")
 @click.option("--noise-file", metavar="FILE", help="A recording of the noise alone.")
 @click.option(
@@ -36,24 +40,32 @@ if TYPE_CHECKING:
     help="The most by which anything is lowered.",
 )
 @click.option("-M", "--bins", type=SAMPLES, metavar="BINS", help="The length of a frame.  [default: about 64ms]")
+@options.as_json
 @inputs.reading
 @inputs.batch("SIGNAL")
 def denoise(
     destination: Destination,
+    content: Content,
     noise: tuple[float, float] | None,
     noise_file: str | None,
     reduction: float,
     bins: Size | None,
+    as_json: bool,
     reading: Reading,
     batch: Batch,
 ) -> None:
-    """Take steady noise and mains hum out of a recording.
+    """Take noise and mains hum out of a recording.
 
-    Noise of any colour is recognised wherever a band holds nothing else for half a second, and is
-    followed as it changes. Sustained tones count as signal. To remove a whine too, or noise that is never
-    heard alone, give a sample of it with --noise or --noise-file; that profile then holds throughout.
+    Behind speech, whatever lasts is removed: traffic, babble, hum or a whine. Music and other signals keep
+    their tones, and lose only steady noise such as hiss. Speech is recognised as it goes by, unless --content
+    settles it. You can instead give a sample of the noise with --noise or --noise-file; that profile then
+    holds throughout. A note says how much was removed.
     """
+    from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.denoise import DenoiseJob
 
-    run_batch(DenoiseJob(reading, reduction, bins, noise, noise_file), batch, destination)
+    if noise or noise_file:
+        refuse(["content"], "when --noise or --noise-file gives the noise")
+    job = DenoiseJob(reading, reduction, bins, noise, noise_file, content)
+    run_batch(job, batch, destination, printer(as_json, destination) if as_json else None)

@@ -1,9 +1,12 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 import soundfile
 from scipy import signal as scipy_signal
 
-from tests.driver import error, noise
+from tests.driver import error, noise, shell
 
 RATE = 16000
 TIMES = np.arange(5 * RATE) / RATE
@@ -48,7 +51,8 @@ def test_it_follows_a_change_and_recovers_after_silence(gabor, before):
     later = TIMES > 2.6
     assert level_db(cleaned(gabor, hiss)[later], hiss[later]) < -14
     sound = np.where(TIMES < 2, hiss, 0.01 * hiss + VOICE)
-    assert level_db((cleaned(gabor, sound) - VOICE)[TIMES > 2.3], VOICE) < -25
+    assert level_db((cleaned(gabor, sound, "--content music") - VOICE)[TIMES > 2.3], VOICE) < -25
+    assert level_db((cleaned(gabor, sound) - VOICE)[TIMES > 2.6], VOICE) < -25  # from the voice's first pause on
 
 
 @pytest.mark.parametrize("pitches", [[440], [220, 277.2, 329.6], [49], [61.7], [98, 146.8]])
@@ -83,7 +87,7 @@ def test_with_a_profile_it_is_the_stated_gain_on_scipys_stft(gabor, blocks):
 
 def test_a_stretch_of_the_recording_as_the_profile_removes_a_whine(gabor):
     whine = 0.05 * np.sin(2 * np.pi * 3456 * TIMES) + 1e-3 * NOISES["white"]
-    assert level_db(cleaned(gabor, VOICE + whine) - VOICE, whine) > -1
+    assert level_db(cleaned(gabor, VOICE + whine, "--content music") - VOICE, whine) > -1
     assert level_db(cleaned(gabor, VOICE + whine, "--noise 1.05:1450ms") - VOICE, whine) < -15
 
 
@@ -115,15 +119,130 @@ def test_audio_keeps_its_form_and_bad_profiles_are_refused(gabor):
     assert (info.frames, info.channels, info.samplerate, info.subtype) == (8000, 2, 8000, "PCM_16")
     gabor.fails("denoise stereo.wav --noise-file sound.wav -o y.wav", "16000 Hz", "resample")
     gabor.fails("denoise stereo.wav --noise 0:10ms -o y.wav", "80 samples", "longer")
+    gabor.fails("denoise stereo.wav --noise 0:1 --content music -o y.wav", "--content does not apply", status=2)
     gabor.fails("denoise stereo.wav --noise-file y.wav -o y.wav", "never overwritten")
     np.save("x.npy", np.zeros(9))
     assert "too short" in gabor("denoise x.npy -o y.npy").err
     assert np.array_equal(np.load("y.npy"), np.zeros(9))
 
 
-@pytest.mark.parametrize(("band", "is_removed"), [((1, 110), True), ((55, 110), False)])
-def test_rumble_goes_and_a_murky_bass_stays(gabor, band, is_removed):
-    low = scipy_signal.sosfilt(scipy_signal.butter(8, band, "bandpass", fs=RATE, output="sos"), coloured(0))
-    music = 0.1 * harmonics(196)
-    removed = (music + low - cleaned(gabor, music + low))[TIMES > 2]
-    assert (level_db(removed, low) > -10) == is_removed
+def sines(*hertz):
+    return sum(np.sin(2 * np.pi * each * TIMES + each) for each in hertz)
+
+
+def band_of_noise(low, high):
+    values = scipy_signal.sosfilt(scipy_signal.butter(8, (low, high), "bandpass", fs=RATE, output="sos"), coloured(0))
+    return values / values.std()
+
+
+def babble():
+    """Twelve voices at once, each with its own pitch and pace."""
+    draws = np.random.default_rng(3).uniform((90, 3, 5, 0), (230, 7, 11, 6), (12, 4))
+    values = sum(
+        harmonics(pitch * (1 + 0.2 * np.sin(glide * TIMES + phase))) * np.cos(pace * TIMES + phase) ** 2
+        for pitch, glide, pace, phase in draws
+    )
+    return values / values.std()
+
+
+def drums():
+    kick = np.sin(2 * np.pi * 55 * (TIMES % 0.5)) * np.exp(-12 * (TIMES % 0.5))
+    return kick + 0.4 * coloured(0) * np.exp(-20 * ((TIMES + 0.25) % 0.5))
+
+
+def melody(seconds):
+    return harmonics(np.array([220, 277.2, 329.6, 196, 246.9])[(TIMES / seconds).astype(int) % 5])
+
+
+def chord():
+    return harmonics(130.8) + harmonics(164.8) + harmonics(196)
+
+
+BACKGROUNDS = {
+    "babble": (babble, 2),
+    "gusts": (lambda: coloured(1) * (1 + 0.6 * np.sin(17 * TIMES)), 4),
+    "rumble": (lambda: band_of_noise(1, 110), 6),
+    "pure hum": (lambda: sines(50), 12),
+    "whine": (lambda: sines(3456), 12),
+}
+
+
+@pytest.mark.parametrize("name", BACKGROUNDS)
+def test_whatever_lasts_behind_speech_goes_unless_the_content_is_music(gabor, name):
+    make, least_db = BACKGROUNDS[name]
+    background = 0.02 * make() + 1e-4 * NOISES["white"]
+    for flags in ("", "--content speech"):
+        assert level_db(cleaned(gabor, VOICE + background, flags) - VOICE, background) < -least_db
+    assert level_db(cleaned(gabor, VOICE + background, "--content music") - VOICE, background) > -1
+
+
+MUSIC = {
+    "drums": drums,
+    "drums and bass": lambda: drums() + 0.4 * sines(41.2),
+    "slow melody": lambda: melody(0.5),
+    "arpeggio": lambda: melody(0.125) + sines(55),
+    "chord": chord,
+    "murky bass": lambda: band_of_noise(55, 110) + 0.1 * harmonics(196),
+}
+
+
+@pytest.mark.parametrize("name", MUSIC)
+def test_music_stays_from_its_first_second(gabor, name):
+    music = 0.1 * MUSIC[name]()
+    change = cleaned(gabor, music) - music
+    assert level_db(change, music) < -30
+    assert level_db(change[:RATE], music) < -30
+
+
+def test_music_after_speech_stays_unless_the_content_is_speech(gabor):
+    sound = np.concatenate([VOICE + 0.01 * babble(), music := 0.03 * chord()])
+    assert level_db((cleaned(gabor, sound) - sound)[-4 * RATE :], music) < -30
+    assert level_db((cleaned(gabor, sound, "--content speech") - sound)[-4 * RATE :], music) > -6
+
+
+@pytest.mark.parametrize(
+    ("hertz", "hiss"), [([8], 0.2), ([32.7], 0.01), ([50], 0.01), ([32.7, 65.4, 98.1], 0.2), ([3000, 3047], 0.2)]
+)
+def test_deep_and_close_tones_keep_their_level_while_the_hiss_goes(gabor, hertz, hiss):
+    tones, hiss = sines(*hertz), hiss * NOISES["white"]
+    found = cleaned(gabor, tones + hiss)
+    assert 20 * np.log10(found @ tones / (tones @ tones)) == pytest.approx(0, abs=0.1)
+    assert level_db(found - tones, hiss) < -8
+
+
+@pytest.mark.parametrize("line", [1, 1j], ids=["real", "complex"])
+def test_data_without_a_rate_keeps_its_offset_and_its_lines(gabor, line):
+    steps = np.arange(40000)
+    lines = 9.81 + np.cos(0.3 * steps) + line * np.sin(0.3 * steps)
+    np.save("x.npy", lines + (hiss := 0.1 * noise(steps.size, complex=line == 1j)))
+    gabor("denoise x.npy -o y.npy")
+    assert level_db(np.load("y.npy") - lines, hiss) < -8
+
+
+def test_the_report_gives_what_was_removed_from_each_channel(gabor, blocks):
+    sound = np.column_stack([VOICE + 0.02 * NOISES["pink"], VOICE + 0.004 * NOISES["white"], 0 * VOICE])[: 2 * RATE]
+    np.savetxt("x.csv", sound, delimiter=",", header="near,far,off", comments="")
+    report = gabor.json(f"denoise x.csv --rate {RATE} -o y.npy")
+    near, far = (level_db((sound - np.load("y.npy"))[:, lane], sound[:, lane]) for lane in (0, 1))
+    assert report["channels"] == [
+        {"channel": 0, "name": "near", "removed_db": pytest.approx(near, abs=1e-9)},
+        {"channel": 1, "name": "far", "removed_db": pytest.approx(far, abs=1e-9)},
+        {"channel": 2, "name": "off", "removed_db": None},
+    ]
+    assert f"{-near:.1f} to {-far:.1f} dB below the input" in gabor.err
+    alone = gabor.json(f"denoise x.csv --rate {RATE} --channel 1 -o y.npy")
+    assert alone["channels"] == [{"channel": 1, "name": "far", "removed_db": pytest.approx(far, abs=1e-9)}]
+
+
+def test_removing_almost_nothing_is_said_with_a_remedy(gabor):
+    cleaned(gabor, chord())
+    assert gabor.out == ""
+    assert "almost nothing was removed" in gabor.err
+    assert "--noise" in gabor.err
+
+
+def test_a_batch_names_each_file_and_a_pipe_gets_no_report(gabor):
+    gabor("denoise sound.wav stereo.wav --json -o out/{name}")
+    reports = json.loads("[" + gabor.out.replace("}\n{", "},{") + "]")
+    assert [(report["file"], len(report["channels"])) for report in reports] == [("sound.wav", 1), ("stereo.wav", 2)]
+    assert shell("gabor denoise stereo.wav --json -o -").stdout == Path("out/stereo.wav").read_bytes()

@@ -68,9 +68,9 @@ def piped(gabor, monkeypatch):
 def test_a_pipe_gives_what_a_file_gives(gabor, piped, monkeypatch, line, subtype, channels, extension):
     monkeypatch.setattr(fft, "_ducc", lambda: None)  # whose last bit depends on a frame's place in its block
     data = wav(subtype, channels)
-    gabor(f"{line.format('in.wav')} -o file.{extension}")
+    notes = gabor(f"{line.format('in.wav')} -o file.{extension}").err
     assert piped(line, data) == Path(f"file.{extension}").read_bytes()
-    assert gabor.err == ""
+    assert gabor.err == (notes if "denoise" in line else "")
 
 
 @pytest.mark.parametrize("size", [0xFFFFFFFF, 0x7FFFF000])

@@ -1,4 +1,4 @@
-"""Take steady noise out of a signal, by a Wiener gain on its DGT."""
+"""Take noise out of a signal, by a Wiener gain on its DGT."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from gabor_cli.engine.estimation.noise import STEP_FRAMES, NoiseTracker
+from gabor_cli.engine.estimation.noise.tracker import STEP_FRAMES, Content, NoiseTracker
 from gabor_cli.engine.estimation.spectrum import welch
 from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
@@ -17,7 +17,7 @@ from gabor_cli.engine.numerics.arrays import Array, real_type, squared_magnitude
 from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stateful import produced
-from gabor_cli.engine.streams.stream import Reader, Stream, read_into
+from gabor_cli.engine.streams.stream import Reader, Stream, combine, read_into
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows import shapes
 from gabor_cli.engine.windows.window import Window, sample_times
@@ -133,10 +133,18 @@ def _with_tracked_noise(pieces: Pieces, tracker: NoiseTracker, batch_values: int
             estimates = estimates[:, ready:]
 
 
-def denoise(signal: Stream, rate: float | None, bins: int, least_gain: float, profile: Array | None = None) -> Stream:
+def denoise(
+    signal: Stream,
+    rate: float | None,
+    bins: int,
+    least_gain: float,
+    content: Content = "auto",
+    profile: Array | None = None,
+) -> Stream:
     """From (channels, samples) to the same. No coefficient is multiplied by less than `least_gain`.
 
-    `bins` is a multiple of 4. The noise is the `profile` of `noise_profile`, or is followed as it changes.
+    `bins` is a multiple of 4. The noise is the `profile` of `noise_profile`, or is followed as it changes,
+    in the way that suits the `content`.
     """
     window = _hann(bins)
     grid = Grid.touching(bins // _HOPS, bins, signal.rows, window.start, bins)
@@ -149,7 +157,8 @@ def denoise(signal: Stream, rate: float | None, bins: int, least_gain: float, pr
     def produce() -> Iterator[Array]:
         pieces = _in_steps(coefficients)
         if profile is None:
-            tracker = NoiseTracker(lanes, transform.signed_frequencies(), rate, transform.onesided)
+            bin_hertz = rate / bins if rate and transform.onesided else None
+            tracker = NoiseTracker(lanes, columns, bin_hertz, content)
             pieces = _with_tracked_noise(pieces, tracker, 0 if signal.live else _BATCH_VALUES)
         else:
             pieces = ((steps, np.zeros(power.shape) + profile[:, None]) for steps, power in pieces)
@@ -162,3 +171,26 @@ def denoise(signal: Stream, rate: float | None, bins: int, least_gain: float, pr
     cleaned = produced(produce, coefficients.shape, coefficients.dtype, coefficients.block)
     cleaned = replace(cleaned, scratch=coefficients.scratch + 8 * cleaned.scratch, live=signal.live)
     return transform.synthesize(cleaned, dual_windows([window], transform.system, None), "filterbank")
+
+
+class RemovalMeter:
+    """Measures how much of a signal is missing from its cleaned form, while that is being read in order."""
+
+    def __init__(self, lanes: int) -> None:
+        self._energies = np.zeros((2, lanes))  # of the signal, and of what was removed
+
+    def _add(self, blocks: list[Array]) -> Array:
+        before, after = blocks
+        for energy, block in zip(self._energies, (before, before - after), strict=True):
+            energy += np.einsum("ln,ln->l", block, block.conj(), dtype=np.result_type(block, float)).real
+        return after
+
+    def __call__(self, signal: Stream, cleaned: Stream) -> Stream:
+        """The `cleaned` stream, unchanged."""
+        return replace(combine([signal, cleaned], self._add, cleaned.shape), block=cleaned.block)
+
+    def removed_db(self) -> Array:
+        """20·log₁₀(‖signal − cleaned‖/‖signal‖) for each lane, which is −∞ if nothing was removed."""
+        whole, removed = self._energies
+        with np.errstate(divide="ignore"):
+            return 10 * np.log10(removed / np.where(whole > 0, whole, 1))

@@ -1,9 +1,12 @@
-"""Take steady noise out of a recording."""
+"""Take noise out of a recording."""
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from gabor_cli.engine.editing.denoise import FEWEST_BINS, denoise, frame_size, noise_profile
+import numpy as np
+
+from gabor_cli.engine.editing.denoise import FEWEST_BINS, RemovalMeter, denoise, frame_size, noise_profile
+from gabor_cli.engine.estimation.noise.tracker import Content
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array
@@ -21,7 +24,8 @@ from gabor_cli.system import feedback
 from gabor_cli.system.limits import require_memory
 from gabor_cli.units import Size, samples_of
 
-_BYTES_PER_BIN = 400  # in each channel: the frames that wait, and the history of the noise
+_BYTES_PER_BIN = 600  # in each channel: the frames that wait, and the history of the noise
+_ALMOST_NOTHING_DB = -40
 
 
 def _is_in_counts(signal: Signal) -> bool:
@@ -38,6 +42,7 @@ class DenoiseJob(Job):
     bins: Size | None = None
     noise: Span | None = None
     noise_file: str | None = None
+    content: Content = "auto"
 
     @property
     def other_inputs(self) -> list[str | None]:
@@ -90,7 +95,18 @@ class DenoiseJob(Job):
             else None
         )
 
-    def run(self, task: Task) -> None:
+    def _summary(self, removed_db: Array) -> str:
+        """One line on how much was removed, with the range over the channels that lost anything."""
+        below = sorted(-removed_db[np.isfinite(removed_db)])
+        if below and -below[0] > _ALMOST_NOTHING_DB:
+            figures = dict.fromkeys(f"{max(value, 0):.1f}" for value in (below[0], below[-1]))
+            return f"the noise that was removed is {' to '.join(figures)} dB below the input"
+        summary = "almost nothing was removed"
+        if self.noise or self.noise_file or not self.reduction_db:
+            return summary
+        return f"{summary}; if there is noise, name a stretch that holds nothing else, as in --noise 0:500ms"
+
+    def run(self, task: Task) -> dict[str, Any]:
         signal = open_signal(task.source, self.reading)
         rate = signal.origin.sample_rate
         bins = self._frame_size(rate)
@@ -101,5 +117,11 @@ class DenoiseJob(Job):
                 f"{signal.name} is too short for its noise to be recognised; give --noise-file, or a smaller -M"
             )
         feedback.detail(f"{signal.name}: Hann frames of {bins} samples, at a hop of {bins // 4}")
-        cleaned = denoise(signal.samples(), rate, bins, 10 ** (-self.reduction_db / 20), profile)
-        write_signal(task.destination, cleaned, signal.origin)
+        samples = signal.samples()
+        cleaned = denoise(samples, rate, bins, 10 ** (-self.reduction_db / 20), self.content, profile)
+        meter = RemovalMeter(samples.lanes)
+        write_signal(task.destination, meter(samples, cleaned), signal.origin)
+        removed_db = meter.removed_db()
+        feedback.note(self._summary(removed_db))
+        labels = (signal.origin.channel_label(lane, self.reading.channel or 0) for lane in range(samples.lanes))
+        return {"channels": [label | {"removed_db": value} for label, value in zip(labels, removed_db, strict=True)]}

@@ -64,6 +64,12 @@ def test_dots_after_a_link_mean_what_they_mean_to_the_shell(gabor, threaded):
     assert Path("far/radio.npy").read_bytes() == Path("local.npy").read_bytes()
 
 
+def test_workers_keep_the_records_for_update(gabor, threaded):
+    with threaded(1) as cluster:
+        assert "2 written" in gabor(f"{BATCH} {cluster.scheduler_address} --update").err
+    assert "2 up to date" in gabor(f"{BATCH.removesuffix('--scheduler')} --update").err
+
+
 def test_a_cluster_finishes_the_batch_when_a_worker_is_lost(gabor):
     """The first worker is a process in another folder. It is killed as it writes, and a second one then joins."""
     for index in range(3):

@@ -35,7 +35,10 @@ def batch(name: str) -> Decorator:
             "[default: --threads]",
         ),
         click.option(
-            "--update", is_flag=True, help="Skip outputs that were made from the same inputs with these parameters."
+            "--update",
+            is_flag=True,
+            help="Skip outputs that were made from the same inputs with these parameters. "
+            "It keeps records in a folder .gabor beside them.",
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that shares this file system."),
     )

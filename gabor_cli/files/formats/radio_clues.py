@@ -36,9 +36,10 @@ def flags_for_raw(name: str, reading: Reading) -> str:
     if gqrx := _GQRX.fullmatch(stem):
         centre, rate = gqrx.groups()
         flags += [] if reading.raw else ["--raw cf32"]
-    if rate and reading.rate is None:
+    given_rate = reading.force_rate or reading.rate
+    if rate and not given_rate:
         flags.append(f"--rate {rate}")
-    if centre and reading.center_frequency is None and (rate or reading.rate):  # which is of no use without a rate
+    if centre and reading.center_frequency is None and (rate or given_rate):  # which is of no use without a rate
         flags.append(f"--center-frequency {centre}")
     return " ".join(flags)
 

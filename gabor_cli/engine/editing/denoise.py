@@ -8,7 +8,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from gabor_cli.engine.estimation.noise.tracker import STEP_FRAMES, Content, NoiseTracker
-from gabor_cli.engine.estimation.spectrum import welch
+from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import round_up
@@ -19,8 +19,6 @@ from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import Reader, Stream, combine, read_into
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.windows import shapes
-from gabor_cli.engine.windows.window import Window, sample_times
 
 FEWEST_BINS = 256
 _MOST_BINS = 16384
@@ -43,13 +41,9 @@ def frame_size(rate: float | None) -> int:
     return min(max(16 * fft.smooth_size(max(round(rate * _FRAME_SECONDS / 16), 1)), FEWEST_BINS), _MOST_BINS)
 
 
-def _hann(bins: int) -> Window:
-    return Window(shapes.hann(sample_times(bins) / bins))
-
-
 def noise_profile(noise: Stream, bins: int) -> Array:
     """The mean power (channels, kept bins) of a recording of the noise alone, at least `bins` samples long."""
-    return welch(noise, _hann(bins), bins // _HOPS, bins).squares
+    return welch(noise, hann(bins), bins // _HOPS, bins).squares
 
 
 class WienerGain:
@@ -141,12 +135,12 @@ def denoise(
     content: Content = "auto",
     profile: Array | None = None,
 ) -> Stream:
-    """From (channels, samples) to the same. No coefficient is multiplied by less than `least_gain`.
+    """A signal (channels, samples) with its noise lowered. No coefficient is multiplied by less than `least_gain`.
 
     `bins` is a multiple of 4. The noise is the `profile` of `noise_profile`, or is followed as it changes,
     in the way that suits the `content`.
     """
-    window = _hann(bins)
+    window = hann(bins)
     grid = Grid.touching(bins // _HOPS, bins, signal.rows, window.start, bins)
     # With one silent frame in front, the second step begins with the first frame that lies wholly in the signal.
     grid = replace(grid, first_frame=grid.first_frame - 1, frames=round_up(grid.frames + 1, STEP_FRAMES))

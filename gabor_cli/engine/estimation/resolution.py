@@ -19,13 +19,14 @@ def power_of_two(least: float) -> int:
     return 1 << max(ceil(log2(max(least, 1))), 0)
 
 
-def choose_bins(signal: Stream, spacing: float = 0.0, duration: float = inf) -> int:
+def choose_bins(signal: Stream, spacing: float = 0.0, duration: float = inf, copies: int = 1) -> int:
     """The length of frame that suits a question about a signal (channels, samples).
 
     It is the least power of two whose bins are at most `spacing` apart, so a spacing of 0 asks for the finest
-    resolution. It is never longer than `duration`, than the signal, or than flat memory allows.
+    resolution. It is never longer than `duration`, than the signal, or than flat memory allows to a job that
+    holds so many `copies` of what a plain analysis does.
     """
-    numbers = signal.lanes * (2 if signal.is_complex else 1)
+    numbers = copies * signal.lanes * (2 if signal.is_complex else 1)
     affordable = min(max(_FRAME_NUMBERS // power_of_two(numbers), _ALWAYS_AFFORDABLE), _LONGEST_FRAME)
     return int(min(power_of_two(1 / spacing) if spacing else inf, duration, signal.rows, affordable))
 

@@ -74,7 +74,7 @@ def for_region(region: Region, plan: Plan, signal: Signal) -> Plan:
     else:
         wanted = 1.5 * least if least > DEFAULT_BINS else max(most / 8, least)
         duration = most
-    bins = max(choose_bins(signal.samples(), 1 / wanted, duration) // 4 * 4, 4)
+    bins = max(choose_bins(signal.samples(), 1 / wanted, duration, copies=4) // 4 * 4, 4)
     if bins <= DEFAULT_BINS <= wanted:
         return plan
     # Unlike the Gaussian, Hann's window has a dual of its own length, which keeps a long filter quick and small.

@@ -17,6 +17,7 @@ from gabor_cli.files.interpolation import interpolated
 from gabor_cli.system import feedback
 from gabor_cli.units import seconds_in
 
+_READ_TIMES = 1 << 15  # at a time
 _FEWEST_ROWS = 8  # that show an excerpt of uneven times to be even
 
 
@@ -37,7 +38,7 @@ def _is_time_coordinate(source: Source, member: str) -> bool:
 def _times_in_array(source: Source, text: str) -> RowTimes:
     member, given_unit = name_and_time_unit(text)
     array, own_unit = _other_array(source, member)
-    stream = array.flat()
+    stream = replace(array.flat(), block=_READ_TIMES)
     if stream.is_complex or stream.rows != np.prod(array.shape):
         raise GaborError(f"{array.name} is no row or column of real numbers; give another --time-column")
     column = TimeColumn(source.resources)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import soundfile
@@ -24,6 +25,7 @@ FLAT = [
     f"dgt {{x.npy}} {LATTICE} -w hann --boundary zero --precision single -o {{out.npy}}",
     f"dgt {{x.flac}} {LATTICE} -w hann -o -",
     f"dgt {{x.wav}} {LATTICE} -w {{tails.npy}} -o {{out.h5}}",  # which would be quicker to factorise
+    f"dgt {{uneven.h5}} --interpolate 48k {LATTICE} -w hann -o {{out.h5}}",
     "idgt {dgt.h5} -o {out.wav}",
     "idgt {dgt.h5} -o {out.flac}",
     f"dgt {{x.wav}} {LATTICE} --stagger 1/3 --precision single -o {{out.h5}}",
@@ -70,6 +72,10 @@ def _write_inputs(folder, length):
     soundfile.write(folder / "x.wav", samples, 48000)
     soundfile.write(folder / "x.flac", samples, 48000)
     np.save(folder / "x.npy", samples / np.float32(32768))
+    with h5py.File(folder / "uneven.h5", "w") as file:
+        file["x"], file["time"] = samples, (np.arange(length) + samples / 8000) / 48000
+        file["time"].make_scale()
+        file["x"].dims[0].attach_scale(file["time"])
     times = np.arange(-12_000, 12_000)
     np.save(folder / "tails.npy", np.exp(-np.pi * (times / 181) ** 2) + 1e-9)  # long, yet a well-conditioned frame
 

@@ -196,7 +196,8 @@ class TimeColumn:
         # A shift within a stretch shows between its neighbours, and one near an end shows in the outermost time.
         shifts = np.subtract(medians[2:], medians[:-2])
         ends = self._residuals(np.array([0, self.count - 1]), np.array([self.first, self.last]), line)
-        is_level = len(shifts) > 0 and np.abs(shifts - np.median(shifts)).max() < max(step, scatter) / 2
+        explained = scatter * min(0.5, 4 / size**0.5)  # the median of a longer stretch is steadier
+        is_level = len(shifts) > 0 and np.abs(shifts - np.median(shifts)).max() < max(step / 2, explained)
         are_ends_level = np.abs(ends - [medians[0], medians[-1]]).max() < max(step / 2, scatter)
         has_step = abs(line[0] - step) <= _DRIFT * step + scatter / self.count
         return farthest if is_level and are_ends_level and has_step and scatter < size * step else None

@@ -57,7 +57,9 @@ def _align_arrays(operands: Sequence[Operand]) -> list[Aligned] | None:
     if any(format_of(operand.source).read_array is None for operand in operands):
         return None
     first, second = (operand.main_array() for operand in operands)
-    may_be_signals = all(holds_signal(operand.source) and len(operand.main_array().shape) <= 2 for operand in operands)
+    may_be_signals = all(holds_signal(operand.source) for operand in operands) and all(
+        len(array.shape) <= 2 and not array.other_content for array in (first, second)
+    )
     has_named_columns = any(
         format_of(operand.source).members_are_columns and operand.main_array().time_axis is not None
         for operand in operands

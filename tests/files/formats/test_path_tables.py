@@ -22,6 +22,7 @@ def paths_in(header, order="dfri", rows=3, dims=1):
     [
         ("delay (us),Doppler [kHz],re,im", "dfri"),
         ("tau,nu,real,imag\nµs,kHz,-,-", "dfri"),
+        ("delay (us),doppler (kHz),re,im\n-,-,-,-", "dfri"),
         ("delay_us,doppler_khz,h_im,h_re", "dfir"),
         ("pathDelayUs,DopplerShift_kHz,Q,I", "dfir"),
         ("Delay..us.,Doppler..kHz.,Im(h),Re(h)", "dfir"),

@@ -262,3 +262,4 @@ def test_our_own_tables_are_no_signals(gabor, command):
     assert gabor.json("info a.csv")["kind"] == "array"
     Path("b.csv").write_bytes(Path("a.csv").read_bytes())
     gabor("compare a.csv b.csv")("dgt a.csv --time-column none -o c.h5")
+    gabor(f"{command} stereo.wav -M 256 -o b.csv")("compare a.csv b.csv", status=3)

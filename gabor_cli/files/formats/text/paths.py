@@ -56,7 +56,7 @@ def _words(text: str) -> list[str]:
 
 def _understand(column: Column) -> _Heading:
     name, unit = split_unit(column.name)
-    unit = column.unit or unit
+    unit = column.unit.strip("-") or unit or column.unit  # a dash in the row of units yields to the heading
     words = _words(name)
     if not unit:
         unit = next((word for word in words[1:] if is_time_or_rate(word) and word.lower() not in ("h", "d")), "")

@@ -148,10 +148,10 @@ _signalling = bundle(
     gabor channel-matrix --profile TDL-C --delay-spread 300ns --doppler 500 \\
         --carrier-spacing 15kHz --density 1.07 --pulse cp-ofdm --esn0 30dB -o h.h5 --json
     gabor channel-matrix --path 0,0,1 --path 2us,300Hz,0.4j --carriers 8 --symbols 4 --dense -o h.h5
-    gabor channel-matrix --profile EVA --oqam --carrier-spacing 15kHz --carriers 12 --timing auto -o h.h5
+    gabor channel-matrix --profile EVA --oqam --carrier-spacing 15kHz --carriers 12 --timing auto
     """,
 )
-@output(what="The matrix")
+@output(required=False, what="The matrix")
 @channel_options("Of a preset or profile.")
 @_signalling
 @click.option("--esn0", type=LEVEL, metavar="DB", help="Es/N0 at the antenna, for the expected SINR.")
@@ -166,7 +166,7 @@ _signalling = bundle(
 @click.option("--dense", is_flag=True, help="Store every entry, as an NPY output always does.")
 @options.as_json
 def channel_matrix(
-    destination: Destination,
+    destination: Destination | None,
     multipath: ChannelChoice,
     axes: list[Signalling],
     esn0: float | None,

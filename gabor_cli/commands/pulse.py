@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 
 @command("""
-    gabor pulse --profile TDL-C --delay-spread 1us --doppler 800 --carrier-spacing 15kHz --span 2 -o p.h5
+    gabor pulse --profile TDL-C --delay-spread 1us --doppler 800 \\
+        --carrier-spacing 15kHz --span 3 --esn0 40 -o p.h5
     gabor channel-matrix --profile TDL-C --delay-spread 1us --doppler 800 \\
-        --pulse p.h5 --esn0 30 --carriers 12 -o h.h5
+        --pulse p.h5 --esn0 40 --carriers 12 -o h.h5
 """)
-@output(what="The two pulses")
+@output(required=False, what="The two pulses")
 @channel_options("Of the random starts.")
 @click.option("--carrier-spacing", type=HERTZ, metavar="HZ", help="F.  [default: the best one, by a search]")
 @click.option("--symbol-period", type=SECONDS, metavar="S", help="T, in place of F or of the density.")
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 @click.option("--span", type=Real(1, 64), default=6, show_default=True, metavar="SYMBOLS", help="Each pulse's length.")
 @options.as_json
 def pulse(
-    destination: Destination,
+    destination: Destination | None,
     multipath: ChannelChoice,
     carrier_spacing: float | None,
     symbol_period: float | None,

@@ -21,7 +21,7 @@ from gabor_cli.files.formats.table import WINDOW_FORMATS
     gabor dgt sound.wav -w t.h5 -o c.h5
     gabor tight gauss -a 48 -M 96 --stagger 1/2 -o t.h5
     gabor tight sech -a 18 -M 24 -L 432 --method newton -o t.h5
-    gabor tight gauss:center=half --system wilson -M 256 -o t.h5
+    gabor tight gauss --system mdct -M 256 -o t.h5
     gabor tight gauss -a 18 -M 24 -L 432 --method iterative --history steps.csv -o t.h5
     gabor tight gauss --time-step 0.5 --frequency-step 1 --times -4:4:0.05 -o iota.h5
 """)
@@ -44,7 +44,7 @@ def tight(
 ) -> None:
     """The nearest window that is its own dual: S^(−1/2)g.
 
-    Its frame bounds are A = B = 1; with --system wilson or --riesz its atoms are orthonormal.
+    Its frame bounds are A = B = 1; with --system wilson, mdct or --riesz its atoms are orthonormal.
     Without -L the result holds for signals of any length, and is cut where it has decayed to
     rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
     relative error of a reconstruction, rounding included.

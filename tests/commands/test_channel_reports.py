@@ -145,3 +145,23 @@ def test_a_preset_is_flat_in_its_middle_and_falls_exponentially_to_epsilon(gabor
     expected = 10 ** np.add.outer(in_doppler, in_delay)
     inside = np.abs(read("h.h5", "delay")) < 2e-6
     assert envelope[:, inside] / envelope.max() == pytest.approx(expected[:, inside])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "channel-matrix --profile EVA --carriers 3 --symbols 2",
+        "pulse --path 0,0.1,1 --path 0.2,0,0.5 --carrier-spacing 1 --density 2 --span 1 --esn0 3",
+    ],
+)
+def test_the_report_needs_no_output(gabor, tmp_path, line):
+    before = set(tmp_path.iterdir())
+    report = gabor.json(line)
+    assert set(tmp_path.iterdir()) == before
+    assert report == gabor.json(f"{line} -o out.h5")
+
+
+def test_kept_delays_give_the_same_link_to_a_receiver_that_waits(gabor):
+    line = "channel-matrix --preset ofdm --delay-knots 10us,11us,12us,13us --carriers 3 --symbols 2"
+    kept = gabor.json(f"{line} --keep-delays --timing 11.5us")
+    assert kept["expected_sir_db"] == pytest.approx(gabor.json(line)["expected_sir_db"], abs=1e-6)

@@ -89,3 +89,10 @@ def test_compare_lists_what_differs(gabor):
     assert gabor.json("compare zero.npy one.npy", status=3)["relative_error"] is None
     np.save("nan.npy", np.r_[np.ones(8), np.nan])
     gabor.fails("compare one.npy nan.npy", "NaN")
+
+
+@pytest.mark.parametrize("line", ["info {}", "plot {} -o p.png", "zak {} -o z.h5"])
+@pytest.mark.parametrize("name", ["gauss", "kaiser:64,beta=8.5"])
+def test_a_windows_name_in_place_of_a_file_points_to_gabor_window(gabor, line, name):
+    gabor.fails(line.format(name), f"gabor window {name} -o window.h5")
+    gabor(f"window {name} -o window.h5")

@@ -121,3 +121,11 @@ def test_what_the_codec_convention_refuses(gabor):
     gabor.fails("mdct sound.wav --convention codec --symmetry whole -o m.h5", "half-point", status=2)
     gabor.fails("mdct sound.wav -M 16 -w gauss -L 48032 --convention codec -o m.h5", "multiple of 64")
     gabor("mdct sound.wav -o m.h5").fails("mdct --inverse m.h5 --convention codec -o b.wav", "from the file", status=2)
+
+
+def test_a_tight_window_for_the_mdct_is_centred_as_the_mdct_centres_its_own(gabor):
+    gabor("tight gauss --system mdct -M 16 -o t.h5")
+    gabor("mdct sound.wav -M 16 -w t.h5 -o from-file.h5")("mdct sound.wav -M 16 -w gauss --tight -o named.h5")
+    gabor("compare from-file.h5 named.h5 --tolerance 1e-12")
+    assert gabor.json("framebounds sine --system mdct -M 16")["verdict"] == "orthogonal basis"
+    gabor.fails("framebounds sine --system mdct -M 16 -a 8", "--system mdct", status=2)

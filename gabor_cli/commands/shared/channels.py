@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from gabor_cli.jobs.channels.channel import ChannelChoice
 
 _OWN_OPTIONS = {
-    "preset": ("model", "envelope", "delay_knots", "doppler"),
+    "preset": ("model", "envelope", "delay_knots", "keep_delays", "doppler"),
     "profile": ("delay_spread", "doppler"),
     "paths": (),
     "single_paths": (),
@@ -50,7 +50,9 @@ def _channel(**values: Any) -> "ChannelChoice":
 
     own = _OWN_OPTIONS[exactly_one(*_OWN_OPTIONS)]
     refuse([name for names in _OWN_OPTIONS.values() for name in names if name not in own], "to this kind of channel")
-    return ChannelChoice(**values)
+    channel = ChannelChoice(**values)
+    channel.warn_of_moved_delays()
+    return channel
 
 
 def channel_options(seed_help: str) -> Decorator:
@@ -89,6 +91,7 @@ def channel_options(seed_help: str) -> Decorator:
             metavar="T0,T1,T2,T3",
             help="Where that envelope starts, levels, falls and ends.",
         ),
+        click.option("--keep-delays", is_flag=True, help="Keep a preset's delays as stated, not centred on 0."),
         click.option(
             "--doppler",
             type=Real(0, unit="Hz"),

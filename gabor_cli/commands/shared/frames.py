@@ -53,11 +53,13 @@ class SystemOptions:
         from gabor_cli.jobs.frames.problem import Problem
         from gabor_cli.jobs.window_choice import common_rate
 
-        if self.system == "wilson":
-            refuse(["hop", "riesz"], "to --system wilson, whose hop is its number of bands")
+        if self.system != "gabor":
+            refuse(["hop", "riesz"], f"to --system {self.system}, whose hop is its number of bands")
         choices = self.choose(self.windows)
         rate = common_rate(choices, self.rate)
         hop, bins, length = (samples_of(size, rate) for size in (self.hop, self.bins, self.length))
+        if self.system == "mdct":  # it has the bounds and duals of a Wilson basis, and another default symmetry
+            return Problem(choices, hop, bins, length, "wilson", self.riesz, rate, self.stagger, "half")
         return Problem(choices, hop, bins, length, self.system, self.riesz, rate, self.stagger)
 
     def line_problem(self) -> LineProblem:
@@ -93,7 +95,7 @@ system_options = bundle(
     options.lattice,
     options.stagger,
     options.length("Answer for C^L.  [default: for signals of any length]"),
-    choice("--system", of=("gabor", "wilson"), default="gabor", help="wilson serves mdct too; -M then counts bands."),
+    choice("--system", of=("gabor", "wilson", "mdct"), default="gabor", help="For wilson and mdct, -M counts bands."),
     click.option("--riesz", is_flag=True, help="Treat an undersampled system (a > M) as a Riesz sequence."),
     click.option("--time-step", type=SECONDS, metavar="α", help="On the real line: the lattice's step in time."),
     click.option("--frequency-step", type=HERTZ, metavar="β", help="On the real line: its step in frequency."),

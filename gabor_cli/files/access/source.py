@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from dataclasses import field, replace
 from typing import IO, Any, TypeVar
 
+from gabor_cli.engine.windows.spec import CATALOGUE, name_in
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.pipe import Lookahead, Pipe
 from gabor_cli.records import record
@@ -119,6 +120,10 @@ def _open_file(name: str, path: str, resources: ExitStack) -> IO[bytes]:
     except IsADirectoryError:
         raise GaborError(f"{name} is a directory; name the files in it") from None
     except OSError as error:
+        if isinstance(error, FileNotFoundError) and name_in(name) in CATALOGUE:
+            raise GaborError(
+                f"{name} is a window's name, and a file is needed here; make one with gabor window {name} -o window.h5"
+            ) from None
         raise GaborError(f"cannot read {name}: {error.strerror}; check the name and its permissions") from None
 
 

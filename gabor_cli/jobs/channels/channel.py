@@ -11,6 +11,7 @@ from gabor_cli.engine.channel.paths import SPREADING_STEPS, Paths, Spreading, Sy
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.channels import read_paths, read_spreading
 from gabor_cli.records import record
+from gabor_cli.system import feedback
 
 DEFAULT_EPSILON = 1e-6
 _DEFAULT_DOPPLER = 100.0
@@ -28,6 +29,7 @@ class ChannelChoice:
     model: str = "normal"
     envelope: str = "exponential"
     delay_knots: tuple[float, ...] | None = None
+    keep_delays: bool = False
     doppler: float | None = None
     delay_spread: float | None = None
     doppler_step: float | None = None
@@ -81,7 +83,16 @@ class ChannelChoice:
             knots = (first, first, last, last)
         if self.doppler == 0:
             raise UsageError("a preset needs a Doppler spread; for a static channel use --profile or --path")
-        return replace(preset, knots=knots, doppler_width=2 * self.doppler if self.doppler else preset.doppler_width)
+        doppler_width = 2 * self.doppler if self.doppler else preset.doppler_width
+        return replace(preset, knots=knots, doppler_width=doppler_width, centred=not self.keep_delays)
+
+    def warn_of_moved_delays(self) -> None:
+        if self.settings and self.delay_knots and self.earliest() != self.delay_knots[0]:
+            first, *_, last = self.settings.delay_knots
+            feedback.warn(
+                f"a preset's delays are centred on 0, so --delay-knots runs from {first:.4g} to {last:.4g} s, and part "
+                "of a signal arrives before it was sent; --keep-delays keeps them as stated"
+            )
 
     @cached_property
     def _fixed(self) -> tuple[Paths, Spreading | None]:

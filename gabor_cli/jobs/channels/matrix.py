@@ -222,7 +222,7 @@ class MatrixJob(Job):
         return MatrixContents(matrix, axes, waveforms), report
 
     def run(self, task: Task) -> dict[str, Any]:
-        dense = self.dense or task.destination.chosen_format(self.formats) == "npy"
+        dense = self.dense or (task.output is not None and task.output.chosen_format(self.formats) == "npy")
         contents, report = self._univariate(dense) if len(self.axes) == 1 else self._multivariate(dense)
         waveforms = contents.waveforms
         received = real_parts(contents.matrix) if waveforms[0].oqam else contents.matrix
@@ -230,6 +230,7 @@ class MatrixJob(Job):
         figures = measure(received, shape)
         report["receiver_energy"] = prod(waveform.receiver.energy() for waveform in waveforms)
         report |= _matrix_figures(contents.matrix, figures, self.epsilon)
-        attrs = {key: value for key, value in report.items() if key != "axes"} | {"seed": self.channel.seed}
-        write_result(task.destination, matrix_result(contents, dense, attrs, figures))
+        if task.output:
+            attrs = {key: value for key, value in report.items() if key != "axes"} | {"seed": self.channel.seed}
+            write_result(task.output, matrix_result(contents, dense, attrs, figures))
         return report | _tables(contents.frequencies(), figures, self.most_rows)

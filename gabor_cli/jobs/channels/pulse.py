@@ -136,5 +136,6 @@ class PulseJob(Job):
         report |= {"esn0_db": self.esn0, "floor_sir_db": floor_db(waveform), "channel": self.channel.name}
         report |= {"symbol_period": grid.period, "carrier_spacing": grid.spacing, "density": grid.density}
         report |= {"span": self.span, "timing": timing, "seed": self.channel.seed}
-        write_result(task.destination, design_result(waveform, report))
+        if task.output:
+            write_result(task.output, design_result(waveform, report))
         return report | {"comparison": [own, *usual]}

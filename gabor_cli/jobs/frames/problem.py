@@ -6,7 +6,7 @@ from typing import Any
 from gabor_cli.engine.lattices.lattice import check_length
 from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
 from gabor_cli.engine.lattices.system import System
-from gabor_cli.engine.windows.window import Window
+from gabor_cli.engine.windows.window import Symmetry, Window
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.jobs.window_choice import (
     WindowChoice,
@@ -31,11 +31,12 @@ class Problem:
     riesz: bool = False
     rate: float | None = None
     stagger: Stagger = NO_STAGGER
+    symmetry: Symmetry = "whole"  # of a basis, if its window does not say
 
     def __post_init__(self) -> None:
         hop, bins = self.lattice
         if self.riesz or self.system == "wilson":
-            flag = "--riesz" if self.riesz else "--system wilson"
+            flag = "--riesz" if self.riesz else "a Wilson or MDCT basis"
             if self.count > 1:
                 raise UsageError(f"{flag} takes one window, and there are {self.count}; name one")
             if self.stagger:
@@ -81,7 +82,7 @@ class Problem:
             )
         hop, bins = self.lattice
         if self.system == "wilson":
-            symmetry = self.choices[0].own_symmetry("whole", self.length)
+            symmetry = self.choices[0].own_symmetry(self.symmetry, self.length)
             return [choices[0].build_symmetric(wilson_setting(bins, self.length, symmetry))]
         return [choice.build(gabor_setting(hop, bins, self.length, self.stagger)) for choice in choices]
 

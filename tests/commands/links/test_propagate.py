@@ -140,3 +140,15 @@ def test_a_sample_depends_on_neither_the_length_nor_the_threads(gabor):
 )
 def test_bad_requests(gabor, flags, phrase, status):
     gabor.fails(f"propagate {flags} -o y.npy", phrase, status=status)
+
+
+@pytest.mark.parametrize(("flag", "first", "last"), [("", -1.5, 1.5), ("--keep-delays", 10, 13)])
+def test_a_presets_delays_are_centred_with_a_warning_or_kept(gabor, flag, first, last):
+    np.save("impulse.npy", np.eye(1, 1000, 300, complex)[0])
+    line = "propagate impulse.npy --rate 20MHz --preset ofdm -o y.npy"
+    warning = gabor(f"{line} --delay-knots 10us,11us,12us,13us {flag}").err
+    assert ("--keep-delays" in warning) == (not flag)
+    energies = np.abs(np.load("y.npy")) ** 2
+    microseconds = (np.arange(1000) - 300) / 20
+    assert energies[(first < microseconds) & (microseconds < last)].sum() > 0.99 * energies.sum()
+    assert gabor(f"{line} --delay-knots=-2us,-1us,0,2us {flag}").err == ""

@@ -27,6 +27,7 @@ class Preset:
     carriers: int
     symbols: int
     wideband: bool = False
+    centred: bool = True
 
     @property
     def delay_width(self) -> float:
@@ -34,8 +35,8 @@ class Preset:
 
     @property
     def delay_knots(self) -> Array:
-        """The knots, centred on a delay of 0."""
-        return np.asarray(np.array(self.knots) - (self.knots[0] + self.knots[3]) / 2)
+        """The knots in seconds. If they are `centred`, as in the paper, their middle is moved to a delay of 0."""
+        return np.asarray(np.array(self.knots) - ((self.knots[0] + self.knots[3]) / 2 if self.centred else 0))
 
     @property
     def doppler_knots(self) -> Array:

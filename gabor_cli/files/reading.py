@@ -140,7 +140,7 @@ def _whole_signal(source: Source, reading: Reading) -> Signal:
     found = signal_format(source, reading)
     if not found.read_table:
         reading.warn_of_unused(["skip_rows", "separator", "decimal"], f"{source.name} is no table of text")
-    if not found.members:
+    if found.read_signal or not found.members:
         reading.warn_of_unused(["time_column", "interpolate"], f"{source.name} holds no times")
     if found.read_signal is None:
         array = found.read_table(source, reading) if found.read_table else open_array(source, "a signal")

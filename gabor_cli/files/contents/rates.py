@@ -137,12 +137,10 @@ def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | 
     for scope in scopes:
         rates = _rates_in(scope, owner, given)
         nearest = nearest or rates
-        if (
-            given
-            and (misses := sorted((abs(rate / given - 1), rate) for rate in rates.values()))
-            and misses[0][0] < 1e-3
-        ):
-            return misses[0][1]
+        if given and rates:
+            _, closest = min((abs(rate - given), rate) for rate in rates.values())
+            if abs(closest / given - 1) < 1e-3:
+                return closest
         if nearest and not given:
             break
     if not nearest:

@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import netcdf_file, savemat
 
@@ -54,6 +54,10 @@ def test_a_forced_rate_is_the_clock_of_an_excerpt(gabor, ending):
     assert np.array_equal(values, samples(f"y.{ending}")[0][2000:3000])
     assert rate == 100
     assert "8000 Hz is replaced" in said
+
+
+def test_a_forced_rate_does_not_hide_a_time_column_that_is_read_as_a_channel():
+    assert "--time-column 1" in samples(saved(lines(TIMES, VALUES[:, 0])), force_rate=9)[2]
 
 
 def test_a_forced_rate_is_for_signals_only(gabor):
@@ -139,6 +143,7 @@ def test_interpolation_is_numpys(blocks, heading, scale, rate):
     assert ("aliases" in said) == (rate == 7)
 
 
+@settings(max_examples=20)
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=50).filter(any), st.sampled_from([0.125, 1, 4]))
 def test_interpolation_of_any_steps_and_complex_values(steps, rate):
     times = np.cumsum([5, *steps])

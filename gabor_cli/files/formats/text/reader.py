@@ -159,7 +159,13 @@ class TextTable:
         return even[0][0] if even else min(self._times, key=lambda times: abs(times.last - times.first))
 
     def _row_times(self) -> RowTimes | None:
-        clock = self._choice.clock
+        """The time column, if there is one. Warns of a channel that may be one."""
+        clock, first = self._choice.clock, self._choice.channels[0]
+        if not self._source.member and not self._reading.time_column and is_unnamed_ramp(self._layout, self._choice):
+            feedback.warn(
+                f"{self._source.name}: {first.label} keeps rising, and is read as a channel; if it is the time, give "
+                f"--time-column {first.index + 1}, and if not, --time-column none"
+            )
         if clock is None:
             return None
         times = self._likeliest_times(clock)
@@ -170,18 +176,13 @@ class TextTable:
         return RowTimes(times, name, clock.label, "line", clock.unit, clock.seconds, start)
 
     def _stated_rate(self, given: float | None) -> float | None:
-        """The rate in Hz that the titles state. Tells of a step or a time column that is there and is not used."""
+        """The rate in Hz that the titles state. Tells of a step that LabVIEW states, which is not used."""
         name, layout = self._source.name, self._layout
         stated = stated_rate([layout.facts], name, given)
         first = self._choice.channels[0]
         has_rate = stated or given or self._choice.clock
         if not has_rate and (advice := labview_advice(layout.titles, layout.dialect, first.index)):
             feedback.note(f"{name} has no rate; {advice}")
-        if not self._source.member and not self._reading.time_column and is_unnamed_ramp(layout, self._choice):
-            feedback.warn(
-                f"{name}: {first.label} keeps rising, and is read as a channel; if it is the time, give "
-                f"--time-column {first.index + 1}, and if not, --time-column none"
-            )
         return stated
 
     def _channel_names(self) -> tuple[str, ...]:

@@ -202,6 +202,7 @@ class TimeColumn:
         has_step = abs(line[0] - step) <= _DRIFT * step + scatter / self.count
         return farthest if is_level and are_ends_level and has_step and scatter < size * step else None
 
+    @np.errstate(all="ignore")
     def rate(self, step: float, uncertainty: float, seconds: float) -> float:
         """The rate in Hz, for times in units of `seconds`. A rate that gives them to the last bit is found exactly."""
         rate = roundest_rate(step * seconds, uncertainty + _DOUBLE)

@@ -18,9 +18,12 @@ from gabor_cli.commands.shared.values import DECIBELS, Count, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.naming import is_template
 from gabor_cli.files.formats.table import PICTURE_FORMATS
+from gabor_cli.plots.colours import COLORMAPS
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
+
+_LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
 
 
 @command("""
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
     gabor plot sound.wav -a 32 -M 512 --time 0.5:1.5 --frequency :3000 -o detail.svg
     gabor plot sound.wav --reassign -o sharp.png
     gabor plot *.wav --log-frequency --top 0 -o '{stem}.png'
+    gabor plot sound.wav --bare --colormap gray --width 256 --height 128 -o thumbnail.png
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
 @output(PICTURE_FORMATS, what="The picture")
@@ -50,11 +54,13 @@ if TYPE_CHECKING:
 @click.option("--reassign", is_flag=True, help="Sharpen a signal's spectrogram, as gabor reassign does, to the pixel.")
 @choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
-@click.option("--title", metavar="TEXT", help="[default: the file's name]")
-@click.option(
-    "--width", type=Count(400, 8000), default=1200, show_default=True, metavar="PIXELS", help="Of the picture."
+@choice(
+    "--colormap", of=COLORMAPS, metavar="NAME", help=f"{', '.join(COLORMAPS)}.  [default: magma; twilight for phases]"
 )
-@click.option("--height", type=Count(300, 8000), metavar="PIXELS", help="[default: to suit the figure]")
+@click.option("--bare", is_flag=True, help="Write a PNG of the plane alone, with no axes. It needs no extra.")
+@click.option("--title", metavar="TEXT", help="[default: the file's name]")
+@click.option("--width", type=Count(1, 8000), default=1200, show_default=True, metavar="PIXELS", help="Of the picture.")
+@click.option("--height", type=Count(1, 8000), metavar="PIXELS", help="[default: to suit the figure]")
 @options.as_window
 @analyzer_options(options.boundary("zero"), without=["time", "channel"])
 @inputs.batch("FILE")
@@ -69,6 +75,8 @@ def plot(
     reassign: bool,
     show: str,
     channel: int | None,
+    colormap: str | None,
+    bare: bool,
     title: str | None,
     width: int,
     height: int | None,
@@ -87,10 +95,18 @@ def plot(
     from gabor_cli.jobs.job import run_job
     from gabor_cli.plots.chart import View
 
+    if bare:
+        refuse(["title"], "to --bare, which has no text")
+    elif width < _LEAST_WIDTH or (height or _LEAST_HEIGHT) < _LEAST_HEIGHT:
+        raise click.UsageError(
+            f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
+        )
     analyzer = analysis.analyzer()
     view = View(
         width=width,
         height=height,
+        bare=bare,
+        colormap=colormap,
         time=time,
         frequency=frequency,
         range_db=range_db,
@@ -104,6 +120,7 @@ def plot(
         chosen=chosen(
             ["time", "frequency", "range_db", "top_db", "log_frequency", "reassign", "show", "channel", "rate"]
         )
+        + chosen(["bare", "colormap"])
         + analyzer.chosen,
     )
     job = PlotJob(analyzer, view, title, as_window)

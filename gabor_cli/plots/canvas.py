@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.plots.chart import pixels_per_inch
 from gabor_cli.records import record
 
 COLOURS = "magma"
@@ -27,11 +28,6 @@ _NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"Creation
 _DRAWING = threading.Lock()  # matplotlib's settings are global, and a batch runs on threads
 
 Drawing = Callable[[Figure], None]
-
-
-def pixels_per_inch(width: int) -> float:
-    """Text and margins grow with the picture, down to a size that can still be read."""
-    return max(width / 12, 60)
 
 
 def literal(text: str) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
+from gabor_cli.plots.curves import Curves
+from gabor_cli.plots.planes import Planes
 from gabor_cli.records import record
 
 if TYPE_CHECKING:
@@ -16,6 +18,12 @@ if TYPE_CHECKING:
 
 RANGE_FLAGS = ("--time", "--frequency", "--range")
 LEVEL_FLAGS = ("--top", "--log-frequency")
+PLANE_FLAGS = ("--bare", "--colormap")
+
+
+def pixels_per_inch(width: int) -> float:
+    """Text and margins grow with the picture, down to a size that can still be read."""
+    return max(width / 12, 60)
 
 
 @record
@@ -24,6 +32,8 @@ class View:
 
     width: int = 1200
     height: int | None = None
+    bare: bool = False  # whether the planes have all of the width and the height, with none left for axes
+    colormap: str | None = None
     time: Span | None = None
     frequency: Span | None = None
     range_db: float | None = None
@@ -35,6 +45,18 @@ class View:
     rate: float | None = None
     window_origin: str = "auto"
     chosen: tuple[str, ...] = ()
+
+    def page_height(self, panels: int) -> int:
+        """The height in pixels of a picture of so many planes."""
+        return self.height or max(self.width * (2 + panels) // 6, panels)
+
+    def cells(self, panels: int) -> tuple[int, int]:
+        """How many columns and rows each of so many planes can show without dropping any."""
+        height = self.page_height(panels)
+        if self.bare:
+            return self.width, max(height // panels, 1)
+        inch = pixels_per_inch(self.width)
+        return int(self.width - 2.6 * inch), max(int((height - 0.9 * inch) / panels - 0.45 * inch), 8)
 
     def in_offsets(self, origin: Origin) -> "View":
         """The view with its frequencies counted from the centre, however they were typed."""
@@ -56,8 +78,13 @@ class Subject:
 
 @record
 class Picture:
+    """A figure that only matplotlib can draw."""
+
     draw: Callable[["Figure"], None]
     aspect: float  # the height that suits it, over the width
+
+
+Content = Planes | Curves | Picture
 
 
 @record
@@ -65,6 +92,6 @@ class Chart:
     """One kind of figure. `prepare` reads all that it needs, so that drawing touches no file."""
 
     name: str
-    prepare: Callable[[Subject, View], Picture]
+    prepare: Callable[[Subject, View], Content]
     heeds: tuple[str, ...] | None = ()  # flags; None for all
     overlays: bool = False  # whether it takes several files

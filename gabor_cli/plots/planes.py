@@ -1,80 +1,51 @@
-"""Time-frequency planes."""
+"""Time-frequency planes as numbers, ready for any way of drawing them."""
 
 from collections.abc import Sequence
-from math import log10
+from math import pi
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.figure import Figure
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.plots.canvas import COLOURS, level_db, literal, pixels_per_inch
-from gabor_cli.plots.frequency_axis import FrequencyAxis
+from gabor_cli.plots.axes import Axis
+from gabor_cli.plots.colours import palette
 from gabor_cli.records import record
-
-_PHASE_TICKS = {-np.pi: "−π", -np.pi / 2: "−π/2", 0.0: "0", np.pi / 2: "π/2", np.pi: "π"}
 
 
 @record
 class Planes:
-    """`cells` has shape (panels, x, y): magnitudes, with phases as the imaginary part if they are to be shown."""
+    """Panels on shared axes and one scale. Their cells divide each axis evenly, and are no more than were asked for."""
 
-    cells: Array
-    names: Sequence[str]
-    extent: tuple[float, float, float, float]
-    x_label: str
-    y_label: str
-    frequency_axis: FrequencyAxis | None = None
-    in_dbfs: bool = False  # whether the magnitudes are amplitudes of sines
+    levels: Array  # (panels, rows, columns) in dB, from the lower left; −inf where there is nothing
+    names: Sequence[str]  # of each panel, and perhaps empty
+    x: Axis
+    y: Axis
+    scale: Axis  # the levels that the colours span
+    colormap: str
+    phases: Array | None = None  # in radians, if the colours are to show them
+
+    @property
+    def colour_axis(self) -> Axis:
+        """What the colours stand for."""
+        return self.scale if self.phases is None else Axis("phase", "rad", -pi, pi)
+
+    @property
+    def values(self) -> Array:
+        """Each cell on the `colour_axis`. A phase is NaN where its level lies below the scale."""
+        if self.phases is None:
+            return np.maximum(self.levels, self.scale.low)
+        return np.where(self.levels < self.scale.low, np.nan, self.phases)
+
+    def pixels(self, panel: int, width: int, height: int) -> Array:
+        """A panel in colour, shape (height, width, 3) in bytes, from the top left. Blank cells are white."""
+        axis = self.colour_axis
+        fractions = (self.values[panel] - axis.low) / (axis.high - axis.low)
+        shades = np.nan_to_num(np.rint(255 * fractions.clip(0, 1)), nan=256).astype(np.uint16)
+        colours = np.vstack([palette(self.colormap), np.full(3, 255, np.uint8)])
+        return colours.take(stretched(shades, width, height)[::-1], axis=0)
 
 
-def cells_for(width: int, height: int, panels: int) -> tuple[int, int]:
-    """How many cells a panel can show without dropping any: fewer than its pixels."""
-    inch = pixels_per_inch(width)
-    return int(width - 2.6 * inch), max(int((height - 0.9 * inch) / panels - 0.45 * inch), 8)
-
-
-def _show(axes: Axes, values: Array, colours: str, planes: Planes) -> ScalarMappable:
-    left, right, bottom, top = planes.extent
-    if planes.frequency_axis and planes.frequency_axis.logarithmic:
-        axes.set_yscale("log")
-        edges = np.linspace(left, right, len(values) + 1), np.geomspace(bottom, top, values.shape[1] + 1)
-        return axes.pcolormesh(*edges, values.T, cmap=colours, rasterized=True)
-    return axes.imshow(values.T, colours, aspect="auto", interpolation="nearest", origin="lower", extent=planes.extent)
-
-
-def draw_planes(figure: Figure, planes: Planes, range_db: float, top_db: float | None = None) -> None:
-    """One panel above another, with one colour bar. A phase is left blank where its magnitude is out of range."""
-    panels = figure.subplots(len(planes.cells), squeeze=False, sharex=True)[:, 0]
-    shows_phase = planes.cells.dtype.kind == "c"
-    peak = 10 ** (top_db / 20) if top_db is not None else float(planes.cells.real.max()) or 1.0
-    top = round(20 * log10(peak), 10) if planes.in_dbfs else 0.0
-    levels = level_db(planes.cells.real, range_db, peak) + top
-    for axes, level, cells, name in zip(panels, levels, planes.cells, planes.names, strict=True):
-        if shows_phase:
-            image = _show(axes, np.where(level < top - range_db, np.nan, cells.imag), "twilight", planes)
-            image.set_clim(-np.pi, np.pi)
-        else:
-            image = _show(axes, level, COLOURS, planes)
-            image.set_clim(top - range_db, top)
-        axes.set(ylabel=planes.y_label)
-        axes.set_title("").set(**literal(name))
-        # A frame, or clipping at its edge, would hide the outermost cells.
-        axes.spines[:].set_visible(False)
-        axes.use_sticky_edges = False
-        axes.margins(0.004, 0.004)
-        if planes.frequency_axis:
-            axes.autoscale_view()
-            planes.frequency_axis.add_ticks(axes.yaxis)
-            axes.ticklabel_format(axis="x", useOffset=False)
-    panels[-1].set_xlabel(planes.x_label)
-    is_exceeded = not shows_phase and levels.max() > top + 0.01
-    bar = figure.colorbar(
-        image, ax=panels, pad=0.015, fraction=0.03, aspect=30, extend="max" if is_exceeded else "neither"
-    )
-    if shows_phase:
-        bar.set_ticks(list(_PHASE_TICKS), labels=list(_PHASE_TICKS.values()))
-        bar.set_label("phase (rad)")
-    else:
-        bar.set_label("level (dBFS)" if planes.in_dbfs else f"magnitude (dB relative to {peak:.3g})")
+def stretched(cells: Array, width: int, height: int) -> Array:
+    """Cells (rows, columns) as pixels (height, width). Each pixel takes the cell under its centre."""
+    for axis, size in enumerate((height, width)):
+        cells = cells.take((2 * np.arange(size) + 1) * cells.shape[axis] // (2 * size), axis)
+    return cells

@@ -13,23 +13,30 @@ from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import longest
 from gabor_cli.files.kinds.measurements.reassigned import read_reassigned
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
-from gabor_cli.plots.chart import LEVEL_FLAGS, RANGE_FLAGS, Chart, Picture, Subject, View
-from gabor_cli.plots.plane_sources import MOST_COMPUTED_CELLS, grid_with_hop, picture_of, shown_cells, shown_samples
+from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
+from gabor_cli.plots.plane_sources import (
+    MOST_COMPUTED_CELLS,
+    coefficient_planes,
+    grid_with_hop,
+    shown_cells,
+    shown_samples,
+)
+from gabor_cli.plots.planes import Planes
 
 # More bins cost time, so a narrow or logarithmic band gets no more than these.
 _MOST_BINS = 1 << 16
 
 
-def _picture(energy: Coefficients, view: View, name: str) -> Picture:
+def _planes(energy: Coefficients, view: View, name: str) -> Planes:
     assert isinstance(energy.transform, GaborTransform)
     factors = amplitude_factors(energy.transform, not energy.origin.signal_is_complex)
-    return picture_of(energy.with_stream(magnitudes_of(energy.stream, "power", name)), view, factors)
+    return coefficient_planes(energy.with_stream(magnitudes_of(energy.stream, "power", name)), view, factors)
 
 
-def _of_file(subject: Subject, view: View) -> Picture:
+def _of_file(subject: Subject, view: View) -> Planes:
     source = subject.sources[0]
     energy = read_reassigned(source).with_rate(view.rate, source.name)
-    return _picture(energy, view.in_offsets(energy.origin), source.name)
+    return _planes(energy, view.in_offsets(energy.origin), source.name)
 
 
 def _bins_for_rows(stored: Coefficients, view: View, rows: int) -> float:
@@ -57,7 +64,7 @@ def _finer_grid(stored: Coefficients, view: View) -> Grid:
     return replace(grid, bins=bins)
 
 
-def _of_signal(subject: Subject, view: View) -> Picture:
+def _of_signal(subject: Subject, view: View) -> Planes:
     """The window is that of the plain picture, and so is the lowest frequency of a logarithmic axis."""
     source = subject.sources[0]
     stored = subject.coefficients_in(source)
@@ -69,8 +76,8 @@ def _of_signal(subject: Subject, view: View) -> Picture:
         view = replace(view, frequency=(sampling.frequency(1 / stored.transform.grid.bins), inf))
     transform = replace(stored.transform, grid=_finer_grid(stored, view))
     energy = Reassignment(stored.signal, transform, "filterbank").energy()  # which computes only the frames shown
-    return _picture(replace(stored, transforms=(transform,), stream=energy), view, source.name)
+    return _planes(replace(stored, transforms=(transform,), stream=energy), view, source.name)
 
 
-FIGURE = Chart("reassigned", _of_file, heeds=(*RANGE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel"))
+FIGURE = Chart("reassigned", _of_file, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel"))
 OF_SIGNAL = Chart("reassigned", _of_signal, heeds=None)

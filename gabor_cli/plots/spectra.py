@@ -1,32 +1,23 @@
 """Spectra, overlaid."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.levels import power_dbfs
-from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.kinds.measurements.spectrum import Spectrum, read_spectrum
-from gabor_cli.plots.canvas import legend
-from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Picture, Subject, View
-from gabor_cli.plots.frequency_axis import FrequencyAxis
-from gabor_cli.records import record
+from gabor_cli.plots.axes import Axis, check_band
+from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Subject, View
+from gabor_cli.plots.curves import Curve, Curves
+from gabor_cli.plots.panels import level_unit
 from gabor_cli.system import feedback
 
 _MOST_CHANNELS = 4
 _DEFAULT_RANGE_DB = 140
-
-
-@record
-class _Curve:
-    label: str
-    places: Array
-    levels: Array
 
 
 def _channels(source: Source, count: int, wanted: int | None) -> range:
@@ -39,11 +30,11 @@ def _channels(source: Source, count: int, wanted: int | None) -> range:
     return range(min(count, _MOST_CHANNELS))
 
 
-def _curves(source: Source, spectrum: Spectrum, axis: FrequencyAxis, view: View, named: bool) -> list[_Curve]:
-    """Captures with different centres lie side by side, and --frequency counts from the first one's."""
-    offsets = spectrum.frequencies + (0 if axis.logarithmic else (spectrum.origin.center_frequency or 0) - axis.centre)
+def _curves(source: Source, spectrum: Spectrum, centre: float, view: View, named: bool) -> list[Curve]:
+    """The levels over the offsets from the first file's `centre`, so that different captures lie side by side."""
+    offsets = spectrum.frequencies + (0 if view.log_frequency else (spectrum.origin.center_frequency or 0) - centre)
     order = np.argsort(offsets)
-    if axis.logarithmic:
+    if view.log_frequency:
         order = order[offsets[order] > 0]
     order = order[within(offsets[order], view.frequency, "bin", spectrum.sampling.frequency_unit)]
     curves = []
@@ -51,34 +42,24 @@ def _curves(source: Source, spectrum: Spectrum, axis: FrequencyAxis, view: View,
         names = spectrum.origin.channel_names
         own = [names[channel]] if names else [f"channel {channel}"] * (len(spectrum.values) > 1)
         label = ", ".join([source.name] * named + own)
-        curves.append(
-            _Curve(
-                label,
-                axis.place(offsets[order]),
-                power_dbfs(spectrum.values[channel, order], spectrum.origin.signal_is_complex),
-            )
-        )
+        levels = power_dbfs(spectrum.values[channel, order], spectrum.origin.signal_is_complex)
+        curves.append(Curve(label, offsets[order], levels.clip(-6000)))
     return curves
 
 
-def _draw(figure: Figure, curves: Sequence[_Curve], axis: FrequencyAxis, unit: str, view: View) -> None:
-    axes = figure.subplots()
-    levels = np.concatenate([curve.levels for curve in curves]).clip(-6000)
+def _level_axis(curves: Sequence[Curve], first: Spectrum, view: View) -> Axis:
+    levels = np.concatenate([curve.y for curve in curves])
     top = levels.max() + 5 if view.top_db is None else view.top_db
     bottom = top - (view.range_db or _DEFAULT_RANGE_DB)
     if view.range_db is None and view.top_db is None:
         bottom = max(bottom, min(levels.min() - 5, top - 20))
-    for curve in curves:
-        axes.plot(curve.places, np.maximum(curve.levels, bottom - 100), linewidth=1, alpha=0.85)
-    axes.set(xlabel=axis.label, ylabel=unit, ylim=(bottom, top), xscale="log" if axis.logarithmic else "linear")
-    axes.margins(x=0)
-    axis.add_ticks(axes.xaxis)
-    axes.grid()
-    if any(curve.label for curve in curves):
-        legend(axes, [curve.label for curve in curves])
+    unit = level_unit(first.origin)
+    if first.scale == "power":
+        return Axis("level", unit, bottom, top)
+    return Axis("density", f"{unit}/{'Hz' if first.sampling.rate else '(cycle/sample)'}", bottom, top)
 
 
-def _prepare(subject: Subject, view: View) -> Picture:
+def _prepare(subject: Subject, view: View) -> Curves:
     spectra = [read_spectrum(source) for source in subject.sources]
     first = spectra[0]
     for source, spectrum in zip(subject.sources, spectra, strict=True):
@@ -89,12 +70,17 @@ def _prepare(subject: Subject, view: View) -> Picture:
             )
     view = view.in_offsets(first.origin)
     is_complex = any(own.origin.signal_is_complex for own in spectra)
-    axis = FrequencyAxis.of(first.sampling, first.origin.center_frequency, is_complex, view)
+    check_band(first.sampling, view.frequency, is_complex, view.log_frequency)
+    centre = first.origin.center_frequency or 0.0
     pairs = zip(subject.sources, spectra, strict=True)
-    curves = [curve for source, own in pairs for curve in _curves(source, own, axis, view, len(spectra) > 1)]
-    per = "Hz" if first.sampling.rate else "(cycle/sample)"
-    unit = "level (dBFS)" if first.scale == "power" else f"density (dBFS/{per})"
-    return Picture(partial(_draw, curves=curves, axis=axis, unit=unit, view=view), 0.5)
+    curves = [curve for source, own in pairs for curve in _curves(source, own, centre, view, len(spectra) > 1)]
+    band = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
+    if band[0] == band[1]:
+        raise GaborError("a curve needs more than one bin; choose a wider --frequency range")
+    x = Axis.of_frequency(first.sampling, band, centre, view.log_frequency)
+    y = _level_axis(curves, first, view)
+    shift = 0.0 if view.log_frequency else centre
+    return Curves([replace(curve, x=curve.x + shift, y=curve.y.clip(y.low - 100)) for curve in curves], x, y)
 
 
 FIGURE = Chart("spectrum", _prepare, heeds=("--frequency", "--range", *LEVEL_FLAGS, "--channel"), overlays=True)

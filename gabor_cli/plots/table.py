@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from gabor_cli.errors import missing_extra
 from gabor_cli.files.kinds.table import COEFFICIENT_KINDS
 from gabor_cli.plots.chart import Chart
 
@@ -24,5 +25,10 @@ FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIE
 def chart_for(kind: str) -> Chart:
     """A kind from a later release gets the figure of a signal, which refuses it by name."""
     module, name = FIGURES.get(kind, FIGURES["signal"]).split(".")
-    chart: Chart = getattr(import_module(f"gabor_cli.plots.{module}"), name)
+    try:
+        chart: Chart = getattr(import_module(f"gabor_cli.plots.{module}"), name)
+    except ModuleNotFoundError as error:
+        if str(error.name).startswith("matplotlib"):
+            raise missing_extra(f"the figure of a '{kind}'", "plot") from None
+        raise
     return chart

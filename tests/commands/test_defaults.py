@@ -82,7 +82,7 @@ def test_a_tuned_frequency_is_absolute(gabor, capture, span):
 
 def test_a_picture_takes_the_frequencies_that_it_shows(gabor, capture):
     (image,) = images(drawn(gabor, f"{RADIO} --frequency 434M:434.5M"))
-    assert image.get_extent()[2:] == pytest.approx([434, 434.5], abs=0.003)
+    assert image.get_extent()[2:] == pytest.approx([434e6, 434.5e6], abs=3e3)
 
 
 def test_a_range_beyond_the_band_is_warned_of(gabor, capture):

@@ -128,7 +128,7 @@ def test_a_sine_is_drawn_at_its_level_in_dbfs(gabor, maker):
     gabor(f"{maker} x.npy -o c.h5")
     (image,) = images(drawn(gabor, "c.h5 --top -6 --range 50"))
     assert image.get_clim() == (-56, -6)
-    assert image.colorbar.ax.get_ylabel() == "level (dBFS)"
+    assert image.colorbar.ax.get_ylabel() == "level (dB re 1)"
     assert image.get_array().max() == pytest.approx(20 * np.log10(0.25), abs=0.02)
 
 

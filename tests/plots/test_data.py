@@ -44,7 +44,7 @@ def test_a_spectrogram(gabor, flags, range_db):
     sizes = as_sines(plane(frames=range(25))[:9])
     assert_levels(image, sizes, range_db)
     assert_centres(image, np.arange(25) * 0.04, np.arange(9) * 6.25)
-    assert (image.axes.get_xlabel(), image.axes.get_ylabel()) == ("time (s)", "frequency (Hz)")
+    assert (image.axes.get_xlabel(), image.axes.get_ylabel()) == ("time (ms)", "frequency (Hz)")
     assert image.get_clim()[1] == pytest.approx(20 * np.log10(sizes.max() / hann(16).sum()))
 
 

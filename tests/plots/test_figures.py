@@ -12,15 +12,15 @@ CHANNEL = "channel-matrix --carriers 8 --symbols 4"
 @pytest.mark.parametrize(
     ("makers", "flags", "phrases"),
     [
-        ([], "sound.wav", ["time (s)", "frequency (Hz)", "level (dBFS)"]),
+        ([], "sound.wav", ["time (s)", "frequency (kHz)", "level (dBFS)"]),
         ([], "radio.npy -M 64 --show phase", ["time (samples)", "phase (rad)", "−0.4"]),
         ([], "sensor.h5 --time 1:2 --frequency :100", ["1.2", "100"]),
         (["dgt stereo.wav -w hann -w gauss"], "0.h5 --channel 1", ["channel 1, window 1"]),
-        (["wilson stereo.wav -M 32"], "0.h5", ["channel 0", "4000"]),
+        (["wilson stereo.wav -M 32"], "0.h5", ["channel 0", "kHz"]),
         (["mdct image.npy --dims 2 -M 4"], "0.h5", ["horizontal band"]),
         (["zak stereo.wav"], "0.h5", ["frequency (Hz)"]),
         (["zak radio.npy"], "0.h5 --rate 1000", ["frequency (Hz)"]),
-        (["peaks sound.wav"], "0.h5 --frequency 0:2000", ["2000"]),
+        (["peaks sound.wav"], "0.h5 --frequency 0:2000", ["kHz"]),
         (["window hann", "window kaiser"], "0.h5 1.h5", ["frequency (cycles/sample)", "1.h5"]),
         ([], "radio.npy --as-window --window-origin first", ["imaginary part"]),
         (["tight gauss -M 64 --method newton"], "0.h5", ["distance from the goal"]),

@@ -15,7 +15,9 @@ from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
 from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
-from gabor_cli.plots.chart import Chart, Subject, View
+from gabor_cli.plots.bare import bare_picture
+from gabor_cli.plots.chart import Chart, Content, Subject, View
+from gabor_cli.plots.planes import Planes
 from gabor_cli.plots.table import chart_for
 from gabor_cli.records import record
 
@@ -75,15 +77,31 @@ class PlotJob(Job):
             return self.title
         return sources[0].name if len(sources) == 1 else ""
 
-    def run(self, task: Task) -> None:
+    def content(self, sources: Sequence[Source], view: View) -> Content:
+        """What the files show in this view. With `view.bare`, its size is that of the planes themselves."""
+        return self._chart(sources).prepare(Subject(sources, self._coefficients_in), view)
+
+    def _bare(self, sources: Sequence[Source], format: str) -> bytes:
+        if format != "png":
+            raise UsageError(f"--bare writes only PNG, not {format.upper()}; name the output .png")
+        planes = self.content(sources, self.view)
+        assert isinstance(planes, Planes)  # no other chart heeds --bare
+        return bare_picture(planes, self.view.width, self.view.page_height(len(planes.levels)))
+
+    def _figure(self, sources: Sequence[Source], format: str) -> bytes:
         if find_spec("matplotlib") is None:
-            raise missing_extra("plot", "plot")
+            raise missing_extra("a picture with axes", "plot")
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports on its font cache
         from gabor_cli.plots.canvas import Page
+        from gabor_cli.plots.figures import figure_of
 
         view = self.view
-        picture = self._chart(task.sources).prepare(Subject(task.sources, self._coefficients_in), view)
-        page = Page(view.width, view.height or round(picture.aspect * view.width), self._title(task.sources))
-        data = page.render(picture.draw, task.destination.chosen_format(self.formats))
+        picture = figure_of(self.content(sources, view), view)
+        page = Page(view.width, view.height or round(picture.aspect * view.width), self._title(sources))
+        return page.render(picture.draw, format)
+
+    def run(self, task: Task) -> None:
+        format = task.destination.chosen_format(self.formats)
+        data = (self._bare if self.view.bare else self._figure)(task.sources, format)
         with task.destination.open(len(data), "use a smaller --width") as output:
             output.write(data)

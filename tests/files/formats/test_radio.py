@@ -309,7 +309,7 @@ def test_a_picture_centres_on_the_tuning(gabor):
     np.exp(2j * np.pi * 0.125 * np.arange(512)).astype("c8").tofile("x.cf32")
     (image,) = images(drawn(gabor, "x.cf32 --rate 2M --center-frequency 100MHz -M 16 --frequency -500k:500k"))
     assert image.axes.get_ylabel() == "frequency (MHz)"
-    assert image.get_extent()[2:] == pytest.approx([99.4375, 100.5625])
+    assert image.get_extent()[2:] == pytest.approx([99.4375e6, 100.5625e6])
     assert image.get_array()[:, 60].argmax() == 6
     gabor.fails("info x.cf32 --center-frequency 1e8", "--rate", status=2)
 

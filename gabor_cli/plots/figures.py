@@ -1,0 +1,92 @@
+"""Planes and curves, drawn with their axes by matplotlib."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib import axis as drawn_axis
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.plots.axes import Axis
+from gabor_cli.plots.canvas import legend, literal
+from gabor_cli.plots.chart import Content, Picture, View
+from gabor_cli.plots.colours import palette
+from gabor_cli.plots.curves import Curves
+from gabor_cli.plots.planes import Planes
+
+_PHASE_TICKS = {-np.pi: "−π", -np.pi / 2: "−π/2", 0.0: "0", np.pi / 2: "π/2", np.pi: "π"}
+_LETTERS_PER_INCH = 10
+_TICKS_PER_INCH = 2.5  # upwards
+
+
+def _mark(drawn: drawn_axis.Axis, axis: Axis, inches: float) -> None:
+    """Label an axis of this length, and give it as many ticks as there is room for."""
+    most = min(max(int(inches * _TICKS_PER_INCH), 3), 12)
+    if isinstance(drawn, drawn_axis.XAxis):
+        letters = max((len(text) for _, text in axis.ticks(most)), default=0)
+        most = min(max(int(inches * _LETTERS_PER_INCH / (letters + 3)), 3), most + 2)
+    ticks = axis.ticks(most)
+    drawn.set_ticks([value for value, _ in ticks], [text for _, text in ticks])
+    drawn.set_ticks([], minor=True)
+    drawn.set_label_text(axis.label)
+
+
+def _show(axes: Axes, values: Array, planes: Planes) -> ScalarMappable:
+    colours = ListedColormap(palette(planes.colormap) / 255)
+    norm = Normalize(planes.colour_axis.low, planes.colour_axis.high)
+    x, y = planes.x, planes.y
+    if y.logarithmic:
+        axes.set_yscale("log")
+        rows, columns = values.shape
+        return axes.pcolormesh(x.edges(columns), y.edges(rows), values, cmap=colours, norm=norm, rasterized=True)
+    extent = (x.low, x.high, y.low, y.high)
+    return axes.imshow(values, colours, norm, aspect="auto", interpolation="nearest", origin="lower", extent=extent)
+
+
+def _draw_planes(figure: Figure, planes: Planes) -> None:
+    """One panel above another, with one colour bar."""
+    panels = figure.subplots(len(planes.levels), squeeze=False, sharex=True)[:, 0]
+    width, height = figure.get_size_inches()
+    for axes, values, name in zip(panels, planes.values, planes.names, strict=True):
+        image = _show(axes, values, planes)
+        axes.set_title("").set(**literal(name))
+        # A frame, or clipping at its edge, would hide the outermost cells.
+        axes.spines[:].set_visible(False)
+        axes.use_sticky_edges = False
+        axes.margins(0.004, 0.004)
+        axes.autoscale_view()
+        _mark(axes.yaxis, planes.y, (height - 1) / len(panels))
+    _mark(panels[-1].xaxis, planes.x, width - 2)
+    is_exceeded = planes.phases is None and planes.levels.max() > planes.scale.high + 0.01
+    bar = figure.colorbar(
+        image, ax=panels, pad=0.015, fraction=0.03, aspect=30, extend="max" if is_exceeded else "neither"
+    )
+    bar.set_label(planes.colour_axis.label)
+    if planes.phases is not None:
+        bar.set_ticks(list(_PHASE_TICKS), labels=list(_PHASE_TICKS.values()))
+
+
+def _draw_curves(figure: Figure, curves: Curves) -> None:
+    axes = figure.subplots()
+    for curve in curves.curves:
+        axes.plot(curve.x, curve.y, linewidth=1, alpha=0.85)
+    axes.set(xscale="log" if curves.x.logarithmic else "linear")
+    axes.set(xlim=(curves.x.low, curves.x.high), ylim=(curves.y.low, curves.y.high))
+    width, height = figure.get_size_inches()
+    _mark(axes.xaxis, curves.x, width - 1)
+    _mark(axes.yaxis, curves.y, height - 1)
+    axes.grid()
+    if any(curve.name for curve in curves.curves):
+        legend(axes, [curve.name for curve in curves.curves])
+
+
+def figure_of(content: Content, view: View) -> Picture:
+    """How matplotlib draws what a chart has prepared."""
+    if isinstance(content, Planes):
+        return Picture(partial(_draw_planes, planes=content), view.page_height(len(content.levels)) / view.width)
+    if isinstance(content, Curves):
+        return Picture(partial(_draw_curves, curves=content), 0.5)
+    return content

@@ -3,6 +3,7 @@
 import contextlib
 import shlex
 from itertools import islice
+from pathlib import Path
 
 import click
 import numpy as np
@@ -22,7 +23,8 @@ LEAVE_THE_OUTPUT_ALONE = {"--output", "--files-from", "--jobs", "--update", "--s
 LEAVE_THE_OUTPUT_ALONE |= {"--quiet", "--verbose", "--json"}
 
 # An option is tried with the first two of these that it takes. Add to them for a new type of value.
-VALUES = ("1", "2", "3", "0", "512", "1024", "1:2", "1:3", "1/2", "1/3", "cu8", "cs8", "0,0,1", "1,0,1", ",", ";", ".")
+VALUES = ("1", "2", "3", "0", "512", "1024", "1:2", "1:3", "1/2", "1/3", "cu8", "cs8", "|", ";")
+VALUES += ("0,0,1", "1,0,1", "0,1,2,3", "0,1,2,4")
 FILES = ("w1.npy", "w2.npy", "f1.h5", "f2.h5")
 
 # Some options apply only beside others. Each is tried after each of its command's lines, and must count in one.
@@ -46,7 +48,7 @@ LINES = {
 
 
 @pytest.fixture
-def recipe_for(gabor, monkeypatch):
+def recipe_for(gabor, monkeypatch, capsys):
     """Gives the recipe of a command line, or None if the line is refused."""
     for size in (1, 2):
         np.save(f"w{size}.npy", np.hanning(16 * size))
@@ -57,6 +59,7 @@ def recipe_for(gabor, monkeypatch):
     def find(line):
         recipes.clear()
         run(shlex.split(line))
+        capsys.readouterr()
         return recipes[0] if recipes else None
 
     return find
@@ -81,7 +84,8 @@ def counts(option, line, recipe_for):
     accepted = ((way, recipe) for way in ways_to_give(option) if (recipe := recipe_for(f"{line} {way}")))
     found = dict(accepted if isinstance(option.type, click.Choice) else islice(accepted, 2))
     for way, recipe in found.items():
-        assert all(any(path.endswith(name) for path in recipe.files) for name in FILES if name in way), way
+        unlisted = {name for name in FILES if name in way} - {Path(path).name for path in recipe.files}
+        assert not unlisted, f"{way}: add it to the job's other_inputs, or to completion's _NOT_FILES"
     if option.is_flag and list(found) == [option.opts[-1]]:
         return True  # the line is refused without it
     return len({recipe.parameters for recipe in found.values()}) == len(found) > 1

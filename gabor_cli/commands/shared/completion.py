@@ -6,7 +6,7 @@ import click
 
 from gabor_cli.system import process
 
-_NOT_FILES = ("title", "scheduler", "single_paths")
+_NOT_FILES = ("title", "scheduler", "single_paths", "separator", "time_column")
 _WINDOWS = ("WINDOW", "PULSE")
 
 # After --option=, each shell is to complete a file's name from the = on.

@@ -9,7 +9,7 @@ import click
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import Group, command
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import COUNT, SAMPLES, Real
+from gabor_cli.commands.shared.values import COUNT, SAMPLES, MaybePhysical, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS, WINDOW_FORMATS
@@ -81,9 +81,9 @@ def real(
 @click.option("--taps", type=SAMPLES, required=True, help="The window's length, or a time. Multiples of M always work.")
 @click.option(
     "--stopband",
-    type=Real(most=0.499, positive=True),
-    metavar="CYCLES_PER_SAMPLE",
-    help="Minimise the energy beyond this frequency.  [default: 1/M]",
+    type=MaybePhysical(positive=True, unit="Hz"),
+    metavar="FREQUENCY",
+    help="Minimise the energy beyond this, in cycles per sample or, with --rate, as in 500Hz.  [default: 1/M]",
 )
 @click.option("--symmetric", is_flag=True, help="Give the window linear phase.")
 @click.option("--restarts", type=COUNT, default=32, show_default=True, help="Random starts of the search.")
@@ -102,11 +102,11 @@ def fir(
     rate: float | None,
     as_json: bool,
 ) -> None:
-    """Design a finite window that is tight by construction.
+    """Design a finite window that is exactly tight.
 
-    Its polyphase matrices are cascades of plane reflections and delays, so A = B = 1 whatever their
-    angles. The angles are chosen to leave the least share of the energy in the stopband. Below a
-    redundancy of 2 the taps are also optimised directly, and then made exactly tight.
+    It has A = B = 1, and the least share of its energy in the stopband that two searches find. One
+    optimises the taps, from the shortest window up. The other optimises the angles of cascades of
+    plane reflections and delays, which are tight whatever their angles.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.fir import FirJob

@@ -109,7 +109,7 @@ def share_db(window, edge):
 
 @pytest.mark.parametrize(("edge", "target"), [(0.0625, -40.5), (0.125, -57)])
 def test_example_4(gabor, edge, target):
-    report = gabor.json(f"whframe fir -a 8 -M 16 --taps 64 --symmetric --stopband {edge} -o w.h5")
+    report = gabor.json(f"whframe fir -a 8 -M 16 --taps 64 --symmetric --stopband {edge} --restarts 8 -o w.h5")
     window = read("w.h5", "window")
     assert error(reference.frame_operator(window, 8, 16, 128), np.eye(128)) < 1e-13
     assert error(window[::-1], window) < 1e-15
@@ -123,7 +123,7 @@ def test_example_4(gabor, edge, target):
 @pytest.mark.parametrize(("a", "M", "taps"), [(128, 256, 1024), (4, 6, 36), (3, 6, 24), (5, 7, 70)])
 @pytest.mark.parametrize("flag", ["", "--symmetric"])
 def test_designs_beat_the_tightened_sine_by_far(gabor, a, M, taps, flag):
-    gabor(f"whframe fir -a {a} -M {M} --taps {taps} {flag} --restarts 16 -o w.h5")(
+    gabor(f"whframe fir -a {a} -M {M} --taps {taps} {flag} --restarts 2 -o w.h5")(
         f"tight sine -a {a} -M {M} -o sine.h5"
     )
     assert attrs("w.h5")["residual"] < 1e-13
@@ -136,6 +136,13 @@ def test_a_design_below_redundancy_2_may_lie_outside_the_cascades(gabor):
     assert report["stopband_share_db"] < -19.6
     assert report["residual"] < 1e-13
     assert read("w.h5", "parameters").size == 0
+
+
+@pytest.mark.parametrize("edge", ["2kHz", "2000", "1/4"])
+def test_the_stopband_may_be_in_hertz(gabor, edge):
+    report = gabor.json(f"whframe fir -a 1 -M 2 --taps 4 --restarts 1 --rate 8000 --stopband {edge} -o w.h5")
+    assert report["stopband"] == 0.25
+    assert report["stopband_share_db"] == pytest.approx(share_db(read("w.h5", "window"), 0.25), abs=0.01)
 
 
 def test_a_design_is_repeatable(gabor, tmp_path):
@@ -155,6 +162,9 @@ def test_a_design_is_repeatable(gabor, tmp_path):
         ("real hermite:order=1 -M 8 --shifts 4 -P 2", ["odd"], 1),
         ("fir -a 8 -M 16 --taps 60", ["--taps 64 or 48"], 2),
         ("fir -a 8 -M 16 --taps 3", ["--taps 8"], 2),
+        ("fir -a 8 -M 16 --taps 16 --stopband 0.1Hz", ["--rate"], 2),
+        ("fir -a 8 -M 16 --taps 16 --stopband 500", ["0.499", "--rate"], 2),
+        ("fir -a 8 -M 16 --taps 16 --stopband 4kHz --rate 8000", ["0.499"], 2),
         ("fir -a 16 -M 16 --taps 64", ["rectangle"], 1),
         ("fir -a 17 -M 16 --taps 64", ["never a frame"], 1),
         ("synthesize image.npy", ["--frame"], 2),

@@ -120,25 +120,28 @@ class Magnitude(Factor):
         return super()._number(quantity, text)
 
 
+class MaybePhysical(Real):
+    """A number that is `Physical` if it was typed in seconds or Hz."""
+
+    def _number(self, quantity: Quantity, text: str) -> float:
+        number = super()._number(quantity, text)
+        return Physical(number) if quantity.unit else number
+
+
 class Range(_Value):
     """LOW:HIGH, where a missing end is open. An end that was typed in seconds or Hz is `Physical`."""
 
     name = "LOW:HIGH"
 
     def __init__(self, unit: str = "") -> None:
-        self._number = Real(unit=unit)
-
-    def _end(self, text: str) -> float:
-        number = self._number.parse(text)
-        quantity = parse_quantity(text)
-        return Physical(number) if quantity and quantity.unit else number
+        self._number = MaybePhysical(unit=unit)
 
     def parse(self, text: str) -> tuple[float, float]:
         if text.count(":") != 1:
             raise ValueError(f"'{text}' is not a range; write LOW:HIGH, or leave one end out.")
         first, second = text.split(":")
-        low = self._end(first) if first else -math.inf
-        high = self._end(second) if second else math.inf
+        low = self._number.parse(first) if first else -math.inf
+        high = self._number.parse(second) if second else math.inf
         if low >= high:
             raise ValueError(f"'{text}' is empty; put the lower end first.")
         return low, high

@@ -168,7 +168,7 @@ class Cascade:
         taps = np.repeat(self._start, angles.shape[1], axis=1)
         outputs = np.empty_like(own)
         for depth, partner in enumerate(self._partner):
-            taps = outputs[depth] = own[depth] * taps + other[depth] * taps[partner]
+            taps = outputs[depth] = own[depth] * taps + other[depth] * taps.take(partner, axis=0)
         return taps, (own, other, outputs)
 
     def pull_back(self, tape: "Tape", slope: Array) -> Array:
@@ -177,9 +177,9 @@ class Cascade:
         residues = slope.shape[1]
         terms = np.empty_like(outputs)
         for depth in reversed(range(self.depth)):
-            partner = self._partner[depth]
-            np.multiply(slope, outputs[depth][partner], out=terms[depth])
-            slope = own[depth] * slope + other[depth] * slope[partner]  # a reflection is its own transpose
+            partner = self._partner[depth]  # a reflection is its own transpose
+            np.multiply(slope, outputs[depth].take(partner, axis=0), out=terms[depth])
+            slope = own[depth] * slope + other[depth] * slope.take(partner, axis=0)
         terms *= -self._side * self._signs[self._gate]
         slots = self._angles[self._gate][..., None] * residues + np.arange(residues)
         return np.bincount(slots.ravel(), terms.ravel(), (self.parameters + 1) * residues).reshape(-1, residues)[:-1]

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gabor_cli.engine.design.constrained import TapSearch
-from gabor_cli.engine.design.fir import Stopband, families
+from gabor_cli.engine.design import fir
+from gabor_cli.engine.design.angles import families
+from gabor_cli.engine.design.constrained import TapSearch, residue_basis
 from gabor_cli.engine.design.paraunitary import polyphase_matrices
+from gabor_cli.engine.design.search import Best, Budget, Problem, Stopband
 from tests.driver import error, noise
 from tests.reference import gabor as reference
 
@@ -65,11 +67,57 @@ def test_the_polyphase_matrices_are_paraunitary(a, M):
     [(16, 20, 80, True, -19.6), (16, 20, 80, False, -22.7), (8, 9, 72, False, -24.6), (6, 8, 48, False, -35.1)],
 )
 def test_the_search_among_taps_finds_good_tight_windows(a, M, taps, symmetric, share_db):
-    search = TapSearch(a, M, taps, 1 / M, symmetric)
+    found = Best()
+    search = TapSearch(Problem(a, M, 1 / M, symmetric), taps, np.eye(gcd(a, M)), Budget(10), found)
     generator = np.random.default_rng(0)
-    windows = [window for number in range(8) if (window := search.attempt(number, generator)) is not None]
-    best = min(windows, key=Stopband(taps, 1 / M).decibels)
+    for number in range(8):
+        search.from_lowpass(number, generator)
+    best = found.window
     assert Stopband(taps, 1 / M).decibels(best) < share_db
     length = 2 * taps
     assert error(reference.frame_operator(np.fft.ifftshift(best), a, M, length), np.eye(length)) < 1e-13
     assert not symmetric or np.array_equal(best[::-1], best)
+
+
+def checked_design(a, M, taps, symmetric, restarts=2):
+    """The share in dB of a design, once that is seen to be what was asked for."""
+    found = fir.design(Problem(a, M, 1 / M, symmetric), taps, restarts, seed=0)
+    window = found.taps
+    assert len(window) == taps
+    assert not symmetric or error(window[::-1], window) < 1e-14
+    for lag in range(0, taps, M):
+        sums = np.bincount(np.arange(taps - lag) % a, window[lag:] * window[: taps - lag])
+        assert np.abs(M * sums - (lag == 0)).max() < 1e-14
+    assert found.share_db == Stopband(taps, 1 / M).decibels(window)
+    return found.share_db
+
+
+@pytest.mark.parametrize(
+    ("a", "M", "symmetric", "lengths"),
+    [(3, 4, True, (16, 20, 32, 40)), (2, 5, True, (8, 10, 14)), (1, 3, True, (9, 15)), (2, 3, False, (6, 9, 12))],
+)
+def test_more_taps_are_never_worse(a, M, symmetric, lengths):
+    shares = [checked_design(a, M, taps, symmetric) for taps in lengths]
+    assert (np.diff(shares) <= 0.001).all()
+
+
+@pytest.mark.parametrize(("a", "M", "taps", "share_db"), [(2, 5, 10, -26.3), (3, 7, 28, -44.8), (33, 77, 154, -26)])
+def test_symmetric_windows_outside_the_cascades_are_found_above_redundancy_2(a, M, taps, share_db):
+    assert checked_design(a, M, taps, symmetric=True) < share_db
+
+
+@pytest.mark.parametrize(("a", "M"), [(4, 6), (22, 33), (24, 48)])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_cost_at_the_nodes_is_the_share_of_the_interpolated_window(a, M, symmetric):
+    basis = residue_basis(gcd(a, M))
+    search = TapSearch(Problem(a, M, 0.07, symmetric), 2 * M, basis, Budget(1), Best())
+    x = noise(search._size)
+    window = (x[search._unknown_of].reshape(-1, basis.shape[1]) @ basis.T).ravel()
+    assert search._cost(x, 0) == pytest.approx(Stopband(2 * M, 0.07)(window)[0] * (window @ window) / a)
+
+
+@pytest.mark.parametrize("work", [0, 0.02])
+def test_a_design_that_runs_out_of_work_is_still_tight(monkeypatch, work):
+    for stage in ("_GROWING_WORK", "_ANGLES_WORK", "_TAPS_WORK"):
+        monkeypatch.setattr(fir, stage, work)
+    assert checked_design(6, 8, 48, symmetric=False) < 0

@@ -12,6 +12,7 @@ from gabor_cli.errors import GaborError
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.system import feedback
 
+NEIGHBOURS = 1 << 17  # the most samples that are read on either side of an excerpt
 _SLACK = 1e-6  # of a sample, so that the rounding of a time does not move an end
 
 
@@ -69,6 +70,7 @@ def with_neighbours(signal: Signal, count: int) -> tuple[Stream, range]:
     """
     if signal.recording is None:
         return signal.samples(), range(signal.stored.rows)
+    count = min(count, NEIGHBOURS)
     whole = signal.recording.samples()
     first = signal.origin.first_sample - signal.recording.origin.first_sample
     stop = first + signal.stored.rows

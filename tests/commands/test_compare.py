@@ -42,17 +42,28 @@ def test_a_threshold_in_decibels(gabor):
 
 @given(st.integers(1, 60), st.integers(1, 60), st.integers(1, 70), st.booleans(), st.integers(0, 99))
 def test_the_alignment_is_the_best_of_all(first_length, second_length, most, is_complex, seed):
-    first = noise(2, first_length, seed=seed, complex=is_complex)
-    second = noise(2, second_length, seed=seed + 100)
+    first = noise(2, first_length, seed=seed, complex=is_complex) * [[1e-3], [1]]
+    second = noise(2, second_length, seed=seed + 100) * [[1e-3], [1]]
     fits = {}
     for delay in range(-min(most, first_length - 1), min(most, second_length - 1) + 1):
         times = np.arange(max(delay, 0), min(first_length + delay, second_length))
         early, late = first[:, times - delay], second[:, times]
         gain = np.vdot(early, late) / np.vdot(early, early)
-        fits[delay] = np.linalg.norm(gain * early), gain
-    best = max(fits, key=lambda delay: fits[delay][0])
+        norms = np.linalg.norm(early[1]) * np.linalg.norm(late[1])
+        fits[delay] = norms, abs(np.vdot(early[1], late[1]) / norms) ** 2, gain
+    largest = max(norms for norms, _, _ in fits.values())
+    scores = {
+        key: -norms * np.log(max(1 - fit, 1e-11)) * (norms >= largest / 4) for key, (norms, fit, _) in fits.items()
+    }
+    best = max(scores, key=scores.get)
     found = align(from_array(first), from_array(second), most)
-    assert (found.delay, found.gain) == (best, pytest.approx(fits[best][1]))
+    assert (found.delay, found.gain) == (best, pytest.approx(fits[best][2]))
+
+
+@pytest.mark.parametrize("background", [9.81, np.sin(np.arange(9000) / 3000), np.sin(np.arange(9000) / 3)])
+def test_an_offset_or_a_tone_does_not_hide_the_delay(background):
+    samples = (background + 0.01 * noise(9000))[None]
+    assert align(from_array(samples[:, 50:]), from_array(samples[:, :-50]), 9000).delay == 50
 
 
 @pytest.mark.parametrize(("delay", "gain"), [(1105, 0.5), (-37, -2.0)])
@@ -84,6 +95,9 @@ def test_what_an_alignment_cannot_judge_is_said(gabor):
     np.save("silent.npy", 0 * first)
     assert "raise --max-delay" in gabor("compare a.npy late.npy --align --max-delay 400", 3).err
     assert "of the energy of a.npy lies outside" in gabor("compare a.npy cut.npy --align").err
+    gabor.fails("compare a.npy cut.npy --align --strict", "99%", status=3)
+    share = 1 - np.sum(first[:1000] ** 2) / np.sum(first**2)
+    assert gabor.json("compare a.npy cut.npy --align")["share_left_out"] == pytest.approx(share)
     gabor("compare a.npy silent.npy --align --tolerance 0.5", 3)("compare silent.npy a.npy --align --tolerance 0.5", 3)
     gabor.fails("compare a.npy stereo.wav --align", "shapes differ", status=3)
     gabor.fails("compare a.npy a.npy -o r.npy", "without --align", status=2)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from tests.driver import error, noise, read, shell
 from tests.observing import drawn, images
@@ -143,6 +144,42 @@ def test_peaks_of_coefficients_in_a_range_of_time_and_frequency(gabor):
     expected = [row for row in every if 1 <= row["time"] <= 1.2 and 400 <= row["frequency"] <= 500]
     assert len(expected) >= 13
     assert gabor.json("peaks c.h5 -n 600 --range 300 --time 1:1.2 --frequency 400:500")["peaks"] == expected
+
+
+def test_an_excerpt_of_compressed_audio_has_its_neighbours_too(gabor):
+    samples = np.clip(0.1 * noise(300_000), -1, 1)
+    soundfile.write("x.flac", samples, 8000)
+    soundfile.write("x.wav", soundfile.read("x.flac")[0], 8000)
+    assert gabor.json("peaks x.flac --time 18:18.2") == gabor.json("peaks x.wav --time 18:18.2")
+
+
+def test_a_brief_excerpt_tells_two_hums_apart(gabor):
+    np.save("x.npy", tones(160_000, 48_000, (50, 0.3), (60, 0.2)))
+    rows = gabor.json("peaks x.npy --rate 48k --time 1.5:1.52 -n 2")["peaks"]
+    assert column(rows, "frequency") == pytest.approx([50, 60] * 4, abs=0.01)
+    assert column(rows, "amplitude") == pytest.approx([0.3, 0.2] * 4, rel=1e-3)
+
+
+def test_a_hundred_samples_get_frames_that_fit(gabor):
+    np.save("x.npy", 1 + tones(100, 1, (0.21, 0.5)))
+    rows = [row for row in gabor.json("peaks x.npy --rate 1 -n 2")["peaks"] if row["time"] == 48]
+    assert (column(rows, "frequency"), column(rows, "amplitude")) == (
+        pytest.approx([0, 0.21], abs=1e-6),
+        pytest.approx([1, 0.5], rel=1e-5),
+    )
+
+
+@pytest.mark.parametrize(("flags", "offset", "amplitude"), [("", 0, 0.05), ("--invert", 9.81, 0)])
+def test_gravity_does_not_ring_at_the_ends(gabor, flags, offset, amplitude):
+    np.save("x.npy", 9.81 + tones(6000, 100, (12, 0.05)))
+    gabor(f"multiply x.npy --rate 100 --frequency :0.5 {flags} -o y.npy")
+    assert np.abs(np.load("y.npy") - offset - tones(6000, 100, (12, amplitude))).max() < 2e-3
+
+
+def test_a_low_edge_does_not_blur_a_brief_box(gabor):
+    np.save("x.npy", tones(24_000, 48_000, (1000, 1)))
+    gabor("multiply x.npy --rate 48k --time 0.2:0.3 --frequency 200: -o y.npy")
+    assert np.abs(np.load("y.npy")[10_560:13_440]).max() < 3e-3
 
 
 @pytest.mark.parametrize("command", ["peaks", "spectrum"])

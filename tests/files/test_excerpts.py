@@ -51,7 +51,7 @@ def test_excerpts_that_are_not_there(gabor):
     gabor.fails("dgt stereo.wav --channel 2 -o d.h5", "0 to 1")
     gabor.fails("dgt radio.npy --time :1s -o d.h5", "--rate", status=2)
     gabor.fails("multiply radio.npy --frequency :0.1Hz -o d.h5", "--rate", status=2)
-    gabor.fails("peaks c.h5 --time 0.6:", "analysed already", status=2)
+    gabor.fails("peaks c.h5 --channel 0", "analysed already", status=2)
     gabor.fails("dgt stereo.wav --channel 0 --channel 1 -o d.h5", "--channel is given twice", status=2)
     gabor.fails("dgt stereo.wav -o a.h5 -o b.h5", "--output is given twice", status=2)
     gabor.fails("plot stereo.wav --time :0.1 --time 0.5: -o d.png", "--time is given twice", status=2)

@@ -4,14 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from gabor_cli.engine.estimation.levels import mean_squares
 from gabor_cli.engine.estimation.resolution import power_of_two
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
-from gabor_cli.engine.streams.pipeline import scan
-from gabor_cli.engine.streams.stream import Reader, Stream, combine
+from gabor_cli.engine.streams.pipeline import collect, scan
+from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.system.limits import require_memory
 
-_BYTES_PER_POINT = 64  # of a block's FFT, beyond the samples themselves
+_LEAST_SHARE = 0.25  # of the most energy that can overlap; a few samples would match at some delay by chance
+_ROUNDING = 1e-11  # a share of the energy below which the FFTs cannot tell one fit from another
 
 
 @record
@@ -35,48 +39,58 @@ class Alignment:
 
 
 def _correlation(first: Stream, second: Stream, delays: range) -> Array:
-    """Σ conj first(t − d)·second(t) over all times and channels, for each of the delays, by overlap-save."""
+    """Σ conj first(t − d)·second(t) of two single channels, for each of the delays, by overlap-save."""
     points = power_of_two(max(1.5 * len(delays), 4096))
+    require_memory(100 * points, f"a search over {len(delays)} delays", "search fewer")
     step = points - len(delays) + 1
     is_real = not (first.is_complex or second.is_complex)
-    forward = fft.rfft if is_real else fft.fft
-    dtype = np.dtype(float if is_real else complex)
 
-    def open_reader() -> Reader:
-        read_first = first.extended(None).open()
-        read_second = second.extended(None).open()
+    def spectrum(signal: Stream, start: int, count: int) -> Array:
+        samples = np.zeros(points, float if is_real else complex)
+        samples[:count] = collect(signal.extended(None).section(start, count))[0]
+        return fft.rfft(samples) if is_real else fft.fft(samples, out=samples)
 
-        def cross_spectrum(row: int, stop: int) -> Array:
-            start = row * step
-            pieces = read_first(start, start + step), read_second(start + delays.start, start + delays.start + points)
-            total = np.zeros(points // 2 + 1 if is_real else points, complex)
-            for early, late in zip(*pieces, strict=True):
-                total += forward(np.pad(early.astype(dtype), (0, points - step))).conj() * forward(late.astype(dtype))
-            return total
-
-        return cross_spectrum
-
-    blocks = -(-min(first.rows, second.rows - delays.start) // step)
-    scratch = points * (_BYTES_PER_POINT + 4 * first.lanes * dtype.itemsize)
-    has_state = first.has_state or second.has_state
-    spectra = Stream((1, blocks), np.dtype(complex), open_reader, 1, scratch, has_state=has_state, span=1)
-    spectrum = sum(scan(spectra, lambda block, _: block, "aligning"), np.zeros(1, complex))
-    return (fft.irfft(spectrum, points) if is_real else fft.ifft(spectrum))[: len(delays)] / points
+    total = np.zeros(points // 2 + 1 if is_real else points, complex)
+    starts = range(0, min(first.rows, second.rows - delays.start), step)
+    with feedback.progress("aligning", len(starts)) as advance:
+        for start in starts:
+            total += spectrum(first, start, step).conj() * spectrum(second, start + delays.start, points)
+            advance(1)
+    return (fft.irfft(total, points) if is_real else fft.ifft(total))[: len(delays)] / points
 
 
-def _energies_before(signal: Stream, ends: Array) -> Array:
-    """The energy of all channels before each of these sample numbers."""
+def _energies(signal: Stream, starts: Array, length: int) -> Array:
+    """The energy of a single channel in `length` samples from each of the starts."""
 
     def running(block: Array, start: int) -> tuple[int, Array]:
-        return start, np.cumsum(squared_magnitude(block).sum(axis=0))
+        return start, np.cumsum(squared_magnitude(block[0]))
 
-    energies = np.zeros(len(ends))
+    ends = np.array([starts, starts + length])
+    before = np.zeros(ends.shape)
     total = 0.0
-    for start, sums in scan(signal, running, "aligning"):
+    for start, sums in scan(replace(signal, span=1), running, "aligning"):
         inside = (ends > start) & (ends <= start + len(sums))
-        energies[inside] = total + sums[ends[inside] - start - 1]
+        before[inside] = total + sums[ends[inside] - start - 1]
         total += sums[-1]
-    return np.where(ends > signal.rows, total, energies)
+    before[ends > signal.rows] = total
+    return np.asarray(before[1] - before[0])
+
+
+def _best_delay(first: Stream, second: Stream, delays: range) -> int:
+    """The delay between two single channels that is most likely, if what the fit leaves is noise.
+
+    With ρ the normalised correlation over the overlap, that is the greatest −overlap·log(1 − |ρ|²). The overlap is
+    measured in energy. The correlation alone would not do: with an offset, it is greatest where the overlap is.
+    """
+    values = np.arange(delays.start, delays.stop)
+    norms = np.sqrt(_energies(first, -values, second.rows)) * np.sqrt(_energies(second, values, first.rows))
+    if not norms.any():
+        return 0
+    shares = norms / norms.max()
+    fits = (np.abs(_correlation(first, second, delays)) / np.where(shares < _LEAST_SHARE, np.inf, norms)) ** 2
+    scores = -shares * np.log(np.maximum(1 - fits, _ROUNDING))
+    ties = values[scores >= scores.max() - 1e-9]
+    return int(ties[np.abs(ties).argmin()])
 
 
 def _gain(first: Stream, second: Stream) -> complex:
@@ -86,23 +100,20 @@ def _gain(first: Stream, second: Stream) -> complex:
         early, late = (np.ascontiguousarray(block) for block in blocks)
         return np.array([np.vdot(early, late), np.vdot(early, early)], complex)
 
-    sums = replace(combine([first, second], products, first.shape), dtype=np.dtype(complex))
+    sums = combine([first, second], products, first.shape)
     cross, energy = sum(scan(sums, lambda block, _: block, "aligning"), np.zeros(2, complex))
     return complex(cross / energy.real) if energy else 0j
 
 
 def align(first: Stream, second: Stream, most_delay: int) -> Alignment:
-    """Find the whole delay, of at most `most_delay` samples either way, at which the first explains the most.
+    """Find the whole delay, of at most `most_delay` samples either way, and the gain that fit best.
 
-    Both signals are (channels, samples), with as many channels. They share one delay and one gain.
+    Both signals are (channels, samples), with as many channels. The delay is that of the strongest channel, and the
+    gain is fitted to all.
     """
-    delays = range(-min(most_delay, first.rows - 1), min(most_delay, second.rows - 1) + 1)
-    values = np.arange(delays.start, delays.stop)
-    before, until = np.split(_energies_before(first, np.r_[-values, second.rows - values]), 2)
-    energies = until - before
-    explained = np.abs(_correlation(first, second, delays)) / np.sqrt(energies + 1e-12 * (energies.max() or 1))
-    ties = values[explained >= (1 - 1e-12) * explained.max()]
-    delay = int(ties[np.abs(ties).argmin()])
+    lane = int(np.argmax(mean_squares(first) * mean_squares(second))) if first.lanes > 1 else 0
+    early, late = (own.map(lambda block, _: block[lane : lane + 1], shape=(1, own.rows)) for own in (first, second))
+    delay = _best_delay(early, late, range(-min(most_delay, first.rows - 1), min(most_delay, second.rows - 1) + 1))
     start = max(delay, 0)
     rows = min(first.rows + delay, second.rows) - start
     parts = first.section(start - delay, rows), second.section(start, rows)

@@ -125,7 +125,7 @@ class _Survey:
         total = np.zeros((spectra.lanes, spectra.shape[2]))
         strongest = np.zeros((3 if hold_maximum else 1, *total.shape))
         mean = np.zeros(spectra.lanes, complex)
-        for sums, held, means in scan(replace(spectra, span=2), reduce, "measuring lines"):
+        for sums, held, means in scan(replace(spectra, span=1), reduce, "measuring lines"):
             total += sums
             np.copyto(strongest, held, where=held[0] > strongest[0])
             mean += means / spectra.rows
@@ -245,7 +245,7 @@ def _low_lines(signal: Stream, length: int, hold_maximum: bool) -> Lines:
 
 def find_lines(signal: Stream, band: Span = WHOLE_BAND, hold_maximum: bool = False) -> Lines:
     """The lines in a band of a signal (channels, samples) that has at least `FEWEST_SAMPLES`."""
-    length = choose_bins(signal) // 2 * 2
+    length = choose_bins(signal, copies=2 if hold_maximum else 1) // 2 * 2
     lengths = [length, *(length // part // 2 * 2 for part in _SHORTENINGS if length // part >= _SHORTEST_WINDOW)]
     margin = 4 / lengths[-1]  # lines outside the band explain what the shorter windows show at its edges
     longest, *shorter = (_Survey(signal, own, hold_maximum, (band[0] - margin, band[1] + margin)) for own in lengths)

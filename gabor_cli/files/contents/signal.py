@@ -67,6 +67,8 @@ class Origin:
             low, high = (end - centre if abs(end) > half else end for end in typed)
             if low >= high:
                 raise UsageError(f"--frequency {typed[0]:g}:{typed[1]:g} mixes an offset with an absolute frequency")
+        elif centre and (both := [end for end in typed if abs(end - centre) <= half]):
+            feedback.note(f"--frequency {both[0]:g} could be a tuned frequency too, and is taken as an offset")
         lowest = -half if self.signal_is_complex else 0.0
         if low <= lowest and high >= half and any(half < abs(end) < inf for end in (low, high)):
             tuned = f" from the centre, {centre:.12g} Hz" if centre else ""

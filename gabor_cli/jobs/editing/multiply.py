@@ -3,7 +3,11 @@
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
+
 from gabor_cli.engine.editing import masks
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
@@ -52,6 +56,23 @@ class MultiplyJob(Job):
             mask_lanes = (1,) * len(lanes)
         return stored.with_stream(masks.multiplied(stored.stream, lanes, mask, mask_lanes))
 
+    def _large_offsets(self, stored: Coefficients) -> Array | None:
+        """The channels' offsets (channels, 1) where they dominate, which a filter must handle apart.
+
+        Against the zeros beyond its ends, an offset such as gravity would be a step, and would ring.
+        """
+        signal = stored.signal
+        if not signal or signal.live or self.mask or self.region.times or "--boundary" in self.analyzer.chosen:
+            return None
+        start = collect(signal.section(0, min(signal.rows, max(stored.transform.grid.bins, 4096))))
+        means = start.mean(axis=1, keepdims=True)
+        is_large = np.abs(means) > 2 * start.std(axis=1, keepdims=True)
+        return means * is_large if is_large.any() else None
+
+    def _gain_at_zero(self, stored: Coefficients) -> float:
+        is_inside = any(low <= 0 <= high for low, high in in_offsets(self.region, stored.origin).frequencies)
+        return self.gain if is_inside != self.invert else 1.0
+
     def live_reading(self) -> Reading:
         return self.analyzer.reading
 
@@ -66,8 +87,13 @@ class MultiplyJob(Job):
         source = task.source
         if self.gain < -1:
             feedback.warn(f"--gain {self.gain:g} is a factor, which amplifies; for a level, write {self.gain:g}dB")
-        result = self._masked(self.analyzer.coefficients_in(source, suit=partial(for_region, self.region)), source)
+        stored = self.analyzer.coefficients_in(source, suit=partial(for_region, self.region))
+        offsets = self._large_offsets(stored)
+        if stored.signal and offsets is not None:
+            stored = stored.with_stream(stored.transform.analyze(stored.signal.map(lambda block, _: block - offsets)))
+        result = self._masked(stored, source)
         if holds_signal(source) or task.destination.chosen_format(self.formats) not in ARRAY_FORMATS:
-            write_synthesis(result, source.name, task.destination)
+            kept = None if offsets is None else offsets * self._gain_at_zero(stored)
+            write_synthesis(result, source.name, task.destination, offsets=kept)
         else:
             write_result(task.destination, result.result())

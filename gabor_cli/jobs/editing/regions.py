@@ -18,6 +18,7 @@ _WEAK = 0.05  # what is left of an event in the middle of a stretch that is too 
 # With the default hop and window, a stretch leaves less than 1e-3 if it spans so many bins, or times M samples.
 _AMPLE_BINS = 5
 _AMPLE_LENGTH = 1.2
+_SHARP_IN_TIME = 8  # so many times shorter than need be, a window leaves a stretch of time sharp edges
 
 
 def in_offsets(region: Region, origin: Origin) -> Region:
@@ -37,7 +38,7 @@ def _stretches(spans: list[Span], whole: Span) -> list[tuple[float, Span]]:
     return [((high - low) * (1 + (low == whole[0] or high == whole[1])), (low, high)) for low, high in parts]
 
 
-def _narrowest_band(region: Region, origin: Origin) -> tuple[float, str]:
+def _narrowest_band(region: Region, origin: Origin, with_edges: bool = True) -> tuple[float, str]:
     """The finest detail of the region's frequencies: its width in cycles per sample, and its name for a message.
 
     An edge is sharp enough if it is blurred over less than half of its distance from zero.
@@ -47,7 +48,9 @@ def _narrowest_band(region: Region, origin: Origin) -> tuple[float, str]:
     unit = sampling.frequency_unit
     stretches = _stretches(union(region.frequencies), (-half if origin.signal_is_complex else 0, half))
     details = [(width, f"{low:g} to {high:g} {unit}") for width, (low, high) in stretches]
-    details += [(abs(edge) / 2, f"the edge at {edge:g} {unit}") for _, (edge, _) in stretches[1:] if edge]
+    details += [
+        (abs(edge) / 2, f"the edge at {edge:g} {unit}") for _, (edge, _) in stretches[1:] if edge and with_edges
+    ]
     width, name = min(details, default=(inf, ""))
     return width / sampling.frequency(1), name
 
@@ -65,14 +68,15 @@ def for_region(region: Region, plan: Plan, signal: Signal) -> Plan:
     if plan.hop or plan.bins or plan.windows:
         return plan
     region = in_offsets(region, signal.origin)
-    least = _AMPLE_BINS / _narrowest_band(region, signal.origin)[0]
     most = _briefest_time(region, signal.origin, signal.stored.rows)[0] / _AMPLE_LENGTH
+    for_ranges, for_edges = (_AMPLE_BINS / _narrowest_band(region, signal.origin, own)[0] for own in (False, True))
+    least = max(for_ranges, min(for_edges, most / _SHARP_IN_TIME))  # a sharper edge must not blur the times
     if least <= DEFAULT_BINS <= most:
         return plan
     if least > most:  # no window resolves both, so go no further from the default than helps one without harm
         wanted = duration = min(max(most, DEFAULT_BINS), least)
     else:
-        wanted = 1.5 * least if least > DEFAULT_BINS else max(most / 8, least)
+        wanted = 1.5 * least if least > DEFAULT_BINS else max(most / _SHARP_IN_TIME, least)
         duration = most
     bins = max(choose_bins(signal.samples(), 1 / wanted, duration, copies=4) // 4 * 4, 4)
     if bins <= DEFAULT_BINS <= wanted:

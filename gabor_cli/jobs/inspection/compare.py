@@ -110,18 +110,20 @@ def _warn_of_rates(differences: list[dict[str, Any]]) -> None:
         if row["parameter"] == "sample_rate" and row["A"] and row["B"]:
             feedback.warn(
                 f"the rates differ, {row['A']:.12g} and {row['B']:.12g} Hz, and the samples are compared as they are; "
-                "resample one of them, or use --strict to fail on this"
+                "resample one of them. Under --strict, this fails the check"
             )
 
 
-def _warn_of_parts_left_out(signal: Signal, overlap: Stream) -> None:
+def _share_left_out(signal: Signal, overlap: Stream) -> float:
+    """The share of a signal's energy that lies outside the overlap, with a warning if that is notable."""
     whole = signal.samples()
-    if overlap.rows < whole.rows:
-        energy, judged = (mean_squares(part).sum() * part.rows for part in (whole, overlap))
-        if judged < (1 - _NOTABLE_SHARE) * energy:
-            feedback.warn(
-                f"{1 - judged / energy:.0%} of the energy of {signal.name} lies outside the overlap, unjudged"
-            )
+    if overlap.rows == whole.rows:
+        return 0.0
+    energy, judged = (float(mean_squares(part).sum()) * part.rows for part in (whole, overlap))
+    share = max(1 - judged / energy, 0.0) if energy else 0.0
+    if share > _NOTABLE_SHARE:
+        feedback.warn(f"{share:.0%} of the energy of {signal.name} lies outside the overlap, and is not judged")
+    return share
 
 
 @record
@@ -156,8 +158,6 @@ class CompareJob(Job):
             found = distance(fit.first, fit.second)
         if found.relative > _UNLIKE:
             feedback.warn(f"no delay of up to {most} samples makes the two alike; if it is longer, raise --max-delay")
-        _warn_of_parts_left_out(first, fit.first)
-        _warn_of_parts_left_out(second, fit.second)
         if task.output:
             residual = fit.residual()
             start = second.origin.first_sample + fit.start
@@ -172,6 +172,7 @@ class CompareJob(Job):
             gain=abs(fit.gain) if is_complex else fit.gain.real,
             gain_phase=phase(fit.gain) if is_complex else None,
             overlap=fit.second.rows,
+            share_left_out=max(_share_left_out(first, fit.first), _share_left_out(second, fit.second)),
             max_delay=most,
         )
 
@@ -206,5 +207,7 @@ class CompareJob(Job):
             raise CheckFailedError(
                 f"the relative error {report['relative_error']:.3g} is above --tolerance {self.tolerance:g}"
             )
+        if self.strict and report.get("share_left_out", 0) > _NOTABLE_SHARE:
+            raise CheckFailedError("the overlap matches, but under --strict it must hold 99% of each signal's energy")
         if self.strict and differences:
             raise CheckFailedError(f"the values match, but under --strict these must too: {', '.join(differences)}")

@@ -7,9 +7,11 @@ import numpy as np
 from gabor_cli.engine.estimation.levels import amplitude_dbfs
 from gabor_cli.engine.estimation.lines import FEWEST_SAMPLES, Lines, find_lines, first_unmeasurable
 from gabor_cli.engine.estimation.peaks import PeakFinder
+from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.estimation.spectrum import Periodogram
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.excerpts import one_channel
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -77,6 +79,9 @@ class LineRequest:
             for lane, own in enumerate(found.channels)
             for line in own.lines[: self.count]
         ]
+        finest = choose_bins(one_channel(signal, 0).samples())
+        if finest >= 4 * found.window_length:
+            feedback.note("so many channels get a shorter window, and close lines may merge; --channel resolves them")
         if not self.hold_maximum and not all(row["steady"] for row in rows):
             feedback.note("a line that is not steady has its mean level; for its highest, use --average max")
         return {"line_resolution": origin.sampling.frequency(1 / found.window_length), "lines": rows}

@@ -7,7 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.estimation.lines import FEWEST_SAMPLES, find_lines
 from gabor_cli.engine.estimation.peaks import Frames, lowest_tone
-from gabor_cli.engine.estimation.resolution import choose_bins
+from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.lattices.sampling import Span
@@ -21,12 +21,12 @@ from gabor_cli.files.excerpts import with_neighbours
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.jobs.transforms.planning import Plan
 from gabor_cli.jobs.transforms.resolution import bins_for_band, for_tones
-from gabor_cli.jobs.window_choice import choose_window
+from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 _BINS_IN_BAND = 16  # at least, in the range of --frequency
-_BINS_BELOW_A_TONE = 4  # which keep it clear of an offset and of its mirror image
+_BINS_APART = 4  # which keep a tone clear of another, of an offset and of its mirror image
 _MOST_CHOSEN_BINS = 1 << 15  # as the hop stays, the cost grows with them
 _PROBED_SAMPLES = 1 << 17
 _OFFSET_REACH = 2.3  # how much further than a mirror image an offset can hide a tone
@@ -53,21 +53,28 @@ def frames_of(stored: Coefficients) -> Frames:
     )
 
 
-def _hidden_tone(samples: Stream, lowest: float, count: int) -> float | None:
-    """The frequency of the lowest strong tone at the signal's start that lies too near its mirror or an offset."""
-    if samples.live or samples.rows < FEWEST_SAMPLES:
+def _spacing_of_hidden_tones(signal: Signal, lowest: float, count: int) -> float | None:
+    """How near a strong tone that the window cannot measure lies to zero or to another; None if there is none.
+
+    Such a tone is below `lowest` or near an offset, and sounds at the signal's start.
+    """
+    if signal.stored.live:
         return None
-    hidden = []
+    samples, _ = with_neighbours(signal, max(_PROBED_SAMPLES - signal.stored.rows, 0) // 2)
+    if samples.rows < FEWEST_SAMPLES:
+        return None
+    spacings = []
     for own in find_lines(samples.section(0, min(samples.rows, _PROBED_SAMPLES))).channels:
-        strongest = own.lines[: count + 1]
+        strongest = [line for line in own.lines[: count + 1] if line.is_steady]
         offset = sum(line.amplitude for line in strongest if not line.frequency)
         for line in strongest:
             reach = 0 if samples.is_complex else lowest
             if 10 * offset > line.amplitude:
                 reach = _OFFSET_REACH * lowest
-            if line.is_steady and 0 < abs(line.frequency) < reach:
-                hidden.append(abs(line.frequency))
-    return min(hidden, default=None)
+            if 0 < abs(line.frequency) < reach:
+                others = [one.frequency for one in strongest if one is not line and 10 * one.amplitude > line.amplitude]
+                spacings.append(min(abs(line.frequency - other) for other in [0, *others]))
+    return min(spacings, default=None)
 
 
 def _with_zero_outside(signal: Signal, transform: BlockTransform, period: int) -> tuple[Stream, Frames]:
@@ -104,19 +111,20 @@ class PeakAnalysis:
     boundary: str | None
     band: Span  # in cycles per sample
     count: int
-    follows_signal: bool  # whether a low tone may lengthen the window; an array keeps its default
+    follows_signal: bool  # whether the window may suit a low tone or a short signal; an array keeps its default
 
     def _finer(self, plan: Plan, usual: BlockTransform, signal: Signal) -> Plan:
         """The plan with a longer window, if a narrow band or a low tone needs one and the user chose none."""
-        samples = signal.samples()
+        recording = (signal.recording or signal).samples()
         lowest = lowest_tone(usual.windows[0])
-        reach = _OFFSET_REACH * lowest
-        tone = _hidden_tone(samples, lowest, self.count) if self.band[0] < reach and self.band[1] > -reach else None
-        bins = bins_for_band(samples, self.band, _BINS_IN_BAND) or 0
-        if tone and self.follows_signal:
-            bins = max(bins, choose_bins(samples, tone / _BINS_BELOW_A_TONE))
-        bins = 0 if self.plan.bins or self.plan.windows else min(bins, _MOST_CHOSEN_BINS)
-        if tone and tone * bins < _BINS_BELOW_A_TONE / 2:
+        is_searched = self.band[0] < _OFFSET_REACH * lowest and self.band[1] > -_OFFSET_REACH * lowest
+        spacing = _spacing_of_hidden_tones(signal, lowest, self.count) if is_searched else None
+        bins = bins_for_band(recording, self.band, _BINS_IN_BAND) or 0
+        if spacing and self.follows_signal:
+            bins = max(bins, power_of_two(_BINS_APART / spacing))
+        most = 0 if self.plan.bins or self.plan.windows else choose_bins(recording, 0, _MOST_CHOSEN_BINS, copies=8)
+        bins = min(bins, most)
+        if spacing and spacing * bins < _BINS_APART / 2:
             warn_of_low_tones(lowest, signal.origin)
         if bins <= usual.grid.bins:
             return plan
@@ -128,6 +136,10 @@ class PeakAnalysis:
         origin = signal.origin
         rows = signal.stored.rows
         plan = replace(for_tones(self.plan.at_rate(origin.sample_rate)), boundary=self.boundary or "zero")
+        is_short = (signal.recording or signal).stored.rows < DEFAULT_BINS
+        if is_short and self.follows_signal and not (plan.hop or plan.bins or plan.windows or self.boundary):
+            plan = replace(plan, bins=max(rows // 8 * 4, 4))
+            feedback.note(f"{signal.name}: measured with -M {plan.bins}, as it is short")
         try:
             usual = plan.transform(rows, origin.signal_is_complex)
         except GaborError:  # a window such as gauss:tfr=2 exists only on a period

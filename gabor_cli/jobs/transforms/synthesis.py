@@ -9,6 +9,7 @@ import numpy as np
 
 from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.canonical import synthesis_windows
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
 from gabor_cli.engine.streams.stream import from_array
 from gabor_cli.engine.transforms import separable
@@ -91,8 +92,12 @@ def write_synthesis(
     destination: Destination,
     choices: Sequence[WindowChoice] = (),
     algorithm: str = "auto",
+    offsets: Array | None = None,
 ) -> None:
-    """Invert with the `choices`, or with the canonical duals, and write the signal. `name` is for messages."""
+    """Invert with the `choices`, or with the canonical duals, and write the signal. `name` is for messages.
+
+    `offsets` (channels, 1) are added to it.
+    """
     origin = coefficients.origin
     transforms = coefficients.transforms
     choices = [choice.at_rate(origin.sample_rate) for choice in choices]
@@ -103,6 +108,8 @@ def write_synthesis(
     else:
         with np.errstate(invalid="ignore"):
             signal = coefficients.transform.synthesize(coefficients.stream, windows[0], algorithm)
+    if offsets is not None:
+        signal = signal.map(lambda block, _: block + offsets)
     signal = finite_only(signal, f"the signal from {name}", origin.sampling)
     real_part = RealPart()
     if all(dual) and not origin.signal_is_complex:

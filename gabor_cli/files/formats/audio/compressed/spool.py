@@ -14,6 +14,7 @@ from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.files.excerpts import NEIGHBOURS
 from gabor_cli.files.formats.audio import faults
 from gabor_cli.files.formats.audio.unpacking import signal_of
 from gabor_cli.records import record
@@ -49,14 +50,14 @@ def _wanted(reading: Reading, origin: Origin) -> tuple[int, float, float]:
     if reading.time is None:
         return 0, inf, inf
     low, high = (Sampling(reading.rate_of(origin.sample_rate)).sample_at(end) for end in reading.time)
-    first = floor(min(max(low - 1, 0), 1 << 62))
-    stop = max(ceil(high - 1e-9), first) if isfinite(high) else inf
+    first = floor(min(max(low - 1 - NEIGHBOURS, 0), 1 << 62))
+    stop = max(ceil(high) + NEIGHBOURS, first) if isfinite(high) else inf
     is_ordinary = (low >= 0 or low == -inf) and high - max(low, 0) >= 1
     return first, stop, stop if is_ordinary else inf
 
 
 def spooled_signal(source: Source, reading: Reading, container: str, blocks: Blocks) -> Signal:
-    """The signal up to the end of `reading.time`. Samples before that excerpt count, but cannot be read."""
+    """The excerpt of `reading.time` with its neighbours. The samples before those count, but cannot be read."""
     copy = scratch_file(source.resources)
     with closing(blocks), native_prints.silenced(), feedback.progress("decoding", source.size) as advance:
         opening = next(blocks, None)

@@ -8,11 +8,13 @@ import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.declaring import choice, refuse
+from gabor_cli.commands.shared.declaring import choice, chosen, refuse
+from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.units import Size
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     gabor rephase m.h5 -o back.wav
     gabor dgt sound.wav -a 128 -M 512 -w hann --values db -o levels.npy
     gabor rephase levels.npy --like m.h5 --values db --iterations 100 -o back.flac
+    gabor rephase levels.npy -a 128 -M 512 -w hann,norm=energy --values db --rate 16k -o plain.wav
 """)
 @output(SIGNAL_FORMATS, what="The signal")
 @click.option(
@@ -34,10 +37,12 @@ if TYPE_CHECKING:
     help="Rounds of fast Griffin-Lim; 0 keeps the integrated phases.",
 )
 @options.like
+@options.lattice
+@options.windows("The window that made a plain array, hann,norm=peak by default.")
 @choice(
     "--values",
     of=("magnitude", "power", "db"),
-    help="What a plain array holds.  [default: as the --like file; magnitude if that is complex]",
+    help="What a plain array holds.  [default: as a --like spectrogram, or else magnitude]",
 )
 @options.as_json
 @inputs.rate
@@ -46,6 +51,9 @@ def rephase(
     destination: Destination,
     iterations: int,
     like: str | None,
+    hop: Size | None,
+    bins: Size | None,
+    windows: WindowNames,
     values: str | None,
     as_json: bool,
     rate: float | None,
@@ -56,13 +64,24 @@ def rephase(
     The input comes from gabor dgt --values. Phases are integrated from the slopes of the magnitudes,
     and then refined. The result has nearly those magnitudes, but not the original's waveform.
 
+    A plain array from another program needs -a, -M or -w instead of --like. Its frames are centred at
+    0, a, 2a and so on, and either of its last two axes has the M/2 + 1 bins. The level depends on the
+    window's norm, and the default is that of librosa and PyTorch.
+
     The report gives the spectral convergence: the norm of the error in the magnitudes over their own
     norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch
-    from gabor_cli.jobs.transforms.rephase import RephaseJob
+    from gabor_cli.jobs.transforms.rephase import ForeignFrames, RephaseJob
 
-    if like is None:
-        refuse(["values"], "without --like, since a spectrogram file says what it holds")
-    run_batch(RephaseJob(iterations, like, values, rate), batch, destination, printer(as_json, destination))
+    foreign = None
+    if like:
+        refuse(["hop", "bins", "windows"], "beside --like, whose file has the lattice and the window")
+    elif chosen(["hop", "bins", "windows"]):
+        if len(windows.windows) > 1:
+            raise click.UsageError("A plain array has one window; keep one -w.")
+        foreign = ForeignFrames(hop, bins, *windows.choices() or [None])
+    else:
+        refuse(["values"], "without --like or -M, since a spectrogram file says what it holds")
+    run_batch(RephaseJob(iterations, like, values, rate, foreign), batch, destination, printer(as_json, destination))

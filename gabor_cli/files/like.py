@@ -1,11 +1,12 @@
 """Coefficients that were edited elsewhere: a plain array, and a file of ours that says what it means."""
 
 from collections.abc import Callable
+from math import prod
 from typing import TypeVar
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import complex_type
+from gabor_cli.engine.numerics.arrays import Array, complex_type
 from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.errors import GaborError, UsageError
 from gabor_cli.files.access.source import Source, open_source
@@ -55,6 +56,33 @@ def array_shaped_like(
         return from_array(array.load_numbers().reshape(stream_shape))
     stream = array.stream(row_axis)
     return finite_only(stream.astype(np.result_type(stream.dtype, np.float32)), array.name, row="frame")
+
+
+def foreign_spectrogram(source: Source, bins: int) -> Stream:
+    """A plain array (channels, frames, bins) from an FFT of `bins` samples. Its last two axes may be swapped."""
+    if not holds_signal(source):
+        raise UsageError(f"{source.name} holds its own parameters, so -a, -M and -w do not apply; leave them out")
+    array = open_array(source, "an array of magnitudes")
+    shape = array.logical_shape
+    kept = bins // 2 + 1
+    if len(shape) < 2 or kept not in shape[-2:] or min(shape[-2:]) < 2 or 0 in shape:
+        raise GaborError(
+            f"{array.name} has shape {shape}, and -M {bins} needs {kept} bins and two or more frames on the last "
+            "two axes; give the length of the FFT as -M"
+        )
+    if shape[-2] == shape[-1]:
+        feedback.warn(f"{array.name} is square, so its rows are taken as the bins, as in librosa; or else transpose it")
+    frame_axis = len(shape) - (1 if shape[-2] == kept else 2)
+    row_axis = len(shape) - 1 - frame_axis if array.reversed_axes else frame_axis
+    dtype = np.result_type(array.value_type, np.float32)
+    channels, frames = prod(shape[:-2]), shape[frame_axis]
+
+    def frames_first(block: Array, start: int) -> Array:
+        stored = block.reshape(*array.shape[:row_axis], -1, *array.shape[row_axis + 1 :])
+        logical = stored.T if array.reversed_axes else stored
+        return np.ascontiguousarray(np.moveaxis(logical, frame_axis, -2), dtype).reshape(channels, -1, kept)
+
+    return array.stream(row_axis).map(frames_first, dtype, (channels, frames, kept))
 
 
 def read_like(source: Source, like: str | None, read: Callable[[Source], Stored]) -> Stored:

@@ -186,3 +186,39 @@ def test_a_batch(gabor):
     assert gabor(line).out.count("spectral_convergence_db") == 2
     assert "2 up to date" in gabor(line).err
     assert "2 written" in gabor(f"{line} --iterations 1").err
+
+
+def _as_librosa(x, size=128, hop=32):
+    """Magnitudes (..., bins, frames) under a Hann window of peak 1, centred at 0, hop, 2·hop and so on."""
+    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(size // 2, size // 2)])
+    frames = np.lib.stride_tricks.sliding_window_view(padded, size, axis=-1)[..., ::hop, :]
+    return np.abs(np.fft.rfft(frames * np.sin(np.pi * np.arange(size) / size) ** 2)).swapaxes(-1, -2)
+
+
+@pytest.mark.parametrize("channels", [(), (2,)])
+def test_an_array_from_elsewhere_is_read_in_every_layout_and_fits_to_its_ends(gabor, blocks, channels):
+    times = np.arange(1600)
+    theirs = _as_librosa(np.sin(np.multiply.outer([0.5, 1.3] if channels else 0.5, times) + 1))
+    results = []
+    for layout in (theirs, theirs.swapaxes(-1, -2)):
+        for order in "CF":
+            np.save("m.npy", np.array(layout, order=order))
+            report = gabor.json("rephase m.npy -M 128 --iterations 8 -o y.npy")
+            results.append(np.load("y.npy"))
+    assert "magnitude values at -a 32 -M 128 -w hann,norm=peak" in gabor.err
+    assert all(np.array_equal(each, results[0]) for each in results)
+    assert results[0].shape == (*channels, 1600)
+    found = 20 * np.log10(np.linalg.norm(_as_librosa(results[0]) - theirs) / np.linalg.norm(theirs))
+    assert report["spectral_convergence_db"] == pytest.approx(found, abs=0.01)
+    assert found < -30
+    assert np.std(results[0][..., :38]) == pytest.approx(0.5**0.5, rel=0.03)
+
+
+def test_an_array_from_elsewhere_is_told_its_norm_or_refused(gabor):
+    np.save("m.npy", _as_librosa(np.sin(np.arange(640))) ** 2)
+    gabor("rephase m.npy -M 128 --values power -o peak.npy")("rephase m.npy -M 128 --values power -w hann -o unit.npy")
+    assert "of unit energy" in gabor.err
+    assert np.std(np.load("unit.npy")) / np.std(np.load("peak.npy")) == pytest.approx((3 / 8 * 128) ** 0.5, rel=1e-3)
+    gabor.fails("rephase m.npy -M 256 -o y.npy", "(65, 21)", "129 bins")
+    gabor.fails("rephase m.npy -M 128 --like m.h5 -o y.npy", "--bins does not apply", status=2)
+    gabor("dgt sound.wav --values db -o m.h5").fails("rephase m.h5 -M 128 -o y.npy", "its own parameters", status=2)

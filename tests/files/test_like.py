@@ -47,4 +47,4 @@ def test_an_array_in_the_layout_of_librosa_is_told_what_it_lacks(gabor, shape, r
     np.save("x.npy", np.ones((96, 2)))
     np.save("theirs.npy", np.ones(shape))
     gabor("dgt x.npy -a 4 -M 16 -w hann -o c.h5")
-    gabor.fails("rephase theirs.npy --like c.h5 -o y.npy", remedy, "norm=peak")
+    gabor.fails("rephase theirs.npy --like c.h5 -o y.npy", remedy, "give its -a and -M")

@@ -4,23 +4,28 @@ from typing import Any, ClassVar
 
 from gabor_cli.engine.estimation.phase.retrieval import Retrieval, redundancy
 from gabor_cli.engine.frames.canonical import synthesis_windows
+from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
-from gabor_cli.files.contents.signal import finite_only
+from gabor_cli.files.contents.signal import Origin, finite_only
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.kinds.table import open_result
-from gabor_cli.files.kinds.transforms.coefficients import read_coefficients
+from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
 from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram, read_spectrogram
-from gabor_cli.files.like import array_shaped_like
+from gabor_cli.files.like import array_shaped_like, foreign_spectrogram
 from gabor_cli.files.writing import write_signal
+from gabor_cli.jobs.foreign_windows import periodic_window
 from gabor_cli.jobs.job import Job, Task
+from gabor_cli.jobs.window_choice import WindowChoice, choose_window, default_lattice
 from gabor_cli.records import record
 from gabor_cli.system import feedback
+from gabor_cli.units import Size, samples_of
 
 _ENOUGH_REDUNDANCY = 4  # below it, the magnitudes are too few to determine a signal
 _POOR_DB = -10  # a spectral convergence at which the result is a third off
-_LIBROSA_ADVICE = ". One from librosa or PyTorch also needs a --like file made with -w hann,norm=peak, for its level"
+_LIBROSA_ADVICE = ". For one from librosa or PyTorch, give its -a and -M instead of --like"
 
 
 def _template(source: Source) -> Spectrogram:
@@ -42,6 +47,32 @@ def _warn_of_low_redundancy(transform: GaborTransform) -> None:
 
 
 @record
+class ForeignFrames:
+    """How another program made a plain array: with frames centred at 0, hop, 2·hop and so on."""
+
+    hop: Size | None
+    bins: Size | None
+    choice: WindowChoice | None
+
+    def read(self, source: Source, values: str, rate: float | None) -> Spectrogram:
+        hop, bins = default_lattice(samples_of(self.hop, rate), samples_of(self.bins, rate))
+        stream = foreign_spectrogram(source, bins)
+        choice = (self.choice or choose_window("hann,norm=peak")).at_rate(rate)
+        window = periodic_window(choice, bins, hop)
+        if window.is_complex:
+            raise source.error(f"is one-sided, and {choice.text} is complex; use a real window")
+        is_unstated = isinstance(choice.source, WindowSpec) and "norm" not in choice.source.options
+        feedback.note(
+            f"{source.name} is taken as {values} values at -a {hop} -M {bins} -w {choice.text}"
+            + (", of unit energy; for librosa's or PyTorch's level, add ,norm=peak" if is_unstated else "")
+        )
+        grid = Grid(hop, bins, (stream.rows - 1) * hop, None, 0, stream.rows)
+        transform = GaborTransform(grid, (window,), onesided=True)
+        origin = Origin(rate, stream.dtype.name, signal_axes="samples" if stream.lanes == 1 else "channels,samples")
+        return Spectrogram(Coefficients((transform,), stream, origin, choice.text), values)
+
+
+@record
 class RephaseJob(Job):
     """`values` says what a plain array holds, if not the same as the file that it is `like`."""
 
@@ -50,24 +81,30 @@ class RephaseJob(Job):
     like: str | None = None
     values: str | None = None
     rate: float | None = None
+    foreign: ForeignFrames | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [self.like]
+        return [self.like, self.foreign.choice.path if self.foreign and self.foreign.choice else None]
 
     def _read(self, source: Source) -> Spectrogram:
+        if self.foreign:
+            return self.foreign.read(source, self.values or "magnitude", self.rate)
         if self.like is None:
-            return read_spectrogram(source, "the result of gabor dgt --values, or a plain array with --like")
+            return read_spectrogram(
+                source, "the result of gabor dgt --values, or a plain array with -a and -M or --like"
+            )
         template = _template(source.resources.enter_context(open_source(self.like)))
         stored = template.stored
         stream = array_shaped_like(source, stored.file_shape, stored.stream.shape, self.like, _LIBROSA_ADVICE)
-        if stream.is_complex:
-            raise source.error("is complex, so it has its phases; use gabor idgt --like, or save its magnitudes")
         return Spectrogram(stored.with_stream(stream), self.values or template.values)
 
     def run(self, task: Task) -> dict[str, Any]:
         name = task.source.name
-        stored = self._read(task.source).magnitudes(name).with_rate(self.rate, name)
+        spectrogram = self._read(task.source)
+        if spectrogram.stored.stream.is_complex:
+            raise task.source.error("is complex, so it has its phases; use gabor idgt --like, or save its magnitudes")
+        stored = spectrogram.magnitudes(name).with_rate(self.rate, name)
         transform = stored.transform
         origin = stored.origin
         if stored.is_image or not isinstance(transform, GaborTransform):

@@ -16,6 +16,7 @@ from gabor_cli.system import feedback
 
 _NEGLIGIBLE = 1e-6  # of a window's peak; the results are far less exact than that
 _LEAST_SIZE = np.float32(1e-30)
+UNKNOWN = np.float32(-1)  # the magnitudes of a frame that was not given, and so may be anything
 
 
 def computed(stream: Stream) -> Array:
@@ -89,7 +90,9 @@ class Projector:
             def fill(block: Array, start: int, out: Array) -> None:
                 factors = np.abs(block, out=buffer(*block.shape))
                 factors += _LEAST_SIZE
-                np.divide(magnitudes[:, start : start + block.shape[1]], factors, out=factors)
+                wanted = magnitudes[:, start : start + block.shape[1]]
+                np.divide(wanted, factors, out=factors)
+                factors[:, wanted[0, :, 0] == UNKNOWN] = 1
                 np.multiply(block, factors, out=out)
 
             return fill
@@ -102,7 +105,9 @@ class Projector:
 
         def visit(block: Array, start: int) -> Array:
             wanted = magnitudes[:, start : start + block.shape[1]]
-            return np.array([np.square(part).sum(axis=(1, 2)) for part in (np.abs(block) - wanted, wanted)], float)
+            given = wanted[0, :, 0] != UNKNOWN
+            parts = (np.abs(block) - wanted)[:, given], wanted[:, given]
+            return np.array([np.square(part).sum(axis=(1, 2)) for part in parts], float)
 
         with feedback.listening(feedback.Listener()):
             return np.asarray(np.sum(list(scan(self._analysis(signal), visit)), axis=0))

@@ -24,14 +24,14 @@ from math import log10
 import numpy as np
 
 from gabor_cli.engine.estimation.phase.integration import with_phases
-from gabor_cli.engine.estimation.phase.projection import Projector, computed
+from gabor_cli.engine.estimation.phase.projection import UNKNOWN, Projector, computed
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, complex_type
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stateful import produced
 from gabor_cli.engine.streams.stream import SPAN_BLOCKS, Stream, from_array
-from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.windows.window import Window
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform, type_shifts
+from gabor_cli.engine.windows.window import Window, longest
 from gabor_cli.records import record
 
 _MOMENTUM = np.float32(0.95)  # α
@@ -108,6 +108,23 @@ def _confined(signal: Array, first_sample: int, grid: Grid) -> Array:
     return signal
 
 
+def _with_outer_frames(magnitudes: Stream, transform: GaborTransform) -> tuple[Stream, GaborTransform]:
+    """Add the frames that touch the signal and were not given, as other programs leave them out, as UNKNOWN."""
+    grid = transform.grid
+    taps = longest(transform.windows)
+    start = type_shifts(transform.dgt_type, grid.hop)[2] - taps // 2
+    whole = Grid.touching(grid.hop, grid.bins, grid.signal_length, start, taps)
+    if grid.period or whole.frames <= grid.frames:
+        return magnitudes, transform
+
+    def mark(block: Array, first: int) -> Array:
+        rows = np.arange(first, first + block.shape[1])[:, None]
+        return np.where((rows >= 0) & (rows < grid.frames), block, UNKNOWN)
+
+    marked = magnitudes.extended(None).map(mark).section(whole.first_frame - grid.first_frame, whole.frames)
+    return marked, replace(transform, grid=whole)
+
+
 class Retrieval:
     """`signal()` is the result. Once all of it has been read, `convergence_db()` tells how good it is."""
 
@@ -116,17 +133,23 @@ class Retrieval:
     ) -> None:
         """Reads the magnitudes (lanes, frames, bins) once, to scale each channel into single precision."""
         transform.refuse_stagger("finding the phases")
+        grid = transform.grid
         windows = len(transform.windows)
         magnitudes = replace(magnitudes, block=max(magnitudes.block // 8, 1))  # every thread's buffers stay in memory
         peaks = reduce(np.maximum, scan(magnitudes, lambda block, _: block.max(axis=(1, 2)), "checking"))
         self._peaks = peaks.reshape(-1, windows).max(axis=1).astype(float)
         divisors = np.repeat(np.where(self._peaks > 0, self._peaks, 1), windows)[:, None, None]
-        self._magnitudes = magnitudes.map(
+        scaled = magnitudes.map(
             lambda block, _: np.divide(block, divisors, out=np.empty(block.shape, np.float32)), np.float32
         )
+        self._magnitudes, transform = _with_outer_frames(scaled, transform)
         self._dtype = magnitudes.dtype if is_real else complex_type(magnitudes.dtype)
         self._projector = Projector.of(transform, duals, is_real)
-        self._start = with_phases(self._magnitudes, self._projector.transform, is_real)
+        given = replace(self._projector.transform, grid=grid)
+        start = with_phases(scaled, given, is_real)
+        if transform.grid != grid:
+            start = start.extended(None).section(transform.grid.first_frame - grid.first_frame, transform.grid.frames)
+        self._start = start
         self._grid = transform.grid
         self._iterations = iterations
         self._piece_hops = _PIECE_BLOCKS * self._projector.block(magnitudes.lanes)

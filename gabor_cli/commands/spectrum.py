@@ -11,7 +11,7 @@ from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, chosen, refuse
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import COUNT, SAMPLES
+from gabor_cli.commands.shared.values import COUNT, SAMPLES, Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SERIES_FORMATS
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     gabor spectrum sound.wav stereo.wav --frequency :1k -n 2
     gabor spectrum sound.wav -M 1s -w flattop --time 0.5:2 --channel 0 --json
     gabor spectrum sensor.h5 --scale power --average max -o s.csv
+    gabor spectrum stereo.wav --channel 1 --against stereo.wav --against-channel 0 -o response.h5
     gabor spectrum *.wav -o '{stem}.psd.h5' && gabor plot *.psd.h5 --log-frequency -o all.png
 """)
 @output(SERIES_FORMATS, required=False, what="Write the spectrum instead")
@@ -45,6 +46,10 @@ if TYPE_CHECKING:
 )
 @options.windows("The window, hann by default.")
 @click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most lines in the summary.")
+@click.option("--against", metavar="INPUT", help="Add the transfer function from INPUT to SIGNAL, and their coherence.")
+@click.option(
+    "--against-channel", type=Count(0), help="The one channel of INPUT to use.  [default: each of SIGNAL's has its own]"
+)
 @options.frequency()
 @options.as_json
 @inputs.reading
@@ -57,6 +62,8 @@ def spectrum(
     bins: Size | None,
     windows: WindowNames,
     count: int,
+    against: str | None,
+    against_channel: int | None,
     frequency: tuple[float, float] | None,
     as_json: bool,
     reading: Reading,
@@ -69,6 +76,9 @@ def spectrum(
 
     With -o, or with --format csv alone, the spectrum itself is written. Its numbers are those of
     scipy.signal.welch with detrend=False, and it is one-sided for a real signal.
+
+    With --against, SIGNAL is a system's response to INPUT, and the summary has its gain, phase and delay.
+    The file's transfer function is scipy.signal.csd(INPUT, SIGNAL) over the spectrum of INPUT.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.batch import run_batch
@@ -79,6 +89,11 @@ def spectrum(
     has_summary = destination is None or as_json
     if not has_summary and chosen(["path"]):
         refuse(["count"], "beside -o, unless --json asks for the summary")
+    if against is None:
+        refuse(["against_channel"], "without --against")
+    else:
+        refuse(["count", "average"] if average == "max" else ["count"], "to a transfer function")
     (window,) = windows.choices() or [None]
-    job = SpectrumJob(window, hop, bins, scale, average, reading, count if has_summary else None, frequency)
+    lines = count if has_summary else None
+    job = SpectrumJob(window, hop, bins, scale, average, reading, lines, frequency, against, against_channel)
     run_batch(job, batch, destination, printer(as_json, destination))

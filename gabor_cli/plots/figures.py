@@ -69,18 +69,21 @@ def _draw_planes(figure: Figure, planes: Planes) -> None:
         bar.set_ticks(list(_PHASE_TICKS), labels=list(_PHASE_TICKS.values()))
 
 
-def _draw_curves(figure: Figure, curves: Curves) -> None:
-    axes = figure.subplots()
+def draw_curves_on(axes: Axes, curves: Curves, width: float, height: float) -> None:
+    """Draw on axes that will have about this size in inches."""
     for curve in curves.curves:
         axes.plot(curve.x, curve.y, linewidth=1, alpha=0.85)
     axes.set(xscale="log" if curves.x.logarithmic else "linear")
     axes.set(xlim=(curves.x.low, curves.x.high), ylim=(curves.y.low, curves.y.high))
-    width, height = figure.get_size_inches()
-    _mark(axes.xaxis, curves.x, width - 1)
-    _mark(axes.yaxis, curves.y, height - 1)
+    _mark(axes.xaxis, curves.x, width)
+    _mark(axes.yaxis, curves.y, height)
     axes.grid()
     if any(curve.name for curve in curves.curves):
         legend(axes, [curve.name for curve in curves.curves])
+
+
+def _draw_curves(figure: Figure, curves: Curves) -> None:
+    draw_curves_on(figure.subplots(), curves, *(figure.get_size_inches() - 1))
 
 
 def figure_of(content: Content, view: View) -> Picture:

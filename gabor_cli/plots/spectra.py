@@ -1,17 +1,19 @@
-"""Spectra, overlaid."""
+"""Spectra, overlaid. Those that were all measured against an input show their transfer functions."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 
 from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.levels import power_dbfs
-from gabor_cli.errors import GaborError
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.errors import GaborError, missing_extra
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.kinds.measurements.spectrum import Spectrum, read_spectrum
 from gabor_cli.plots.axes import Axis, check_band
-from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Subject, View
+from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Content, Subject, View
 from gabor_cli.plots.curves import Curve, Curves
 from gabor_cli.plots.panels import level_unit
 from gabor_cli.system import feedback
@@ -30,8 +32,8 @@ def _channels(source: Source, count: int, wanted: int | None) -> range:
     return range(min(count, _MOST_CHANNELS))
 
 
-def _curves(source: Source, spectrum: Spectrum, centre: float, view: View, named: bool) -> list[Curve]:
-    """The levels over the offsets from the first file's `centre`, so that different captures lie side by side."""
+def _curves(source: Source, spectrum: Spectrum, values: Array, centre: float, view: View, named: bool) -> list[Curve]:
+    """The `_values` over the offsets from the first file's `centre`, so that captures lie side by side."""
     offsets = spectrum.frequencies + (0 if view.log_frequency else (spectrum.origin.center_frequency or 0) - centre)
     order = np.argsort(offsets)
     if view.log_frequency:
@@ -42,24 +44,34 @@ def _curves(source: Source, spectrum: Spectrum, centre: float, view: View, named
         names = spectrum.origin.channel_names
         own = [names[channel]] if names else [f"channel {channel}"] * (len(spectrum.values) > 1)
         label = ", ".join([source.name] * named + own)
-        levels = power_dbfs(spectrum.values[channel, order], spectrum.origin.signal_is_complex)
-        curves.append(Curve(label, offsets[order], levels.clip(-6000)))
+        curves.append(Curve(label, offsets[order], values[..., channel, order].clip(-6000)))
     return curves
 
 
-def _level_axis(curves: Sequence[Curve], first: Spectrum, view: View) -> Axis:
-    levels = np.concatenate([curve.y for curve in curves])
+def _values(spectrum: Spectrum, is_transfer: bool) -> Array:
+    """Shape (quantities, channels, bins): the level alone, or the gain, the phase and the coherence."""
+    if is_transfer:
+        return np.array(list(spectrum.response_columns().values()))
+    return power_dbfs(spectrum.values[None], spectrum.origin.signal_is_complex)
+
+
+def _level_axis(curves: Sequence[Curve], first: Spectrum, view: View, is_transfer: bool) -> Axis:
+    levels = np.concatenate([curve.y[0] for curve in curves])
+    if not len(levels := levels[~np.isnan(levels)]):
+        raise GaborError("the input had no power there, so there is no gain to draw; choose another channel or range")
     top = levels.max() + 5 if view.top_db is None else view.top_db
     bottom = top - (view.range_db or _DEFAULT_RANGE_DB)
     if view.range_db is None and view.top_db is None:
         bottom = max(bottom, min(levels.min() - 5, top - 20))
+    if is_transfer:
+        return Axis("gain", "dB", bottom, top)
     unit = level_unit(first.origin)
     if first.scale == "power":
         return Axis("level", unit, bottom, top)
     return Axis("density", f"{unit}/{'Hz' if first.sampling.rate else '(cycle/sample)'}", bottom, top)
 
 
-def _prepare(subject: Subject, view: View) -> Curves:
+def _prepare(subject: Subject, view: View) -> Content:
     spectra = [read_spectrum(source) for source in subject.sources]
     first = spectra[0]
     for source, spectrum in zip(subject.sources, spectra, strict=True):
@@ -72,15 +84,26 @@ def _prepare(subject: Subject, view: View) -> Curves:
     is_complex = any(own.origin.signal_is_complex for own in spectra)
     check_band(first.sampling, view.frequency, is_complex, view.log_frequency)
     centre = first.origin.center_frequency or 0.0
-    pairs = zip(subject.sources, spectra, strict=True)
-    curves = [curve for source, own in pairs for curve in _curves(source, own, centre, view, len(spectra) > 1)]
+    is_transfer = all(own.response for own in spectra)
+    curves = [
+        curve
+        for source, own in zip(subject.sources, spectra, strict=True)
+        for curve in _curves(source, own, _values(own, is_transfer), centre, view, len(spectra) > 1)
+    ]
     band = min(curve.x[0] for curve in curves), max(curve.x[-1] for curve in curves)
     if band[0] == band[1]:
         raise GaborError("a curve needs more than one bin; choose a wider --frequency range")
     x = Axis.of_frequency(first.sampling, band, centre, view.log_frequency)
-    y = _level_axis(curves, first, view)
+    y = _level_axis(curves, first, view, is_transfer)
     shift = 0.0 if view.log_frequency else centre
-    return Curves([replace(curve, x=curve.x + shift, y=curve.y.clip(y.low - 100)) for curve in curves], x, y)
+    levels = Curves([replace(curve, x=curve.x + shift, y=curve.y[0].clip(y.low - 100)) for curve in curves], x, y)
+    if not is_transfer:
+        return levels
+    if find_spec("matplotlib") is None:
+        raise missing_extra("the figure of a transfer function", "plot")
+    from gabor_cli.plots.transfer import transfer_picture
+
+    return transfer_picture(levels, [curve.y[1] for curve in curves], [curve.y[2] for curve in curves])
 
 
 FIGURE = Chart("spectrum", _prepare, heeds=("--frequency", "--range", *LEVEL_FLAGS, "--channel"), overlays=True)

@@ -12,6 +12,7 @@ FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIE
     "zak": "plane_sources.ZAK",
     "peaks": "plane_sources.PEAKS",
     "spectrum": "spectra.FIGURE",
+    "bands": "bands.FIGURE",
     "window": "windows.WINDOWS",
     "framebounds": "windows.WINDOWS",
     "whframe": "windows.REAL_FRAME",

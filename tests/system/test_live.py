@@ -81,6 +81,17 @@ def test_a_length_that_is_not_known_is_passed_on_in_the_same_words(gabor, piped,
     assert found[36:44] == b"data" + struct.pack("<I", size)
 
 
+@pytest.mark.parametrize(
+    "flags", ["--spacing mel -n 4 -a 300", "--frequency 4k:", "--frequency 2k:4k -a 4001", "-M 64 -a 7"]
+)
+def test_bands_in_a_pipe_are_those_of_a_file(gabor, piped, flags):
+    data = wav("FLOAT", 2, 311 if "-a 7" in flags else 20011)
+    gabor(f"bands in.wav {flags} -o file.csv")
+    tables = piped(f"bands {{}} {flags}", data), Path("file.csv").read_bytes()
+    assert "waiting" not in gabor.err
+    np.testing.assert_allclose(*(np.loadtxt(text.splitlines()[1:], delimiter=",") for text in tables), atol=1e-9)
+
+
 def test_raw_samples(gabor, piped):
     data = np.random.default_rng(1).integers(100, 156, 2 * 9001, np.uint8).tobytes()
     Path("in.bin").write_bytes(data)

@@ -32,6 +32,7 @@ KINDS = COEFFICIENT_KINDS | {
     "pulse": "channels.pulse",
     "peaks": "measurements.peaks",
     "spectrum": "measurements.spectrum",
+    "bands": "measurements.bands",
 }
 
 

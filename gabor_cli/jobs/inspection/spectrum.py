@@ -10,19 +10,20 @@ from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.levels import mean_squares, power_dbfs, tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
 from gabor_cli.engine.estimation.spectrum import Periodogram, welch
-from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
-from gabor_cli.engine.windows.spec import WindowSpec
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.formats.table import SERIES_FORMATS
-from gabor_cli.files.kinds.measurements.spectrum import Spectrum
+from gabor_cli.files.kinds.measurements.spectrum import Response, Spectrum
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_table_or_result
+from gabor_cli.jobs.foreign_windows import periodic_window
 from gabor_cli.jobs.inspection.lines import LineRequest
+from gabor_cli.jobs.inspection.transfer import Pair, response_rows
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.resolution import (
     bins_for_band,
@@ -31,22 +32,12 @@ from gabor_cli.jobs.transforms.resolution import (
     warn_of_gaps,
     warn_unless_measurable,
 )
-from gabor_cli.jobs.window_choice import DEFAULT_BINS, WindowChoice, choose_window, gabor_setting
+from gabor_cli.jobs.window_choice import DEFAULT_BINS, WindowChoice, choose_window
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 from gabor_cli.units import Size, samples_of
 
 _BINS_IN_BAND = 128  # at least, in the range of --frequency
-
-
-def _build(choice: WindowChoice, bins: int) -> Window:
-    """A named window of any length is SciPy's periodic one: at an odd length, its peak lies between two samples."""
-    setting = gabor_setting(max(bins // 4, 1), bins, None)
-    spec = choice.source
-    window = choice.build(setting)
-    if isinstance(spec, WindowSpec) and spec.is_finite and len(window) % 2 and "center" not in spec.options:
-        return Window(np.roll(choice.build(replace(setting, symmetry="half")).samples, 1))
-    return window
 
 
 @record
@@ -63,10 +54,12 @@ class SpectrumJob(Job):
     reading: Reading
     lines: int | None  # in the summary; None for no summary
     frequency: Span | None = None
+    against: str | None = None  # the input of a system whose response is the signal
+    against_channel: int | None = None
 
     @property
     def other_inputs(self) -> list[str | None]:
-        return [self.choice.path if self.choice else None]
+        return [self.choice.path if self.choice else None, self.against]
 
     def _window_and_bins(self, signal: Signal, band: Span) -> tuple[Window, int]:
         choice = (self.choice or choose_window("hann")).at_rate(signal.origin.sample_rate)
@@ -74,13 +67,13 @@ class SpectrumJob(Job):
         length = signal.stored.rows
         if bins is None and self.choice is None and length > DEFAULT_BINS:
             bins = bins_for_band(signal.samples(), band, _BINS_IN_BAND)
-        window = _build(choice, bins or DEFAULT_BINS)
+        window = periodic_window(choice, bins or DEFAULT_BINS)
         if bins is None and has_own_size(choice):
             bins = len(window) if window.finite else bins_holding(window)
         elif bins is None and window.finite and len(window) > length > 1:
             feedback.note(f"{signal.name} has only {length} samples, which make one frame of as many bins")
             bins = length
-            window = _build(choice, bins)
+            window = periodic_window(choice, bins)
         if len(window) > length:
             raise GaborError(
                 f"{signal.name} has {length} samples, and one frame takes {len(window)}; "
@@ -103,6 +96,9 @@ class SpectrumJob(Job):
                 "use a smaller -a, or a longer window"
             )
 
+    def _scaled(self, measured: Periodogram, sampling: Sampling) -> Array:
+        return measured.power() if self.scale == "power" else measured.density() / sampling.frequency(1)
+
     def _levels(self, measured: Periodogram, shown: Array, signal: Signal) -> list[dict[str, Any]]:
         """Each channel's level, and its noise floor in the bins that are `shown`."""
         origin = signal.origin
@@ -116,7 +112,8 @@ class SpectrumJob(Job):
         ]
 
     def run(self, task: Task) -> dict[str, Any] | None:
-        signal = open_signal(task.source, self.reading)
+        pair = Pair.open(task.source, self.reading, self.against, self.against_channel) if self.against else None
+        signal = pair.signal if pair else open_signal(task.source, self.reading)
         samples = signal.samples()
         origin = signal.origin
         sampling = origin.sampling
@@ -139,19 +136,29 @@ class SpectrumJob(Job):
             "bandwidth": sampling.frequency(noise_bandwidth),
             "signal_length": samples.rows,
         }
+        spectrum = Spectrum(self._scaled(measured, sampling)[:, shown], frequencies[shown], self.scale, origin)
+        channels = self._levels(measured, shown, signal) if self.lines is not None else []
+        if pair:
+            spectra, delays = pair.measure(measured, shown)
+            cross = self._scaled(replace(measured, squares=spectra.cross), sampling)
+            response = Response(cross[:, shown], spectra.transfer()[:, shown], spectra.coherence()[:, shown])
+            spectrum = replace(spectrum, response=response)
+            attrs["against"] = pair.reference.name
+            for row, coherence, delay in zip(channels, spectra.mean_coherence(shown), delays, strict=False):
+                row |= {"coherence": coherence, "delay": delay}
         if task.output:
-            values = measured.power() if self.scale == "power" else measured.density() / sampling.frequency(1)
-            spectrum = Spectrum(values[:, shown], frequencies[shown], self.scale, origin)
             container = task.output.chosen_format(self.formats)
             write_table_or_result(task.output, container, spectrum.table, partial(spectrum.result, attrs))
         if self.lines is None:
             return None
         request = LineRequest(self.lines, band, self.average == "max", self.reading.channel or 0)
         is_chosen = self.choice is not None or self.bins is not None
-        return attrs | {
+        summary = attrs | {
             "sample_rate": sampling.rate,
             "center_frequency": origin.center_frequency,
             "frequency_unit": sampling.frequency_unit,
-            "channels": self._levels(measured, shown, signal),
-            **request.report(signal, measured, is_chosen),
+            "channels": channels,
         }
+        if pair:
+            return summary | {"response": response_rows(spectrum, self.reading.channel or 0)}
+        return summary | request.report(signal, measured, is_chosen)

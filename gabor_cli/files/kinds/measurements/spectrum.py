@@ -1,9 +1,15 @@
-"""A spectrum: /spectrum (channels, bins), linear. It is one-sided for a real signal, and otherwise in FFT order."""
+"""A spectrum: /spectrum (channels, bins), linear. It is one-sided for a real signal, and otherwise in FFT order.
 
+Measured against an input, it also has /cross_spectrum, /transfer and /coherence, in the same shape.
+"""
+
+from dataclasses import fields
+from math import isnan
 from typing import Any
 
 import numpy as np
 
+from gabor_cli.engine.estimation.levels import amplitude_dbfs
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.source import Source
@@ -19,10 +25,19 @@ KIND = Kind(
     main="spectrum",
     attributes=(
         *("a", "M", "N", "window_spec", "average", "bandwidth", "signal_length", "first_sample"),
-        *("scale", "sample_rate", "center_frequency", "signal_is_complex", "channel_names"),
+        *("scale", "sample_rate", "center_frequency", "signal_is_complex", "channel_names", "against"),
     ),
     next_step="draw it with gabor plot",
 )
+
+
+@record
+class Response:
+    """How a signal follows an input. The fields are named as the datasets. NaN marks a bin with no input."""
+
+    cross_spectrum: Array
+    transfer: Array
+    coherence: Array
 
 
 @record
@@ -31,6 +46,7 @@ class Spectrum:
     frequencies: Array  # in the unit of `sampling`, as offsets from the centre
     scale: str
     origin: Origin
+    response: Response | None = None
 
     @property
     def sampling(self) -> Sampling:
@@ -47,16 +63,30 @@ class Spectrum:
             "channel": index_axis(len(self.values)),
             "frequency": axis(self.frequencies, self.sampling.frequency_unit),
         }
+        if self.response:
+            for name, values in vars(self.response).items():
+                unit = self.unit if name == "cross_spectrum" else "1"
+                datasets[name] = Dataset(values, ("channel", "frequency"), {"units": unit})
         own = {key: value for key, value in origin_attributes(self.origin).items() if key in KIND.attributes}
         own["scale"] = self.scale
         return KIND.result(attrs | own, datasets, remedy="use fewer bins")
 
+    def response_columns(self) -> dict[str, Array]:
+        """The gain in dB, the phase in radians and the coherence, each (channels, bins); none without an input."""
+        if self.response is None:
+            return {}
+        transfer = self.response.transfer
+        phase = np.where(transfer == 0, np.nan, np.angle(transfer))
+        return {"gain_db": amplitude_dbfs(np.abs(transfer)), "phase": phase, "coherence": self.response.coherence}
+
     def table(self) -> Table:
-        """A row for each bin, by rising frequency, and a column for each channel."""
-        rows = np.column_stack([self.frequencies, *self.values])[np.argsort(self.frequencies)]
-        names = [f"{self.scale}_{channel}" for channel in self.origin.channel_names or range(len(self.values))]
-        headings = ("frequency", *(names if len(names) > 1 else [self.scale]))
-        return Table("spectrum", headings, {}, iter([list(map(tuple, rows.tolist()))]))
+        """A row for each bin, by rising frequency, and a column for each quantity and channel."""
+        columns = {self.scale: self.values} | self.response_columns()
+        rows = np.vstack([self.frequencies, *columns.values()]).T[np.argsort(self.frequencies)]
+        suffixes = [f"_{channel}" for channel in self.origin.channel_names or range(len(self.values))]
+        names = [name + suffix for name in columns for suffix in (suffixes if len(suffixes) > 1 else [""])]
+        cells = [tuple("" if isnan(value) else value for value in row) for row in rows.tolist()]
+        return Table("spectrum", ("frequency", *names), {}, iter([cells]))
 
 
 def read_spectrum(source: Source) -> Spectrum:
@@ -65,6 +95,8 @@ def read_spectrum(source: Source) -> Spectrum:
     with file.reading():
         values = file.load("spectrum")
         frequencies = file.load("frequency")
-        if values.shape[1:] != frequencies.shape:
+        parts = [file.load(field.name) for field in fields(Response) if "against" in file.attrs]
+        if values.shape[1:] != frequencies.shape or any(part.shape != values.shape for part in parts):
             raise ValueError("its spectrum does not fit its frequencies")
-        return Spectrum(values, frequencies, file.attrs["scale"], read_origin(file.attrs))
+        response = Response(*parts) if parts else None
+        return Spectrum(values, frequencies, file.attrs["scale"], read_origin(file.attrs), response)

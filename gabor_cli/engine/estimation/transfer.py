@@ -1,0 +1,80 @@
+"""The transfer function from an input x to a response y, by Welch's averages: H₁ of Bendat and Piersol."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gabor_cli.engine.estimation.alignment import align
+from gabor_cli.engine.estimation.spectrum import whole_frames
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.streams.pipeline import scan
+from gabor_cli.engine.streams.stream import Stream, combine
+from gabor_cli.engine.windows.window import Window
+from gabor_cli.records import record
+
+_ROUNDING = 1e-29  # of the strongest bin's power; a weaker bin holds only the errors of the FFT
+_SEARCHED_SAMPLES = 1 << 21
+_MOST_DELAY = 1 << 17
+NOTABLE_DELAY = 0.1  # of the window's length, at which Hann's loses 0.6 dB of the gain and 12% of the coherence
+
+
+@record
+class CrossSpectra:
+    """The means of |X|², |Y|² and conj X·Y over the frames, each (channels, bins)."""
+
+    inputs: Array
+    responses: Array
+    cross: Array
+    frames: int
+
+    def transfer(self) -> Array:
+        """The complex gain of each bin; NaN where the input has no power."""
+        has_input = self.inputs > _ROUNDING * self.inputs.max(axis=1, keepdims=True)
+        return np.asarray(np.divide(self.cross, self.inputs, out=np.full_like(self.cross, np.nan), where=has_input))
+
+    def coherence(self) -> Array:
+        """The share of the response's power that the input explains: 0 if it has none, and NaN as in `transfer`."""
+        explained = np.abs(self.transfer()) * np.abs(self.cross)
+        return np.asarray(np.minimum(explained / np.where(self.responses > 0, self.responses, 1), 1))
+
+    def mean_coherence(self, bins: Array | slice = slice(None)) -> Array:
+        """Each channel's coherence over these bins, weighted by the response's power; NaN if none has an input."""
+        total = self.responses[:, bins].sum(axis=1)
+        explained = (self.coherence() * self.responses)[:, bins]
+        return np.where(
+            np.isnan(explained).all(axis=1), np.nan, np.nansum(explained, axis=1) / np.where(total, total, 1)
+        )
+
+
+def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> CrossSpectra:
+    """Average the whole frames of two signals (channels, samples) of one length. A single input serves all channels."""
+    both = combine([inputs, responses], np.concatenate, (inputs.lanes + responses.lanes, responses.rows))
+    _, spectra = whole_frames(both, window, hop, bins)
+
+    def sums(block: Array, start: int) -> Array:
+        x, y = block[: inputs.lanes], block[inputs.lanes :]
+        products = squared_magnitude(x), squared_magnitude(y), x.conj() * y
+        return np.array(np.broadcast_arrays(*(product.sum(axis=1) for product in products)))
+
+    means = sum(scan(spectra, sums, "averaging"), np.zeros(1)) / spectra.rows
+    return CrossSpectra(means[0].real, means[1].real, means[2], spectra.rows)
+
+
+def _opening(signal: Stream, lane: int) -> Stream:
+    """One channel, as far as a delay is searched for."""
+    channel = signal.map(lambda block, _: block[lane : lane + 1], shape=(1, signal.rows))
+    return replace(channel, shape=(1, min(signal.rows, _SEARCHED_SAMPLES)))
+
+
+def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window, hop: int, bins: int) -> int | None:
+    """The samples by which one channel of the response lags its input; None if no delay is evident.
+
+    Unrelated or periodic signals fit best at some chance delay, so a large one must raise the coherence to count.
+    """
+    pair = _opening(inputs, lane % inputs.lanes), _opening(responses, lane)
+    fit = align(*pair, min(_MOST_DELAY, (responses.rows - len(window)) // 2))
+    if abs(fit.delay) <= NOTABLE_DELAY * len(window):
+        return fit.delay if fit.gain else None
+    aligned = cross_spectra(fit.first, fit.second, window, hop, bins)
+    rise = aligned.mean_coherence() - cross_spectra(*pair, window, hop, bins).mean_coherence()
+    return fit.delay if rise[0] > 0.02 + 2 / aligned.frames else None  # beyond what chance gives

@@ -30,5 +30,5 @@ class RealPart:
         if imaginary > np.finfo(dtype.char).eps ** 0.6 * real:
             feedback.warn(
                 f"the original was real, so an imaginary part that peaks at {imaginary:.3g} was dropped; "
-                "edit bins m and M − m alike to keep a signal real"
+                "to keep a signal real, edit the frequencies f and −f alike, on a lattice that has both"
             )

@@ -7,7 +7,7 @@ from math import gcd
 import numpy as np
 
 from gabor_cli.engine.lattices.lattice import round_up
-from gabor_cli.engine.numerics.arrays import Array, lane_view
+from gabor_cli.engine.numerics.arrays import Array, complex_type, lane_view
 from gabor_cli.engine.numerics.kernels import calls
 
 
@@ -56,6 +56,38 @@ class CompiledBank(Bank):
         whole = frames[:, hop : hop + (self.halo + hops) * self.bins].reshape(lanes, -1, self.bins)
         turn = self._turn + (first - self.halo) * self._step
         calls.unfold(self.taps, whole, out.reshape(lanes, -1), hop, turn, self._step)
+
+
+class ComplexBank(Bank):
+    """For complex taps: the compiled banks of their real and imaginary parts, on complex data as pairs of reals."""
+
+    def __init__(self, real: Bank, imaginary: Bank) -> None:
+        super().__init__(real.taps, real.hop, real.bins)
+        self._real = real
+        self._imaginary = imaginary
+
+    @property
+    def halo(self) -> int:
+        return self._real.halo
+
+    def _join(self, real: Array, imaginary: Array) -> None:
+        """Add i times the second result to the first."""
+        turned = imaginary.view(complex_type(imaginary.dtype))
+        with np.errstate(invalid="ignore", over="ignore"):
+            turned *= 1j
+            real += imaginary
+
+    def fold(self, samples: Array, first: int, out: Array) -> None:
+        other = np.empty_like(out)
+        self._real.fold(samples, first, out)
+        self._imaginary.fold(samples, first, other)
+        self._join(out, other)
+
+    def unfold(self, frames: Array, first: int, out: Array) -> None:
+        other = np.empty_like(out)
+        self._real.unfold(frames, first, out)
+        self._imaginary.unfold(frames, first, other)
+        self._join(out, other)
 
 
 class StridedBank(Bank):

@@ -1,18 +1,17 @@
 """Gabor analysis and synthesis with one window, as streams."""
 
-from dataclasses import replace
 from math import ceil, log2
 
 import numpy as np
 
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, Scratch, complex_type, real_type
+from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import Fill, Stream
 from gabor_cli.engine.transforms.dgt import factorized, filterbank
 from gabor_cli.engine.transforms.dgt.folding import Algorithm, Folding
 from gabor_cli.engine.transforms.dgt.modulation import Modulation, Phases
 from gabor_cli.engine.transforms.dgt.spectra import FrameSpectra
-from gabor_cli.engine.transforms.dgt.staggered import StaggeredFold
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.system.limits import usable_memory
 
@@ -20,7 +19,7 @@ _ALGORITHMS: dict[str, Algorithm] = {"filterbank": filterbank, "factorized": fac
 
 # Nanoseconds for each of the `operation_counts`, fitted by `python -m benchmarks calibrate`.
 COSTS = (0.09, 0.43, 0.51)
-_NUMPY_TAP_COST = 0.27  # in place of the first, where no kernel serves
+_NUMPY_TAP_COST = 0.27  # in place of the first, without a kernel; a complex window costs about as much with one
 _SMALL_JOB_BYTES = 48 << 20
 
 
@@ -49,11 +48,9 @@ def prepare(
     if len(trimmed := window.trimmed()) < len(window) - 2:  # not for a zero end, which keeps frames aligned
         window = trimmed
     if algorithm == "auto":
-        folded_grid = replace(grid, bins=modulation.stagger.Q * grid.bins)
-        algorithm = choose_algorithm(folded_grid, len(window), stream, filterbank.has_kernel(window))
+        algorithm = choose_algorithm(grid, len(window), stream, calls.are_built() and not window.is_complex)
     folding = Folding(grid, window, shift, -1 if modulation.half_bin else 1, (modulation.step, ceil(modulation.offset)))
-    method = _ALGORITHMS[algorithm]
-    return StaggeredFold(method, modulation.stagger) if modulation.stagger else method, folding
+    return _ALGORITHMS[algorithm], folding
 
 
 def analysis(

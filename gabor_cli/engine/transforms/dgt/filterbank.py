@@ -7,30 +7,32 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, real_type
 from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows, read_into
-from gabor_cli.engine.transforms.dgt.banks import Bank, CompiledBank, StridedBank
+from gabor_cli.engine.transforms.dgt.banks import Bank, CompiledBank, ComplexBank, StridedBank
 from gabor_cli.engine.transforms.dgt.folding import Folding
-from gabor_cli.engine.windows.window import Window
-
-
-def has_kernel(window: Window) -> bool:
-    return calls.are_built() and not window.is_complex
 
 
 def origin(folding: Folding) -> tuple[int, int]:
-    if has_kernel(folding.window) and folding.sign > 0:
+    if calls.are_built() and folding.sign > 0:
         return folding.wanted_origin
     return folding.grid.hop, folding.start
 
 
 def _bank(folding: Folding, taps: Array, dtype: DType) -> Bank:
-    """The window in the arithmetic of the data. A real window meets complex data as pairs of reals."""
+    """The bank for a window's taps, with the folding's sign on every other wrap."""
+    if folding.sign < 0:
+        taps = taps * (1 - 2 * (np.arange(len(taps)) // folding.grid.bins % 2))
+    if taps.dtype.kind == "c" and calls.are_built():
+        return ComplexBank(_bank_of(folding, taps.real, dtype), _bank_of(folding, taps.imag, dtype))
+    return _bank_of(folding, taps, dtype)
+
+
+def _bank_of(folding: Folding, taps: Array, dtype: DType) -> Bank:
+    """The bank of the taps in the arithmetic of the data. Real taps meet complex data as pairs of reals."""
     hop = folding.grid.hop
     bins = folding.grid.bins
-    if folding.sign < 0:
-        taps = taps * (1 - 2 * (np.arange(len(taps)) // bins % 2))
     parts = 2 if dtype.kind == "c" and taps.dtype.kind != "c" else 1
     taps = np.repeat(taps, parts).astype(real_type(dtype) if parts == 2 else dtype)
-    if not has_kernel(folding.window):
+    if not calls.are_built():
         return StridedBank(taps, parts * hop, parts * bins)
     step, offset = origin(folding)
     return CompiledBank(taps, parts * hop, parts * bins, parts * (folding.start - offset), parts * (hop - step))

@@ -5,7 +5,6 @@ from math import gcd, lcm
 
 import numpy as np
 
-from gabor_cli.engine.lattices.stagger import NO_STAGGER, Stagger
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.records import record
@@ -16,8 +15,7 @@ class Modulation:
     """Bin m of frame n is taken against pattern(n mod 2, m) · exp(−2πi·(m + w)(l − step·n − offset)/M).
 
     w is 1/2 with `half_bin` and otherwise 0. `offset` is a whole or half sample. `onesided` keeps
-    the frequencies up to one half, for real data. With a `stagger`, w is its w(n), which the fold applies;
-    that needs all M bins and a whole `offset`.
+    the frequencies up to one half, for real data.
     """
 
     onesided: bool = False
@@ -25,7 +23,6 @@ class Modulation:
     offset: float = 0
     half_bin: bool = False
     pattern: Array | None = None
-    stagger: Stagger = NO_STAGGER
 
     def kept_bins(self, bins: int) -> int:
         if not self.onesided:

@@ -1,105 +1,134 @@
-"""The fold on a staggered lattice, where frame n has its bins raised by w(n) of a bin.
+"""The DGT on a staggered lattice, as a rectangular DGT of Q times as many lanes with the hop Qa.
 
-Sample j of wrap u of a frame needs the factor exp(−2πi·w(n)·(u + j/M)), which repeats after Q wraps. So an
-ordinary algorithm folds the frame to Q wraps, with the window as it is, and only these few are summed here.
+Every Qth frame has its bins raised by the same w. So each of the Q sets of frames gets a lane of its own, which holds
+the signal lowered by w bins, and moved so that its frames lie at the multiples of Qa. The window stays as it is.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, DType, Scratch, complex_type
-from gabor_cli.engine.streams.stream import Fill, Stream
-from gabor_cli.engine.transforms.dgt import filterbank
-from gabor_cli.engine.transforms.dgt.folding import Algorithm, Folding
+from gabor_cli.engine.streams.stream import Reader, Stream
+from gabor_cli.engine.transforms.dgt import core
+from gabor_cli.engine.transforms.dgt.modulation import Modulation
+from gabor_cli.engine.windows.window import Window
 
 
-def _sum_wraps(wraps: Array, weights: Array, out: Array) -> None:
-    """From (lanes, frames, wraps, M) and complex weights (frames, wraps) into `out` (lanes, frames, M)."""
-    if weights.shape[1] == 1:
-        np.multiply(wraps[:, :, 0], weights, out=out)
-    elif wraps.dtype.kind == "c":
-        np.matmul(weights[:, None], wraps, out=out[:, :, None])
-    else:  # the real and the imaginary parts are two columns, which spares a conversion
-        np.matmul(wraps.swapaxes(2, 3), weights[..., None].view(wraps.dtype), out=out[..., None].view(wraps.dtype))
+class StaggeredDgt:
+    """`core.analysis` and `core.synthesis` on a staggered grid, for a two-sided modulation with a whole offset.
 
-
-class StaggeredFold:
-    """An `Algorithm` for K(n, j) = Σ_u f(l) · conj g(l − an) · exp(−2πi·w(n)·x/M) at l = o(n) + j + uM.
-
-    x is l, counted from the folding's `wanted_origin`. What is left to do is the same as on a rectangle.
+    Lane c·Q + i of the rectangular DGT is set i of channel c, and its row k is row kQ + i of the coefficients.
     """
 
-    def __init__(self, method: Algorithm, stagger: Stagger) -> None:
-        self._method = method
-        self._stagger = stagger
+    def __init__(self, grid: Grid, stagger: Stagger, modulation: Modulation, dtype: DType) -> None:
+        Q = self._Q = stagger.Q
+        self._grid = grid
+        self._dtype = complex_type(dtype)
+        self._modulation = replace(modulation, step=Q * modulation.step)
+        self._first_frames = grid.first_frame + np.arange(Q)[:, None]
+        self._rises = stagger.rises(self._first_frames)
+        self._carriers: Array = np.empty((Q, 0))
+        # Sample t of set i is the signal's sample t + starts[i]. With the zero boundary the sets start early enough
+        # to hold the whole signal, so their first frame has the number 1.
+        starts = (self._first_frames - (0 if grid.period else Q)) * grid.hop
+        self._starts: list[int] = starts.ravel().tolist()
+        self._delays = fft.unit_roots(starts * np.arange(grid.bins), grid.bins).astype(self._dtype)
+        if grid.period:
+            self._rectangle = Grid.periodic(Q * grid.hop, grid.bins, grid.period, grid.period)
+        else:
+            length = grid.signal_length - self._starts[0]
+            frames = grid.frames // Q + 3  # which span that length, as the factorisation needs
+            self._rectangle = Grid(Q * grid.hop, grid.bins, length, None, 1, frames)
 
-    def _widened(self, folding: Folding) -> Folding:
-        """The fold to Q wraps. The filter bank folds a shorter window to the wraps that it has, from its start."""
-        grid = folding.grid
-        wraps = -(-len(folding.window) // grid.bins)
-        if wraps < self._stagger.Q and self._method is filterbank:
-            return replace(folding, grid=replace(grid, bins=wraps * grid.bins), wanted_origin=(grid.hop, folding.start))
-        return replace(folding, grid=replace(grid, bins=self._stagger.Q * grid.bins))
+    def _carrier(self, index: int, time: int, length: int) -> Array:
+        """exp(−2πi·w·l/M) for the w of one set, at `length` times l from `time` on."""
+        cycle = self._Q * self._grid.bins
+        carriers = self._carriers
+        if carriers.shape[1] < cycle + length:
+            roots = fft.unit_roots(self._rises * np.arange(cycle), cycle).astype(self._dtype)
+            carriers = self._carriers = np.tile(roots, 2 + length // cycle)
+        return carriers[index, time % cycle :][:length]
 
-    def origin(self, folding: Folding) -> tuple[int, int]:
-        return self._method.origin(self._widened(folding))
+    def _phases(self, start: int, stop: int) -> Array:
+        """The factors from these rows of the rectangular DGT to the coefficients. They broadcast to (rows, Q, M)."""
+        if not self._modulation.step:  # x counts from the signal's start, and not from the lane's
+            return self._delays
+        # x counts from each frame's origin, and the carrier from the signal's start.
+        frames = self._first_frames + self._Q * np.arange(start, stop)[:, None, None]
+        origins = frames * self._grid.hop + int(self._modulation.offset)
+        return fft.unit_roots(-self._rises * origins, self._Q * self._grid.bins).astype(self._dtype)
 
-    def _factors(self, folding: Folding, frames: Array, places: Array, dtype: DType) -> Array:
-        """exp(−2πi·w(n)·x/M) for frame numbers n of shape (frames, 1), and x that broadcast with them."""
-        cycle = self._stagger.Q * folding.grid.bins
-        return fft.unit_roots(self._stagger.rises(frames) * (places % cycle), cycle).astype(dtype)
+    def _in_frame_order(self, sets: Array) -> Array:
+        """A view of (channels·Q, rows, M) as (channels, rows, Q, M)."""
+        return sets.reshape(-1, self._Q, *sets.shape[1:]).swapaxes(1, 2)
 
-    def _column_factors(self, folding: Folding, dtype: DType) -> Array:
-        """The factor of column j in frame n, shape (Q, M)."""
-        return self._factors(folding, np.arange(self._stagger.Q)[:, None], np.arange(folding.grid.bins), dtype)
+    def _stage(
+        self, source: Stream, compute: Callable[[Reader, Scratch, int, int], Array], shape: tuple[int, ...], block: int
+    ) -> Stream:
+        """The stream of `compute(read, buffer, start, stop)`, where `read` gives any rows of the source."""
 
-    def _wrap_factors(self, folding: Folding, start: int, count: int, dtype: DType) -> Array:
-        """The factor of column 0 in each wrap, for `count` frames from the number `start`: shape (count, wraps)."""
-        frames = np.arange(start, start + count)[:, None]
-        step, offset = np.subtract(self.origin(folding), folding.wanted_origin)
-        first_columns = np.arange(0, self._widened(folding).grid.bins, folding.grid.bins)
-        return self._factors(folding, frames, step * frames + offset + first_columns, dtype)
+        def open_reader() -> Reader:
+            read = source.open()
+            buffer = Scratch(self._dtype)
+            return lambda start, stop: compute(read, buffer, start, stop)
 
-    def _multiply_columns(self, frames: Array, start: int, factors: Array, out: Array) -> None:
-        Q = self._stagger.Q
-        for index in range(min(Q, frames.shape[1])):
-            np.multiply(frames[:, index::Q], factors[(start + index) % Q], out=out[:, index::Q])
+        stage = replace(source, shape=shape, dtype=self._dtype, open=open_reader, block=max(block, 1))
+        return replace(stage, scratch=source.scratch + stage.block_bytes)
 
-    def fold(self, folding: Folding, signal: Stream) -> Stream:
-        """Shape (lanes, frames, M), and complex even for a real signal."""
-        bins = folding.grid.bins
-        dtype = complex_type(signal.dtype)
-        columns = self._column_factors(folding, dtype)
+    def analysis(self, signal: Stream, window: Window, algorithm: str) -> Stream:
+        """From (channels, samples) to (channels, frames, M)."""
+        Q = self._Q
+        channels = signal.lanes
 
-        def fill(wide: Array, start: int, out: Array) -> None:
-            weights = self._wrap_factors(folding, start, wide.shape[1], dtype)
-            _sum_wraps(wide.reshape(*wide.shape[:2], -1, bins), weights, out)
-            self._multiply_columns(out, start, columns, out)
+        def lowered(read: Reader, buffer: Scratch, start: int, stop: int) -> Array:
+            samples = read(start + self._starts[0], stop + self._starts[-1])
+            out = buffer(channels, Q, stop - start)
+            for index, time in enumerate(self._starts):
+                own = samples[:, index * self._grid.hop :][:, : stop - start]
+                np.multiply(own, self._carrier(index, start + time, stop - start), out=out[:, index])
+            return out.reshape(channels * Q, -1)
 
-        folded = self._method.fold(self._widened(folding), signal)
-        return folded.then_into(lambda: fill, dtype, (*folded.shape[:2], bins))
+        def interleaved(read: Reader, buffer: Scratch, start: int, stop: int) -> Array:
+            rows = (start // Q, -(-stop // Q))
+            sets = self._in_frame_order(read(*rows))
+            frames = np.multiply(sets, self._phases(*rows), out=buffer(*sets.shape))
+            return np.asarray(frames.reshape(channels, -1, self._grid.bins)[:, start % Q :][:, : stop - start])
 
-    def unfold(self, folding: Folding, folded: Stream) -> Stream:
-        """The adjoint of `fold`: from complex (lanes, frames, M) to (lanes, signal length)."""
-        widened = self._widened(folding)
-        dtype = folded.dtype
-        columns = self._column_factors(folding, dtype).conj()
+        shape = (channels * Q, self._rectangle.signal_length)
+        lanes = self._stage(signal.extended(self._grid.period), lowered, shape, signal.block // Q)
+        spectra = core.analysis(lanes, window, self._rectangle, self._modulation, algorithm)
+        block = Q * max(spectra.block // 2, 1)  # the cache must hold the spectra in both orders
+        return self._stage(spectra, interleaved, (channels, self._grid.frames, self._grid.bins), block)
 
-        def make_fill() -> Fill:
-            buffer = Scratch(dtype)
+    def synthesis(self, coefficients: Stream, window: Window, algorithm: str) -> Stream:
+        """The adjoint of `analysis`: from (channels, frames, M) to (channels, signal length)."""
+        Q = self._Q
+        channels, _, bins = coefficients.shape
 
-            def fill(frames: Array, start: int, wide: Array) -> None:
-                turned = buffer(*frames.shape)
-                weights = self._wrap_factors(folding, start, frames.shape[1], dtype).conj()
-                with np.errstate(invalid="ignore"):
-                    self._multiply_columns(frames, start, columns, turned)
-                    np.multiply(
-                        turned[:, :, None], weights[..., None], out=wide.reshape(*frames.shape[:2], -1, frames.shape[2])
-                    )
+        def separated(read: Reader, buffer: Scratch, start: int, stop: int) -> Array:
+            frames = read(start * Q, stop * Q).reshape(channels, -1, Q, bins)
+            sets = buffer(channels * Q, stop - start, bins)
+            with np.errstate(invalid="ignore"):
+                np.multiply(frames, self._phases(start, stop).conj(), out=self._in_frame_order(sets))
+            return sets
 
-            return fill
+        def summed(read: Reader, buffer: Scratch, start: int, stop: int) -> Array:
+            sets = read(start - self._starts[-1], stop - self._starts[0])
+            total, term = buffer(2, channels, stop - start)
+            total[...] = 0
+            with np.errstate(invalid="ignore"):
+                for index in range(Q):
+                    own = sets[index::Q, (Q - 1 - index) * self._grid.hop :][:, : stop - start]
+                    total += np.multiply(own, self._carrier(index, start, stop - start).conj(), out=term)
+            return np.asarray(total)
 
-        return self._method.unfold(widened, folded.then_into(make_fill, dtype, (*folded.shape[:2], widened.grid.bins)))
+        shape = (channels * Q, self._rectangle.frames, bins)
+        spectra = self._stage(coefficients.extended(None), separated, shape, coefficients.block // Q)
+        lanes = core.synthesis(spectra, window, self._rectangle, self._modulation, algorithm)
+        lanes = lanes.extended(self._grid.period)
+        return self._stage(lanes, summed, (channels, self._grid.signal_length), lanes.block)

@@ -12,6 +12,7 @@ from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.transforms.dgt import core
 from gabor_cli.engine.transforms.dgt.modulation import Modulation
+from gabor_cli.engine.transforms.dgt.staggered import StaggeredDgt
 from gabor_cli.engine.transforms.transform import BlockTransform, signed
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError, parameter
@@ -48,15 +49,19 @@ class GaborTransform(BlockTransform):
     def _modulation(self, window: Window) -> Modulation:
         time_offset, half_bin, _ = type_shifts(self.dgt_type, self.grid.hop)
         step = 0 if self.phase == "freqinv" else self.grid.hop
-        offset = window.start if self.phase == "frame" else -time_offset
-        return Modulation(self.onesided, step, offset, half_bin, stagger=self.stagger)
+        return Modulation(self.onesided, step, window.start if self.phase == "frame" else -time_offset, half_bin)
 
     def analyze(self, signal: Stream, algorithm: str = "auto") -> Stream:
         """The DGT under each window: from (channels, samples) to (channels·windows, frames, bins)."""
-        parts = [
-            core.analysis(signal, window, self.grid, self._modulation(window), algorithm, self._shift)
-            for window in self.windows
-        ]
+
+        def part(window: Window) -> Stream:
+            modulation = self._modulation(window)
+            if self.stagger:
+                staggered = StaggeredDgt(self.grid, self.stagger, modulation, signal.dtype)
+                return staggered.analysis(signal, window, algorithm)
+            return core.analysis(signal, window, self.grid, modulation, algorithm, self._shift)
+
+        parts = [part(window) for window in self.windows]
         if len(parts) == 1:
             return parts[0]
         lanes = signal.lanes * len(parts)
@@ -73,6 +78,9 @@ class GaborTransform(BlockTransform):
         def part(index: int) -> Stream:
             own = coefficients.map(lambda block, _: block[index::count], shape=shape) if count > 1 else coefficients
             modulation = self._modulation(self.windows[index])
+            if self.stagger:
+                staggered = StaggeredDgt(self.grid, self.stagger, modulation, own.dtype)
+                return staggered.synthesis(own, windows[index], algorithm)
             return core.synthesis(own, windows[index], self.grid, modulation, algorithm, self._shift)
 
         parts = [part(index) for index in range(count)]
@@ -94,7 +102,7 @@ class GaborTransform(BlockTransform):
             )
 
     def signed_frequencies(self) -> Array:
-        self.refuse_stagger("this")
+        self.refuse_stagger("this job")
         return super().signed_frequencies()
 
     def row_frequencies(self) -> Array:

@@ -50,7 +50,8 @@ def page(context):
     ]
     lines += [".SH DESCRIPTION", _roff(summary)]
     lines += [_verbatim(text[2:]) if text.startswith("\b") else f".PP\n{_roff(text)}" for text in paragraphs]
-    records = (parameter.get_help_record(context) for parameter in command.get_params(context))
+    options = (parameter for parameter in command.get_params(context) if isinstance(parameter, click.Option))
+    records = (option.get_help_record(context) for option in options)
     lines += [".SH OPTIONS", *_entries(filter(None, records))]
     if children:
         lines += [".SH COMMANDS", *_entries((f"{_name(c)}(1)", c.command.get_short_help_str(80)) for c in children)]

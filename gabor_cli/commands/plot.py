@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -19,11 +20,25 @@ from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.naming import is_template
 from gabor_cli.files.formats.table import PICTURE_FORMATS
 from gabor_cli.plots.colours import COLORMAPS
+from gabor_cli.system.standard_streams import output_is_terminal
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.batch import Batch
+    from gabor_cli.jobs.inspection.plot import PlotJob
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
+_CELLS_PER_PIXEL = 4  # in the terminal, each way, so that they can be pooled evenly once its axes have taken their room
+
+
+def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
+    from gabor_cli.commands.shared.screen import print_picture, screen_size
+
+    refuse(["bare", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
+    if not batch.inputs:
+        raise click.UsageError("Name a file to draw, or - for standard input.")
+    letters, lines = screen_size()
+    view = replace(job.view, bare=True, width=_CELLS_PER_PIXEL * letters, height=_CELLS_PER_PIXEL * 2 * max(lines, 1))
+    print_picture(*replace(job, view=view).for_terminal(batch.inputs))
 
 
 @command("""
@@ -34,7 +49,7 @@ _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
     gabor plot sound.wav --bare --colormap gray --width 256 --height 128 -o thumbnail.png
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
-@output(PICTURE_FORMATS, what="The picture")
+@output(PICTURE_FORMATS, required=False, what="The picture, if not in the terminal")
 @options.region()
 @click.option(
     "--range",
@@ -66,7 +81,7 @@ _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
 @inputs.batch("FILE")
 def plot(
     batch: Batch,
-    destination: Destination,
+    destination: Destination | None,
     time: tuple[float, float] | None,
     frequency: tuple[float, float] | None,
     range_db: float | None,
@@ -83,7 +98,10 @@ def plot(
     as_window: bool,
     analysis: AnalyzerOptions,
 ) -> None:
-    """Draw a signal or a result; needs the plot extra.
+    """Draw a signal or a result.
+
+    Without -o, signals, coefficients and spectra are drawn in the terminal. A picture with axes in PNG, SVG
+    or PDF needs the plot extra.
 
     A signal is drawn as its spectrogram, and every result as suits its kind. Several spectra, windows,
     channel matrices or error curves are overlaid, unless OUT is a template. Where a pixel covers many
@@ -95,9 +113,11 @@ def plot(
     from gabor_cli.jobs.job import run_job
     from gabor_cli.plots.chart import View
 
+    if destination is None and not output_is_terminal():
+        raise click.UsageError("Missing option '-o' / '--output', which only a terminal can do without.")
     if bare:
         refuse(["title"], "to --bare, which has no text")
-    elif width < _LEAST_WIDTH or (height or _LEAST_HEIGHT) < _LEAST_HEIGHT:
+    elif destination and (width < _LEAST_WIDTH or (height or _LEAST_HEIGHT) < _LEAST_HEIGHT):
         raise click.UsageError(
             f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
         )
@@ -124,7 +144,9 @@ def plot(
         + analyzer.chosen,
     )
     job = PlotJob(analyzer, view, title, as_window)
-    if len(batch.inputs) > 1 and not is_template(destination):
+    if destination is None:
+        _draw_in_terminal(job, batch)
+    elif len(batch.inputs) > 1 and not is_template(destination):
         refuse(["files_from", "jobs", "update", "scheduler"], "to files that are overlaid")
         run_job(job, batch.inputs, destination)
     else:

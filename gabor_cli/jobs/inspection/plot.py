@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib.util import find_spec
 from typing import ClassVar
 
 from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.access.destination import Choices
-from gabor_cli.files.access.source import Source
+from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.formats.table import PICTURE_FORMATS
 from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
@@ -17,6 +18,7 @@ from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.bare import bare_picture
 from gabor_cli.plots.chart import Chart, Content, Subject, View
+from gabor_cli.plots.curves import Curves
 from gabor_cli.plots.planes import Planes
 from gabor_cli.plots.table import chart_for
 from gabor_cli.records import record
@@ -80,6 +82,15 @@ class PlotJob(Job):
     def content(self, sources: Sequence[Source], view: View) -> Content:
         """What the files show in this view. With `view.bare`, its size is that of the planes themselves."""
         return self._chart(sources).prepare(Subject(sources, self._coefficients_in), view)
+
+    def for_terminal(self, inputs: Sequence[str]) -> tuple[Planes | Curves, str]:
+        """What these inputs show, and its title."""
+        with ExitStack() as resources:
+            sources = [resources.enter_context(open_source(name)) for name in inputs]
+            content = self.content(sources, self.view)
+            if not isinstance(content, Planes | Curves):
+                raise UsageError(f"a '{self._kind(sources[0])}' is not drawn in the terminal; give -o picture.png")
+            return content, self._title(sources)
 
     def _bare(self, sources: Sequence[Source], format: str) -> bytes:
         if format != "png":

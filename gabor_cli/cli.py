@@ -16,7 +16,7 @@ from gabor_cli.system.failures import explain
 _JOBS = {
     "Look at a file": ("info", "plot", "compare"),
     "Measure and clean a recording": ("spectrum", "bands", "peaks", "denoise", "multiply"),
-    "Transform, and come back": ("dgt", "idgt", "wilson", "mdct", "zak", "threshold", "reassign", "rephase"),
+    "Transform, and come back": ("dgt", "idgt", "wilson", "mdct", "cqt", "zak", "threshold", "reassign", "rephase"),
     "Make and check windows and frames": ("window", "dual", "tight", "framebounds", "whframe"),
     "Study links over time-varying channels": ("channel-matrix", "ofdm", "pulse", "propagate"),
 }

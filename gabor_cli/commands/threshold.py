@@ -47,7 +47,7 @@ def threshold(
 ) -> None:
     """Drop small coefficients, to compress or for white noise.
 
-    Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, zak or
+    Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, cqt, zak or
     whframe analyze, and the output inverts as it does. The report says what was kept.
     """
     from gabor_cli.commands.shared.report import printer

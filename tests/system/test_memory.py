@@ -35,6 +35,10 @@ FLAT = [
     "mdct {x.wav} -M 128 -o {out.h5}",
     "mdct {x.wav} -M 128 --convention codec -o {out.h5}",
     "mdct --inverse {mdct.h5} -o {out.h5}",
+    "cqt {x.wav} --frequency :2000 --precision single -o {out.h5}",
+    "cqt {x.wav} -a 441 --values db -o {out.npy}",
+    "cqt --inverse {cqt.h5} -o {out.wav}",
+    "threshold {cqt.h5} --level 0.01 -o {out.h5}",
     "whframe analyze {x.wav} --frame {frame.h5} -o {out.h5}",
     "whframe synthesize {whframe.h5} -o {out.wav}",
     "threshold {dgt.h5} --level 0.1 --mode soft -o {out.h5}",
@@ -66,6 +70,7 @@ MADE = {
     "wilson.h5": "wilson {x.wav} -M 128",
     "mdct.h5": "mdct {x.wav} -M 128",
     "mdct.npy": "mdct {x.wav} -M 128",
+    "cqt.h5": "cqt {x.wav} --frequency :2000 --precision single",
     "frame.h5": "whframe real gauss -M 64 --shifts 16 -P 2",
     "whframe.h5": "whframe analyze {x.wav} --frame {frame.h5}",
 }

@@ -47,7 +47,7 @@ def energy_weights(transforms: Sequence[BlockTransform]) -> Array:
 class Threshold:
     """Zeroes the magnitudes below their lane's level, and the columns that are not `allowed`.
 
-    A soft threshold also takes the level off the rest. The figures are complete once the stream has run.
+    The levels have the shape (lanes,), or (lanes, columns). A soft threshold also takes the level off the rest.
     """
 
     def __init__(self, weights: Array, levels: Array, soft: bool, allowed: Array | None = None) -> None:
@@ -62,7 +62,7 @@ class Threshold:
 
     def _step(self, block: Array, start: int) -> Array:
         sizes = magnitudes(block)
-        levels = self._levels.reshape(-1, *[1] * (block.ndim - 1))
+        levels = self._levels.reshape(len(self._levels), *[1] * (block.ndim - 2), -1)
         kept = sizes > levels if self._soft else sizes >= np.maximum(levels, np.nextafter(0, 1))
         if self._allowed is not None:
             kept &= self._allowed
@@ -73,7 +73,7 @@ class Threshold:
     def __call__(self, coefficients: Stream) -> Stream:
         return coefficients.map(self._step)
 
-    def figures(self) -> tuple[int, float]:
-        """The coefficients kept, and the share of the energy that is left."""
-        counts, before, after = zip(*self._blocks.values(), strict=True)
+    def figures(self, *others: "Threshold") -> tuple[int, float]:
+        """The coefficients kept here and by the `others`, and the share of the energy left, once all have run."""
+        counts, before, after = zip(*(row for each in (self, *others) for row in each._blocks.values()), strict=True)
         return sum(counts), fsum(after) / fsum(before) if any(before) else 1.0

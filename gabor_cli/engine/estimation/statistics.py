@@ -79,10 +79,10 @@ class MagnitudeSample:
         return 20 * log10(worst)
 
 
-def sample_magnitudes(stream: Stream) -> MagnitudeSample:
-    """An even sample of bounded size, which visits every column."""
+def sample_magnitudes(stream: Stream, most: int | None = None) -> MagnitudeSample:
+    """An even sample of bounded size, which visits every column. `most` sets the bound."""
     row = prod(stream.shape[2:])
-    stride = -(-prod(stream.shape) // _HELD)
+    stride = -(-prod(stream.shape) // (most or _HELD))
     while gcd(stride, row) > 1:
         stride += 1
 

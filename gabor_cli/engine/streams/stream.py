@@ -234,6 +234,22 @@ def combine(streams: Sequence[Stream], merge: Callable[[list[Array]], Array], sh
     )
 
 
+def flattened(stream: Stream) -> Stream:
+    """A stream (lanes, rows, ...) as (lanes, values), in C order."""
+    width = prod(stream.shape[2:])
+
+    def open_reader() -> Reader:
+        read = stream.open()
+
+        def read_values(start: int, stop: int) -> Array:
+            values = read(start // width, -(-stop // width)).reshape(stream.lanes, -1)
+            return values[:, start % width : start % width + stop - start]
+
+        return read_values
+
+    return replace(stream, shape=(stream.lanes, stream.rows * width), open=open_reader, block=stream.block * width)
+
+
 def end_to_end(streams: Sequence[Stream]) -> Stream:
     """The rows of several streams of one type, one stream after another."""
     parts = [stream for stream in streams if stream.rows] or streams[:1]

@@ -51,8 +51,8 @@ def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tup
     return array_stream(fill, dtype, shape)
 
 
-def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
-    """Write an array (lanes, rows, ...) in C order, from `offset` bytes into the file."""
+def block_writer(stream: Stream, descriptor: int, offset: int) -> Callable[[Array, int], None]:
+    """`write(block, first row)` for an array (lanes, rows, ...) that lies in C order from `offset` bytes on."""
     row_bytes = prod(stream.shape[2:]) * stream.dtype.itemsize
 
     def write(block: Array, start: int) -> None:
@@ -60,7 +60,12 @@ def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
             data = _bytes_of(np.ascontiguousarray(rows))
             descriptors.write_at(descriptor, data, offset + (lane * stream.rows + start) * row_bytes)
 
-    drain(stream, write, "writing")
+    return write
+
+
+def write_raw(stream: Stream, descriptor: int, offset: int) -> None:
+    """Write an array (lanes, rows, ...) in C order, from `offset` bytes into the file."""
+    drain(stream, block_writer(stream, descriptor, offset), "writing")
 
 
 def interleaved(signal: Stream) -> Stream:

@@ -1,6 +1,6 @@
 """What a command writes, before it has a format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import field
 from typing import Any
 
@@ -31,6 +31,17 @@ class Dataset:
 
 
 @record
+class OnePass:
+    """A quicker way to compute several datasets than by their own streams, for a writer that takes blocks in any order.
+
+    `run(deliver)` calls `deliver(index in names, block, first row)`, from any thread.
+    """
+
+    names: tuple[str, ...]
+    run: Callable[[Callable[[int, Array, int], None]], None]
+
+
+@record
 class Result:
     """The first dataset is the main one, and all that an NPY file keeps. Attributes that are None are left out."""
 
@@ -40,6 +51,7 @@ class Result:
     groups: dict[str, dict[str, Any]] = field(default_factory=dict)
     remedy: str = "use a larger hop, fewer bins or --precision single"  # if the file does not fit
     matlab: bool = False  # as --matlab, for an edit of a file that was written so
+    one_pass: OnePass | None = None
 
 
 @record

@@ -22,6 +22,7 @@ KINDS = COEFFICIENT_KINDS | {
     "signal": "transforms.signal",
     "spectrogram": "transforms.spectrogram",
     "reassigned": "measurements.reassigned",
+    "cqt": "transforms.constant_q",
     "zak": "transforms.zak",
     "window": "frames.window",
     "continuous-window": "frames.continuous_window",

@@ -1,5 +1,6 @@
 """Gabor multipliers on files."""
 
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -13,7 +14,7 @@ from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS
-from gabor_cli.files.kinds.table import holds_signal
+from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.masks import open_mask
 from gabor_cli.files.writing import write_result
@@ -40,6 +41,11 @@ class MultiplyJob(Job):
     def other_inputs(self) -> list[str | None]:
         return [self.mask, *self.analyzer.plan.window_paths]
 
+    @property
+    def _gains(self) -> tuple[float, float]:
+        """Inside the region, and outside."""
+        return (1.0, self.gain) if self.invert else (self.gain, 1.0)
+
     def _masked(self, stored: Coefficients, source: Source) -> Coefficients:
         lanes = tuple(stored.lane_axes.values())
         if self.mask:
@@ -49,9 +55,12 @@ class MultiplyJob(Job):
         else:
             region = in_offsets(self.region, stored.origin)
             check_region(region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
-            gains = (1.0, self.gain) if self.invert else (self.gain, 1.0)
             mask = region.mask(
-                stored.transform, stored.origin.sampling, not stored.origin.signal_is_complex, gains, stored.stream.live
+                stored.transform,
+                stored.origin.sampling,
+                not stored.origin.signal_is_complex,
+                self._gains,
+                stored.stream.live,
             )
             mask_lanes = (1,) * len(lanes)
         return stored.with_stream(masks.multiplied(stored.stream, lanes, mask, mask_lanes))
@@ -73,6 +82,22 @@ class MultiplyJob(Job):
         is_inside = any(low <= 0 <= high for low, high in in_offsets(self.region, stored.origin).frequencies)
         return self.gain if is_inside != self.invert else 1.0
 
+    def _of_constant_q(self, task: Task) -> None:
+        from gabor_cli.jobs.editing.constant_q import read_for_editing, with_gains
+        from gabor_cli.jobs.transforms.constant_q import write_constant_q, write_inverse
+
+        name = task.source.name
+        if self.mask:
+            raise UsageError(f"{name} is a 'cqt' file, which takes no --mask; give a region by --time or --frequency")
+        self.analyzer.refuse_choices(name)
+        transform = read_for_editing(task.source)
+        origin = transform.origin.with_rate(self.analyzer.reading.rate, name)
+        result = with_gains(replace(transform, origin=origin), in_offsets(self.region, origin), self._gains)
+        if task.destination.chosen_format(self.formats) in ARRAY_FORMATS:
+            write_constant_q(task.destination, result)
+        else:
+            write_inverse(result, name, task.destination)
+
     def live_reading(self) -> Reading:
         return self.analyzer.reading
 
@@ -87,6 +112,9 @@ class MultiplyJob(Job):
         source = task.source
         if self.gain < -1:
             feedback.warn(f"--gain {self.gain:g} is a factor, which amplifies; for a level, write {self.gain:g}dB")
+        if (kind := kind_of(source)) and kind.name == "cqt":
+            self._of_constant_q(task)
+            return
         stored = self.analyzer.coefficients_in(source, suit=partial(for_region, self.region))
         offsets = self._large_offsets(stored)
         if stored.signal and offsets is not None:

@@ -66,9 +66,13 @@ class Analyzer:
         if holds_signal(source):
             return self.analyze(source, suit)
         stored = _stored_coefficients(source, kinds)
-        if self.chosen:
-            raise UsageError(f"{source.name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
+        self.refuse_choices(source.name)
         return stored.with_rate(self.reading.rate, source.name)
+
+    def refuse_choices(self, name: str) -> None:
+        """Stop if the user said how to analyse a file that holds coefficients."""
+        if self.chosen:
+            raise UsageError(f"{name} is analysed already, so {self.chosen[0]} does not apply; leave it out")
 
 
 @record

@@ -133,10 +133,6 @@ class Analysis:
     signal: Stream
     groups: tuple[Bands, ...]
 
-    def _times(self, group: int) -> range:
-        bands = self.groups[group]
-        return frames_meeting(bands, bands[0].hop, self.signal.rows)
-
     def _levels(self) -> Iterator[tuple[_Blocks, dict[int, Filters]]]:
         for level, indices in enumerate(by_level(self.groups, _radius)):
             if indices:
@@ -155,10 +151,11 @@ class Analysis:
 
     def run(self, deliver: Callable[[int, Array, int], None]) -> None:
         """Call `deliver(index of the group, block, first row)` for all of `frames_meeting`, from any thread."""
+        all_times = [frames_meeting(bands, bands[0].hop, self.signal.rows) for bands in self.groups]
 
         def deliver_block(blocks: _Blocks, filters: dict[int, Filters], spectrum: Array, index: int) -> None:
             for group, each in filters.items():
-                times = self._times(group)
+                times = all_times[group]
                 first = (blocks.times[index] - times.start) // times.step
                 if -each.frames < first < len(times):
                     frames = _frames_of(spectrum, [each], _coefficient_type(self.signal, each.bands))

@@ -4,10 +4,9 @@ from functools import cached_property
 from math import ceil, floor, gcd
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from gabor_cli.engine.numerics import fft
-from gabor_cli.engine.numerics.arrays import Array, DType, complex_type
+from gabor_cli.engine.numerics.arrays import Array, DType, complex_type, lane_view
 from gabor_cli.engine.numerics.partial_dft import PartialDft
 from gabor_cli.engine.transforms.constant_q.scale import Bands
 from gabor_cli.records import record
@@ -102,12 +101,14 @@ class Filters:
             both_sides = np.concatenate([spectrum, spectrum[:, -2:0:-1].conj()], axis=1)
             touched = both_sides.take(np.arange(bins.start, bins.stop) & (size - 1), axis=1)
         dft, carriers = self._to_frames
-        for windows, frames in zip(sliding_window_view(touched, self.width, axis=1), out, strict=True):
+        every_window = lane_view(touched, (len(bins) - self.width + 1, self.width), (1, 1))
+        for windows, frames in zip(every_window, out, strict=True):
             products = windows[self._first_bins - bins.start]
             products *= self._responses
-            values = dft(products)
-            values *= carriers
-            frames[...] = values.T if out.dtype.kind == "c" else values.real.T
+            if out.dtype.kind == "c":
+                np.multiply(dft(products), carriers, out=frames.T)
+            else:
+                frames[...] = (dft(products) * carriers).real.T
 
     def spread(self, coefficients: Array) -> Array:
         """Σ_k G_k(j)·Σ_n c(n,k)·exp(−2πi·j·n·hop/period) at `bins`, for coefficients (lanes, frames, bands)."""

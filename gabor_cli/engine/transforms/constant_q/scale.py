@@ -50,6 +50,11 @@ class Band:
         return ceil(DEVIATIONS / (2 * pi * self.sigma))
 
     @property
+    def norm(self) -> float:
+        """‖g‖. For a residual it is a little less than this."""
+        return sqrt(2 * self.flat) if self.is_residual else 2 * sqrt(sqrt(pi) * self.sigma)
+
+    @property
     def largest_hop(self) -> int:
         """Up to this hop the response does not overlap its aliases, so that the inverse is a division."""
         return max(floor(1 / (2 * self.flat + 2 * self.sigma * sqrt(DECAY))), 1)
@@ -112,6 +117,13 @@ class Scale:
         steps = per_octave * log2((min(high, highest) + offset) / (low + offset))
         return cls(low, max(floor(steps + 1e-9) + 1, 0), per_octave, bandwidth, offset)
 
+    @property
+    def is_valid(self) -> bool:
+        """Whether there are bands, and all lie below half the rate."""
+        if min(self.low + self.offset, self.per_octave, self.bandwidth) <= 0:
+            return False
+        return 0 < self.count <= Scale.between(self.low, 0.5, self.per_octave, self.bandwidth, self.offset).count
+
     @cached_property
     def centres(self) -> Array:
         growth = 2 ** (np.arange(self.count) / self.per_octave)
@@ -138,6 +150,10 @@ class Scale:
     def weight(self, band: Band) -> float:
         """The factor u of a band in the inverse, with which the squared responses sum to about 1."""
         return 0.5 if band.is_residual else 1 / (sqrt(pi) * self.bandwidth)
+
+    def energy_weight(self, band: Band, hop: int) -> float:
+        """The factor on a band's squared magnitudes, with which all sum to about the signal's energy."""
+        return 2 * self.weight(band) * hop / band.gain**2
 
     def coverage(self, frequencies: Array) -> Array:
         """S(ν) = Σ u·(G(ν)² + G(−ν)²) over all bands, at rising frequencies from 0 to ½."""

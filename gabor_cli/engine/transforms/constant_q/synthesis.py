@@ -14,7 +14,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, DType, complex_type, real_type
-from gabor_cli.engine.streams.stream import Reader, Stream, combine
+from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.streams.tiles import Tiles, tiled
 from gabor_cli.engine.transforms.constant_q.filters import MOST_COEFFICIENTS, Filters, advanced
 from gabor_cli.engine.transforms.constant_q.levels import block_size, by_level, one_level_up, spacing_of
@@ -54,9 +54,11 @@ def _filters_for(group: Group, scale: Scale, period: int, dtype: DType) -> Filte
     return Filters(group.bands, hop, frames, period, dtype, scale.weight(band) * hop / band.gain)
 
 
-def _add_group(spectrum: Array, read: Reader, times: range, filters: Filters, start: int) -> None:
+def _add_group(spectrum: Array, group: Group, filters: Filters, start: int) -> None:
     """Add to Z, of shape (lanes, size), the frames that lie in the block from the time `start` on."""
     size = spectrum.shape[1]
+    times = group.times
+    read = group.stream.extended(None).open()  # anew for each block, so that one group at a time holds a buffer
     first, stop = (-((times.start - time) // times.step) for time in (start, start + filters.period))
     for row in range(first, min(stop, len(times)), filters.frames):
         if row + filters.frames <= 0:
@@ -91,21 +93,19 @@ def _level_signal(scale: Scale, groups: Sequence[Group], level: int, length: int
         return np.asarray(size * spacing * scale.coverage(np.arange(size // 2 + 1) / (size * spacing)), dtype)
 
     def open_tiles() -> Tiles:
-        readers = [group.stream.extended(None).open() for group in groups]
-
         def tile(index: int) -> Array:
             spectrum = np.zeros((lanes, size), complex_type(dtype))
-            for group, read, each in zip(groups, readers, filters, strict=True):
-                _add_group(spectrum, read, group.times, each, (index * (size - 2 * margin) - margin) * spacing)
+            for group, each in zip(groups, filters, strict=True):
+                _add_group(spectrum, group, each, (index * (size - 2 * margin) - margin) * spacing)
             half = spectrum[:, : size // 2 + 1] + spectrum[:, -np.arange(size // 2 + 1)].conj()
             return fft.irfft(half / divisors(), size)[:, margin:-margin]
 
         return tile
 
-    read_bytes = sum(2 * lanes * each.frames * len(each.bands) * 2 * dtype.itemsize for each in filters)
+    read_bytes = max(lanes * each.frames * len(each.bands) * 2 * dtype.itemsize for each in filters)
     return replace(
         tiled(open_tiles, size - 2 * margin, (lanes, length // spacing), dtype),
-        scratch=read_bytes + max(each.work_bytes for each in filters) + 6 * lanes * size * dtype.itemsize,
+        scratch=read_bytes + max(each.work_bytes for each in filters) + 4 * lanes * size * dtype.itemsize,
         resident=sum(each.table_bytes for each in filters),
     )
 

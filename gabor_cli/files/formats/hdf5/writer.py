@@ -11,9 +11,9 @@ from gabor_cli.engine.numerics.arrays import DType
 from gabor_cli.engine.streams.pipeline import in_order
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.files.access.atomic import Output
-from gabor_cli.files.access.binary_arrays import write_raw
+from gabor_cli.files.access.binary_arrays import block_writer, write_raw
 from gabor_cli.files.access.destination import Destination
-from gabor_cli.files.contents.result import FORMAT_VERSION, Dataset, Result
+from gabor_cli.files.contents.result import FORMAT_VERSION, Dataset, OnePass, Result
 from gabor_cli.system import descriptors
 
 _COMPRESSION = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
@@ -52,12 +52,23 @@ def _write_compressed(file: Any, name: str, dataset: Dataset, stream: Stream, dt
     return node
 
 
+def _fill(reserved: dict[str, tuple[Stream, int]], descriptor: int, one_pass: OnePass | None) -> None:
+    """Write each stream at its offset in the file."""
+    together = one_pass.names if one_pass else ()
+    if one_pass:
+        writers = [block_writer(stream, descriptor, offset) for stream, offset in map(reserved.__getitem__, together)]
+        one_pass.run(lambda index, block, start: writers[index](block, start))
+    for name, (stream, offset) in reserved.items():
+        if name not in together:
+            write_raw(stream, descriptor, offset)
+
+
 def write_hdf5(destination: Destination, result: Result) -> None:
     """The header, the attributes, the datasets with their axes as dimension scales, and then the streams."""
     size = sum(prod(dataset.shape) * dataset.data.dtype.itemsize for dataset in result.datasets.values())
     # Sparse data can shrink a thousandfold, so a compressed file is refused only beyond that.
     with destination.open(size // 1000 if destination.compress else size, result.remedy) as output:
-        reserved: list[tuple[Stream, int]] = []
+        reserved: dict[str, tuple[Stream, int]] = {}
         with h5py.File(output, "w") as file:
             header = {"gabor_format": FORMAT_VERSION, "kind": result.kind, "gabor_version": __version__}
             _set_attributes(file, header | result.attrs)
@@ -73,7 +84,7 @@ def write_hdf5(destination: Destination, result: Result) -> None:
                     nodes[name] = _write_compressed(file, name, dataset, data, dtype, output)
                 else:
                     nodes[name] = _reserve(file, name, dataset.shape, dtype)
-                    reserved.append((data, nodes[name].id.get_offset()))
+                    reserved[name] = data, nodes[name].id.get_offset()
                 _set_attributes(nodes[name], dataset.attrs)
             for name, attrs in result.groups.items():
                 _set_attributes(file.require_group(name), attrs)
@@ -83,5 +94,4 @@ def write_hdf5(destination: Destination, result: Result) -> None:
                     nodes[name].dims[dimension].attach_scale(nodes[label])
         output.check()
         descriptors.allocate(output.descriptor, descriptors.size(output.descriptor))
-        for stream, offset in reserved:
-            write_raw(stream, output.descriptor, offset)
+        _fill(reserved, output.descriptor, None if destination.compress else result.one_pass)

@@ -18,6 +18,7 @@ from gabor_cli.system import feedback
 from gabor_cli.units import seconds_in
 
 _READ_TIMES = 1 << 15  # at a time
+_UNITS = (1e-9, 1e-6, 1e-3, 60, 3600, 86400)  # in seconds, that times without a unit may be in
 _FEWEST_ROWS = 8  # that show an excerpt of uneven times to be even
 
 
@@ -64,9 +65,10 @@ def coordinate_times(source: Source, signal: Signal, coordinate: str, reading: R
 
 
 def _rate_of_even(
-    name: str, times: RowTimes, step: tuple[float, float], stated: float | None, given: float | None
+    name: str, times: RowTimes, step: tuple[float, float], stated: float | None, reading: Reading
 ) -> float | None:
     """The rate of times with this step and uncertainty, weighed against the one that the file states."""
+    given = reading.force_rate or reading.rate
     if times.seconds is None or (given and not times.unit and not stated):
         what = "counts the rows" if times.counts_rows else "is in no known unit, as 'time (ms)' would be"
         feedback.note(f"{name}: {times.label} {what}, and is no channel")
@@ -74,8 +76,15 @@ def _rate_of_even(
     rate = times.column.rate(*step, times.seconds)
     if stated and abs(stated / rate - 1) <= 2 * step[1] + 1e-12:
         rate = stated
-    elif stated and not times.unit:
+    elif stated and not times.unit and any(abs(stated * unit / rate - 1) < 1e-3 for unit in (*_UNITS, 1 / stated)):
         feedback.note(f"{name}: {times.label} states no unit, and is no channel")
+        return stated
+    elif stated and not (times.unit or reading.time_column or given == rate):
+        if given != stated:
+            feedback.warn(
+                f"{name} states {stated:.12g} Hz, which is used, but {times.label} would give {rate:.12g} Hz in "
+                f"seconds; to use that, give --rate {rate:.12g}"
+            )
         return stated
     elif stated and given == stated:
         return stated
@@ -133,7 +142,7 @@ def timed(signal: Signal, times: RowTimes, reading: Reading) -> Signal:
         return signal
     step = times.column.even_step()
     if not isinstance(step, Uneven):
-        rate = _rate_of_even(name, times, step, stated, given)
+        rate = _rate_of_even(name, times, step, stated, reading)
         return replace(signal, origin=replace(signal.origin, sample_rate=rate))
     may_jitter = given in (None, stated)
     if may_jitter and stated and times.seconds and (jitter := times.column.jitter(1 / (stated * times.seconds))):

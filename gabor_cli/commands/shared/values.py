@@ -9,7 +9,13 @@ from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.contents.sample_types import RawType, raw_type
 from gabor_cli.units import Duration, Physical, Quantity, Size, parse_quantity
 
-_EXAMPLES = {"s": "0.5 or 10ms", "Hz": "440 or 15kHz", "dB": "20 or 20dB", "%": "0.1 or 10%", "dBFS": "-20 or -20dBFS"}
+_EXAMPLES = {
+    "s": "0.5, 10ms or 1m30s",
+    "Hz": "440 or 15kHz",
+    "dB": "20 or 20dB",
+    "%": "0.1 or 10%",
+    "dBFS": "-20 or -20dBFS",
+}
 
 
 class _Value(click.ParamType):  # type: ignore[type-arg,unused-ignore]

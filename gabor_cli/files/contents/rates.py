@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -133,19 +134,19 @@ def stated_rate(scopes: Iterable[Mapping[str, Any]], owner: str, given: float | 
     The first rate wins, unless the user has `given` one of the others, to three digits or more. A spacing without
     a unit is only presumed to be in seconds, so it yields to any rate that is given.
     """
-    nearest: dict[str, float] = {}
+    stated: list[tuple[str, float]] = []
     for scope in scopes:
-        rates = _rates_in(scope, owner, given)
-        nearest = nearest or rates
+        # Once a rate is found, farther values matter only if they disagree with it.
+        with feedback.listening(feedback.Listener()) if stated else nullcontext():
+            rates = _rates_in(scope, owner, given)
+        stated += rates.items()
         if given and rates:
             _, closest = min((abs(rate - given), rate) for rate in rates.values())
             if abs(closest / given - 1) < 1e-3:
                 return closest
-        if nearest and not given:
-            break
-    if not nearest:
+    if not stated:
         return None
-    (key, rate), *others = nearest.items()
+    (key, rate), *others = stated
     for other, other_rate in others:
         if abs(other_rate / rate - 1) > 1e-6:
             feedback.warn(

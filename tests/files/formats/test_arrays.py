@@ -128,7 +128,7 @@ def test_a_window_with_no_clear_centre_is_asked_about(gabor):
     gabor.fails("dgt stereo.wav -w w.npy -o c.h5", "--window-origin")
     np.save("w.npy", np.zeros(64))
     gabor.fails("dgt stereo.wav -w w.npy -o c.h5", "zero everywhere")
-    gabor.fails("dgt sound.wav -w stereo.wav -o c.h5", "2 channels")
+    gabor.fails("dgt sound.wav -w stereo.wav -o c.h5", "--window-origin")
 
 
 @pytest.mark.parametrize(

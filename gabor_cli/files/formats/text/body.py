@@ -125,6 +125,8 @@ class Body:
         """The remedy by flags for a faulty cell."""
         cell = row.cell(column.index)
         other_mark = "," if self._dialect.decimal == "." else "."
+        if any(row.cells == title.cells for title in self._layout.titles):
+            return "drop every line that repeats the header, as grep -v does"
         if Dialect(SPACE, other_mark).number(cell) is not None and self._dialect.kind(cell) == "text":
             return f"give --decimal {other_mark}"
         if self._dialect.kind(cell) in ("empty", "missing") and column not in self._clock:

@@ -26,7 +26,7 @@ _NAMES = {
     _IMAGINARY: r"[hg]?imag(inary)?(part|gain)?|(gain|[hg])?im(gain)?|quadrature",
     _REAL: r"[hg]?real(part|gain)?|(gain|[hg])?re(gain)?|inphase",
 }
-_SHORT_NAMES = {_DELAY: r"t|time|lag|toa", _DOPPLER: r"f|freq|frequency|shift", _IMAGINARY: r"q", _REAL: r"i"}
+_SHORT_NAMES = {_DELAY: r"t|time|lag|toa", _DOPPLER: r"f|freq|frequency|shift", _IMAGINARY: r"q", _REAL: r"[ri]"}
 _OTHER_UNIT = re.compile(
     r"db\w*|deg(rees?)?|rad(ians?)?|°|samp(les?)?|smp|taps|bins?|chips?|symbols?|(sub)?carriers?|cycles|idx|index"
     r"|norm(ali[sz]ed)?|ppm|k?m|met(er|re)s?|mps|km?ph|kmh|mph|knots"
@@ -44,6 +44,7 @@ class _Heading:
     size: float = 1.0  # of its unit, in s or Hz
     fault: str = ""  # the word that states another quantity or unit
     unknown: str = ""  # a word that might be a unit
+    is_letter_i: bool = False  # which is in-phase beside a Q, and otherwise imaginary
 
 
 def _words(text: str) -> list[str]:
@@ -73,7 +74,7 @@ def _understand(column: Column) -> _Heading:
         if _OTHER_UNIT.fullmatch(word) or _OTHER_QUANTITY.fullmatch(word) or (not role and _MAGNITUDE.fullmatch(word)):
             return _Heading(role, fault=word)
     if role not in (_DELAY, _DOPPLER):
-        return _Heading(role)
+        return _Heading(role, is_letter_i=naming == "i")
     size = seconds_in(unit or "s") if role == _DELAY else hertz_in(unit or "Hz")
     unknown = (word for word in words if not unit and word != naming and not _FILLER.fullmatch(word))
     return _Heading(role, size, unknown=next(unknown, "")) if size else _Heading(role, fault=unit)
@@ -91,6 +92,8 @@ def _in_order(source: Source, columns: list[Column], table: Array, dims: int) ->
     """The columns of (paths, 2·dims + 2) as delays in s, Doppler shifts in Hz, and real and imaginary gain."""
     roles = [_DELAY] * dims + [_DOPPLER] * dims + [_REAL, _IMAGINARY]
     headings = [_understand(column) for column in columns]
+    if all(heading.role != _IMAGINARY for heading in headings):
+        headings = [_Heading(_IMAGINARY) if heading.is_letter_i else heading for heading in headings]
     free = list(range(len(roles)))
     ordered = np.empty_like(table)
     # Headings that name their role take its first place, and the others fill what is left in their order.

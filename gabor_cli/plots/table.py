@@ -9,7 +9,7 @@ from gabor_cli.plots.chart import Chart
 FIGURES = dict.fromkeys(("signal", *COEFFICIENT_KINDS), "plane_sources.COEFFICIENTS") | {
     "spectrogram": "plane_sources.COEFFICIENTS",
     "reassigned": "reassigned.FIGURE",
-    "cqt": "plane_sources.COEFFICIENTS",
+    "cqt": "constant_q.FIGURE",
     "zak": "plane_sources.ZAK",
     "peaks": "plane_sources.PEAKS",
     "spectrum": "spectra.FIGURE",

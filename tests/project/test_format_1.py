@@ -44,6 +44,8 @@ def test_it_is_described_and_drawn(gabor, name):
         ("mdct --inverse mdct.h5", "signal.wav"),
         ("mdct --inverse mdct-codec.h5", "signal.wav"),
         ("mdct --inverse mdct-image.h5", "image.npy"),
+        ("cqt --inverse cqt.h5", "signal.wav"),
+        ("cqt --inverse cqt-one-hop.h5", "signal.wav"),
         ("zak --inverse zak.h5", "signal.wav"),
         ("whframe synthesize whframe-coefficients.h5", "signal.wav"),
     ],

@@ -6,7 +6,7 @@ from math import ceil, inf, pi
 
 import numpy as np
 
-from gabor_cli.engine.editing.masks import Region, multiplied, union, within
+from gabor_cli.engine.editing.masks import Region, multiplied, union
 from gabor_cli.engine.estimation.statistics import MagnitudeSample, sample_magnitudes
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
 from gabor_cli.engine.numerics.arrays import Array
@@ -35,9 +35,8 @@ def _bands_in(span: Span, transform: ConstantQ) -> list[Band]:
     sampling = transform.origin.sampling
     unit = sampling.frequency_unit
     bands = (scale.below, *scale.bands, scale.above)
-    middles = sampling.frequency(np.array([scale.below.flat / 2, *scale.centres, 0.5 - scale.above.flat / 2]))
-    inside = within(middles, (span[0] * (1 - 1e-12), span[1] * (1 + 1e-12)), "band", unit)
-    first, last = middles[1], middles[-2]
+    inside = transform.which_within(np.array([scale.below.flat / 2, *scale.centres, 0.5 - scale.above.flat / 2]), span)
+    first, last = sampling.frequency(scale.centres[[0, -1]])
     lowest, highest = sampling.frequency(scale.centres[[0, -1]] + scale.spacings[[0, -1]] * [-1, 1])
     if edges := [edge for edge in span if 0 < edge < lowest or highest < edge < sampling.frequency(0.5)]:
         feedback.warn(

@@ -1,6 +1,5 @@
 """Gabor multipliers on files."""
 
-from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -90,9 +89,8 @@ class MultiplyJob(Job):
         if self.mask:
             raise UsageError(f"{name} is a 'cqt' file, which takes no --mask; give a region by --time or --frequency")
         self.analyzer.refuse_choices(name)
-        transform = read_for_editing(task.source)
-        origin = transform.origin.with_rate(self.analyzer.reading.rate, name)
-        result = with_gains(replace(transform, origin=origin), in_offsets(self.region, origin), self._gains)
+        transform = read_for_editing(task.source).with_rate(self.analyzer.reading.rate, name)
+        result = with_gains(transform, in_offsets(self.region, transform.origin), self._gains)
         if task.destination.chosen_format(self.formats) in ARRAY_FORMATS:
             write_constant_q(task.destination, result)
         else:

@@ -172,4 +172,4 @@ class InverseConstantQJob(Job):
     def run(self, task: Task) -> None:
         name = self.like or task.source.name
         transform = self._edited_elsewhere(task, self.like) if self.like else read_constant_q(task.source)
-        write_inverse(replace(transform, origin=transform.origin.with_rate(self.rate, name)), name, task.destination)
+        write_inverse(transform.with_rate(self.rate, name), name, task.destination)

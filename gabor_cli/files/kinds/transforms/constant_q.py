@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.spectrogram import VALUES, magnitudes_of
-from gabor_cli.engine.numerics.arrays import complex_type, real_type
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream, end_to_end, flattened
 from gabor_cli.engine.transforms.constant_q.scale import Bands, Scale, by_hop, frames_meeting
 from gabor_cli.engine.transforms.constant_q.synthesis import Group
@@ -63,6 +65,16 @@ class ConstantQ:
     @property
     def inverts(self) -> bool:
         return "below/" in self.groups
+
+    def which_within(self, cycles_per_sample: Array, span: Span | None) -> Array:
+        """Which frequencies lie in a typed range, to within their rounding. Some must."""
+        sampling = self.origin.sampling
+        sampling.check_units(span)
+        widened = span and (span[0] * (1 - 1e-12), span[1] * (1 + 1e-12))
+        return within(sampling.frequency(cycles_per_sample), widened, "band", sampling.frequency_unit)
+
+    def with_rate(self, rate: float | None, name: str) -> "ConstantQ":
+        return replace(self, origin=self.origin.with_rate(rate, name))
 
     def edited(self, edit: Callable[[Group], Stream]) -> "ConstantQ":
         groups = {path: replace(group, stream=edit(group)) for path, group in self.groups.items()}

@@ -115,12 +115,12 @@ class _Search:
 
         has_full_memory = to_the_end and len(start) <= _MOST_FOR_FULL_MEMORY
         cost = self._family.cost + (1e-10 * len(start) ** 3 if has_full_memory else 0)
-        steps = min(steps, int(allowance / cost))
-        if not len(start) or steps < 1:
+        evaluations = min(2 * steps, int(allowance / cost))
+        if not len(start) or evaluations < 1:
             return objective(start)[0], start
-        options = {"maxiter": steps, "gtol": 1e-9}
+        options = {"maxiter": min(steps, evaluations), "gtol": 1e-9}
         if not has_full_memory:
-            options |= {"maxfun": 2 * steps, "maxcor": 30, "ftol": 1e-10}
+            options |= {"maxfun": evaluations, "maxcor": 30, "ftol": 1e-10}
         method = "BFGS" if has_full_memory else "L-BFGS-B"
         found = minimize(objective, start, jac=True, method=method, options=options)  # type: ignore[call-overload]
         self._budget.left -= found.nfev * cost

@@ -10,7 +10,7 @@ from math import gcd, sqrt
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from gabor_cli.engine.design.search import Best, Budget, Problem, Stopband
+from gabor_cli.engine.design.search import LEAST_SHARE, Best, Budget, Problem, Stopband
 from gabor_cli.engine.numerics.arrays import EPS, Array
 from gabor_cli.engine.numerics.quadrature import legendre_rule
 
@@ -127,8 +127,9 @@ class TapSearch:
         self._share = spread.T @ form @ spread / problem.hop
 
     def _cost(self, x: Array, penalty: float) -> float:
+        """The share, which rounding must not take to 0 or below, plus the penalty on the conditions."""
         misfit = self._conditions.misfit(x)
-        return float(x @ self._share @ x + penalty * (misfit @ misfit))
+        return float(max(x @ self._share @ x, LEAST_SHARE / 10) + penalty * (misfit @ misfit))
 
     def _step(self, x: Array, penalty: float, damping: float, cost: float) -> tuple[Array, float, float]:
         """A Newton step, bent to follow the curved conditions, and damped further until it lowers the cost.

@@ -83,7 +83,7 @@ def _grow(problem: Problem, taps: int, restarts: int, seed: int, budget: Budget,
         reserve = budget.left * (1 - _LENGTH_PORTION)
         for number in range(min(restarts, unknowns)):
             search.from_best(number, generator)
-            if budget.left < reserve:
+            if budget.left < reserve or best.share <= LEAST_SHARE:
                 break
             search.from_lowpass(number, generator, gently=number % 3 > 0)
         advance(1)

@@ -43,7 +43,7 @@ class LineProblem:
         return centre if isinstance(centre, float) else 0.0
 
     def system(self) -> LineSystem:
-        """Of the window moved to time zero, which has the same bounds."""
+        """The system of the window moved to time zero, which has the same bounds."""
         spec = self._spec
         options = {key: value.seconds if isinstance(value, Duration) else value for key, value in spec.options.items()}
         if isinstance(options.get("center"), float):

@@ -121,3 +121,7 @@ def test_a_design_that_runs_out_of_work_is_still_tight(monkeypatch, work):
     for stage in ("_GROWING_WORK", "_ANGLES_WORK", "_TAPS_WORK"):
         monkeypatch.setattr(fir, stage, work)
     assert checked_design(6, 8, 48, symmetric=False) < 0
+
+
+def test_a_search_ends_when_the_share_is_down_to_rounding():
+    assert fir.design(Problem(1, 8, 0.45, True), 32, restarts=4, seed=0).share_db == -150

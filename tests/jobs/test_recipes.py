@@ -34,9 +34,11 @@ LINES = {
     "mdct": (*WINDOW, "--inverse"),
     "zak": ("-a 4", "", "--inverse"),
     "multiply": ("--frequency 1:2", "--frequency 1:2 -w w1.npy", ""),
-    "spectrum": (*WINDOW, "--json"),
+    "spectrum": (*WINDOW, "--json", "--against w1.npy"),
+    "bands": (*WINDOW, "--spacing mel", "--format csv"),
+    "cqt": ("-a 4", "", "--inverse"),
     "threshold": ("", "--level 1"),
-    "rephase": ("", "--like f1.h5"),
+    "rephase": (*WINDOW, "--like f1.h5"),
     "whframe analyze": ("--frame f1.h5", ""),
     "ofdm": ("--snr 9", "", "--esn0 9"),
     "propagate": (
@@ -101,4 +103,4 @@ def test_each_option_is_part_of_the_recipe(name, recipe_for):
         for option in options
         if option.opts[-1] not in LEAVE_THE_OUTPUT_ALONE and not any(counts(option, line, recipe_for) for line in lines)
     ]
-    assert ignored == []
+    assert ignored == [], "these are missing from the job's repr, or apply only beside flags that LINES lacks"

@@ -33,6 +33,7 @@ class Bands:
         return Bands((0.0, self.highs[-1]), (0.0, top), (self.lows[0], top))
 
 
+@lru_cache(maxsize=4)
 def mel_bands(count: int, low: float, high: float, is_htk: bool) -> Bands:
     """Triangles whose corners are evenly spaced in mels: HTK's, or those of Slaney's Auditory Toolbox."""
     if is_htk:
@@ -41,7 +42,8 @@ def mel_bands(count: int, low: float, high: float, is_htk: bool) -> Bands:
         first, last = (3 * end / 200 if end < 1000 else 15 + log(end / 1000) / _SLANEY_STEP for end in (low, high))
         mels = np.linspace(first, last, count + 2)
         corners = np.where(mels < 15, 200 * mels / 3, 1000 * np.exp(_SLANEY_STEP * (mels - 15)))
-    return Bands(tuple(corners[:-2]), tuple(corners[1:-1]), tuple(corners[2:]), are_triangles=True)
+    points = tuple(corners.tolist())
+    return Bands(points[:-2], points[1:-1], points[2:], are_triangles=True)
 
 
 def octave_bands(parts: int, low: float, high: float, top: float) -> Bands:

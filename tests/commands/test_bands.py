@@ -233,6 +233,7 @@ def test_tables_keep_the_clock_the_channels_and_their_names(gabor):
     [
         ("radio.npy --rate 1M", "is complex", 1),
         ("x.npy", "give --rate", 1),
+        ("x.npy --rate 8k", "power overflows", 1),
         ("sound.wav --frequency 9k:", "no band lies", 1),
         ("sound.wav --frequency 1100:1200", "no band lies", 1),
         ("sound.wav -n 20", "--count does not apply", 2),
@@ -242,5 +243,5 @@ def test_tables_keep_the_clock_the_channels_and_their_names(gabor):
     ],
 )
 def test_refusals(gabor, line, phrase, status):
-    np.save("x.npy", noise(100))
+    np.save("x.npy", 1e200 * noise(100))
     gabor.fails(f"bands {line}", phrase, status=status)

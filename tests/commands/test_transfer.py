@@ -105,3 +105,5 @@ def test_refusals(gabor):
     gabor.fails("spectrum stereo.wav --against x.npy", "no rate", "--rate")
     gabor.fails(f"{LINE} --average max", "--average", status=2)
     gabor.fails(f"{LINE} -o x.npy", "never overwritten")
+    save(1e200 * noise(9000), noise(9000))
+    gabor.fails(LINE, "power overflows")

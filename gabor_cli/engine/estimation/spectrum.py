@@ -13,6 +13,7 @@ from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows import shapes
 from gabor_cli.engine.windows.window import Window, sample_times
+from gabor_cli.errors import GaborError
 from gabor_cli.records import record
 
 _NEIGHBOURHOOD = 33  # bins, whose median is the floor beside a line
@@ -68,6 +69,11 @@ def whole_frames(signal: Stream, window: Window, hop: int, bins: int) -> tuple[G
     return GaborTransform(grid, (window,), onesided=onesided), spectra
 
 
+def require_finite(powers: Array) -> None:
+    if not np.isfinite(powers).all():
+        raise GaborError("the signal is so large that its power overflows; scale it down")
+
+
 def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: bool = False) -> Periodogram:
     """The periodogram of a signal (channels, samples) that is at least as long as the window."""
     transform, spectra = whole_frames(signal, window, hop, bins)
@@ -83,4 +89,5 @@ def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: boo
     total = np.zeros((signal.lanes, spectra.shape[2]))
     for part in scan(spectra, reduce, "averaging"):
         merge(total, part, out=total)
+    require_finite(total)
     return Periodogram(transform, total if hold_maximum else total / spectra.rows)

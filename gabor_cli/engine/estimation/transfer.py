@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gabor_cli.engine.estimation.alignment import align
-from gabor_cli.engine.estimation.spectrum import whole_frames
+from gabor_cli.engine.estimation.spectrum import require_finite, whole_frames
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream, combine
@@ -53,8 +53,11 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
 
     def sums(block: Array, start: int) -> Array:
         x, y = block[: inputs.lanes], block[inputs.lanes :]
-        products = squared_magnitude(x), squared_magnitude(y), x.conj() * y
-        return np.array(np.broadcast_arrays(*(product.sum(axis=1) for product in products)))
+        with np.errstate(over="ignore", invalid="ignore"):
+            products = squared_magnitude(x), squared_magnitude(y), x.conj() * y
+            totals = np.array(np.broadcast_arrays(*(product.sum(axis=1) for product in products)))
+        require_finite(totals)
+        return totals
 
     means = sum(scan(spectra, sums, "averaging"), np.zeros(1)) / spectra.rows
     return CrossSpectra(means[0].real, means[1].real, means[2], spectra.rows)

@@ -33,8 +33,9 @@ from gabor_cli.units import Size, samples_of
 _MEL_BINS = 2048  # as in librosa
 # Between a band's centre and its edge, these many bins of Hann's window keep a tone's level within 0.2 dB.
 _BINS_TO_EDGE = 1.5
-_BINS_TO_EDGE_OF_MEAN = 16
 _RECORD_BINS_TO_EDGE = 2.7  # likewise for the bins of a whole record, whose abrupt ends spread a tone further
+_BINS_TO_EDGE_OF_MEAN = 16  # as a mean needs no resolution in time
+_CHEAP_FRAME = 1 << 17  # samples in all channels, up to which a mean takes more bins than it needs
 
 
 def _lowest_centre(rate: float) -> float:
@@ -143,8 +144,12 @@ class BandsJob(Job):
 
     def _means(self, signal: Signal, bands: Bands, rate: float) -> dict[str, Any]:
         samples = signal.samples()
-        spacing = bands.half_widths()[0] / rate / _BINS_TO_EDGE_OF_MEAN
-        bins = round_up(samples_of(self.bins, rate) or choose_bins(samples, spacing), 4)
+        edge = bands.half_widths()[0] / rate
+        needed = choose_bins(samples, edge / _BINS_TO_EDGE)
+        is_short = samples.rows < 3 * needed  # so that its ends leave the window no share of the 0.2 dB
+        longest = inf if is_short else _CHEAP_FRAME // power_of_two(samples.lanes)
+        finer = choose_bins(samples, edge / _BINS_TO_EDGE_OF_MEAN, longest)
+        bins = round_up(samples_of(self.bins, rate) or max(needed, finer), 4)
         _warn_unless_resolved(bands, signal, rate, _BINS_TO_EDGE / bins)
         powers_in = record_powers(samples, rate, bins, self.weighting)
         powers = powers_in(bands)

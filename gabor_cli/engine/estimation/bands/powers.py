@@ -12,7 +12,7 @@ from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import scan
-from gabor_cli.engine.streams.stream import Reader, Stream
+from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.records import record
@@ -45,6 +45,7 @@ class BandAnalysis:
         sums = band_sums(self.bands, self.rate, self.bins, self.weighting)
         scale = np.asarray(factors, signal.dtype)
         shape = (signal.lanes, grid.frames, len(self.bands.centres))
+        spectra = replace(spectra, block=min(spectra.block, block_rows(signal.lanes * shape[2] * scale.itemsize)))
         return values_of(spectra, "power").map(lambda block, _: sums(block) * scale, shape=shape)
 
     def mel_powers(self, signal: Stream, has_unit_area: bool) -> Stream:

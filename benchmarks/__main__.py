@@ -9,7 +9,7 @@ from pathlib import Path
 
 import gabor_cli
 
-SECTIONS = ("commands", "engine", "recordings", "bands", "phase", "scaling", "jobs", "calibrate")
+SECTIONS = ("commands", "engine", "recordings", "bands", "constant_q", "phase", "scaling", "jobs", "calibrate")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all by default")

@@ -22,11 +22,12 @@ class _ScaleAxis(Axis):
     """An axis of log₂(frequency + `offset`), on which the bands lie evenly. Its ticks name frequencies."""
 
     offset: float = field(kw_only=True)
+    frequency_unit: str = field(kw_only=True)
 
     def ticks(self, most: int) -> list[Tick]:
         high = 2**self.high - self.offset
         low = max(2**self.low - self.offset, min(self.offset, high) / 3)  # below that, the ERB scale is nearly linear
-        ticks = Axis("", "Hz" if "Hz" in self.quantity else "", low, high, logarithmic=True).ticks(most)
+        ticks = Axis("", self.frequency_unit, low, high, logarithmic=True).ticks(most)
         return [(log2(frequency + self.offset), text) for frequency, text in ticks]
 
 
@@ -56,8 +57,9 @@ def _prepare(subject: Subject, view: View) -> Planes:
     columns = min(panels.size[0], finest.rows)
 
     def cells_of(stream: Stream, times: range) -> Array:
-        lanes = stream.map(lambda block, _: block[panels.lanes], shape=(len(panels.lanes), *stream.shape[1:]))
-        return _in_columns(lanes, times, x, columns, sampling)
+        lanes = panels.lanes
+        stream = stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:]))
+        return _in_columns(stream, times, x, columns, sampling)
 
     cells = np.concatenate([cells_of(group.stream, group.times) for group in groups], axis=2)
     cells = cells[..., shown - scale.bands.index(groups[0].bands[0])]
@@ -67,7 +69,7 @@ def _prepare(subject: Subject, view: View) -> Planes:
         np.log2(sampling.frequency(scale.centres[shown[[0, -1]]]) + offset) + np.array([-0.5, 0.5]) / scale.per_octave
     )
     quantity = f"frequency ({sampling.frequency_unit}){', on the ERB scale' if offset else ''}"
-    y = _ScaleAxis(quantity, "", low, high, offset=offset)
+    y = _ScaleAxis(quantity, "", low, high, offset=offset, frequency_unit=sampling.frequency_unit)
     return planes_of(cells, panels.names, x, y, view, level_unit(origin))
 
 

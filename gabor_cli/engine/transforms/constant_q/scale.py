@@ -169,7 +169,7 @@ class Scale:
         """How far the atom of the inverse, whose spectrum is G/S, extends to either side in time.
 
         Near each centre S has complex zeros, which make a tail that decays as exp(−π²σ²t/Δ), and starts from the
-        band's response there. Where the bands are wide, the zeros at the residual bands decay more slowly.
+        band's response there. A large bandwidth needs more, for which 3.6 radii of an atom are enough.
         """
         sigmas = self.bandwidth * self.spacings
         tails = 1.1 * np.maximum(3.6 * DEVIATIONS / (2 * pi * sigmas), DECAY * self.spacings / (pi * sigmas) ** 2)

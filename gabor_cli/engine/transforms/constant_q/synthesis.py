@@ -9,6 +9,7 @@ coefficients give the signal whose own are nearest to them.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from math import ceil
 
 import numpy as np
 
@@ -122,4 +123,6 @@ def synthesize(scale: Scale, groups: Sequence[Group], length: int) -> Stream:
             parts.append(replace(one_level_up(signal), resident=signal.resident))
         signal = combine(parts, lambda blocks: sum(blocks[1:], blocks[0]), parts[0].shape)
     assert signal
-    return replace(signal, span=max(_SPAN_SAMPLES // signal.block, 1))
+    # Each span computes a block of every level for itself, so spans are long, and even in number to share out well.
+    spans = 2 * ceil(length / (2 * _SPAN_SAMPLES))
+    return replace(signal, span=ceil(length / signal.block / spans))

@@ -33,7 +33,7 @@ _CELLS_PER_PIXEL = 4  # in the terminal, each way, so that they can be pooled ev
 def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     from gabor_cli.commands.shared.screen import print_picture, screen_size
 
-    refuse(["bare", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
+    refuse(["bare", "waveform", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
     if not batch.inputs:
         raise click.UsageError("Name a file to draw, or - for standard input.")
     letters, lines = screen_size()
@@ -43,7 +43,8 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
 
 @command("""
     gabor plot sound.wav -o sound.png
-    gabor plot sound.wav -a 32 -M 512 --time 0.5:1.5 --frequency :3000 -o detail.svg
+    gabor plot sound.wav --time 0.5:1.5 --frequency :3000 -o detail.svg
+    gabor plot sound.wav stereo.wav --waveform -o both.png
     gabor plot sound.wav --reassign -o sharp.png
     gabor plot *.wav --log-frequency --top 0 -o '{stem}.png'
     gabor plot sound.wav --bare --colormap gray --width 256 --height 128 -o thumbnail.png
@@ -65,7 +66,13 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     metavar="DBFS",
     help="The highest level shown, so that pictures compare.  [default: the peak]",
 )
-@click.option("--log-frequency", is_flag=True, help="Give every octave the same room.  [-M is then 4096 by default]")
+@click.option("--log-frequency", is_flag=True, help="Give every octave the same room.")
+@click.option("--whiten", is_flag=True, help="Show each frequency relative to its own median, for coloured noise.")
+@click.option(
+    "--waveform/--no-waveform",
+    default=None,
+    help="Draw the samples above the plane.  [default: if there are few periods]",
+)
 @click.option("--reassign", is_flag=True, help="Sharpen a signal's spectrogram, as gabor reassign does, to the pixel.")
 @choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
 @click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
@@ -87,6 +94,8 @@ def plot(
     range_db: float | None,
     top_db: float | None,
     log_frequency: bool,
+    whiten: bool,
+    waveform: bool | None,
     reassign: bool,
     show: str,
     channel: int | None,
@@ -103,10 +112,12 @@ def plot(
     Without -o, signals, coefficients and spectra are drawn in the terminal. A picture with axes in PNG, SVG
     or PDF needs the plot extra.
 
-    A signal is drawn as its spectrogram, and every result as suits its kind. Several spectra, windows,
-    channel matrices or error curves are overlaid, unless OUT is a template. Where a pixel covers many
-    coefficients it shows the largest, so that a single click stays visible in a long recording. Without -a,
-    a short signal or excerpt keeps the window of the default hop, and gets a frame for each pixel.
+    A signal is drawn as its spectrogram, and every result as suits its kind. Without -a, -M or -w, the window
+    is fitted to the time and the band that are shown, so that zooming adds detail. Where a pixel covers many
+    coefficients it shows the largest, so that a single click stays visible in a long recording.
+
+    Unless OUT is a template, several signals are stacked on shared axes and one scale, and several spectra,
+    windows, channel matrices or error curves are overlaid.
     """
     from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.plot import PlotJob
@@ -116,7 +127,7 @@ def plot(
     if destination is None and not output_is_terminal():
         raise click.UsageError("Missing option '-o' / '--output', which only a terminal can do without.")
     if bare:
-        refuse(["title"], "to --bare, which has no text")
+        refuse(["title", "waveform"], "to --bare, which is the plane alone")
     elif destination and (width < _LEAST_WIDTH or (height or _LEAST_HEIGHT) < _LEAST_HEIGHT):
         raise click.UsageError(
             f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
@@ -132,6 +143,8 @@ def plot(
         range_db=range_db,
         top_db=top_db,
         log_frequency=log_frequency,
+        whiten=whiten,
+        waveform=waveform,
         reassign=reassign,
         show=show,
         channel=channel,
@@ -140,7 +153,7 @@ def plot(
         chosen=chosen(
             ["time", "frequency", "range_db", "top_db", "log_frequency", "reassign", "show", "channel", "rate"]
         )
-        + chosen(["bare", "colormap"])
+        + chosen(["bare", "colormap", "whiten", "waveform"])
         + analyzer.chosen,
     )
     job = PlotJob(analyzer, view, title, as_window)

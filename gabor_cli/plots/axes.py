@@ -26,8 +26,10 @@ def _round_ticks(low: float, high: float, most: int) -> list[Tick]:
     least = (high - low) / most or 1.0
     power = floor(log10(least))
     step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power > least)
-    decimals = max(-floor(log10(step) + 1e-9), 0)
     multiples = range(ceil(low / step - 1e-6), floor(high / step + 1e-6) + 1)
+    if not 1e-7 < step < 1e11:  # where plain decimals would be long
+        return [(count * step, f"{count * step:.12g}".replace("-", "−")) for count in multiples]
+    decimals = max(-floor(log10(step) + 1e-9), 0)
     return [(count * step, f"{count * step:.{decimals}f}".replace("-", "−")) for count in multiples]
 
 

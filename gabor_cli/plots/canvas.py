@@ -4,18 +4,22 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, fontManager, get_font
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.chart import pixels_per_inch
 from gabor_cli.records import record
 
 COLOURS = "magma"
+_FAMILY = "DejaVu Sans"  # which comes with matplotlib
 _STYLE = {
     "svg.hashsalt": "gabor",
     "font.size": 11,
@@ -30,9 +34,23 @@ _DRAWING = threading.Lock()  # matplotlib's settings are global, and a batch run
 Drawing = Callable[[Figure], None]
 
 
+@cache
+def _family_with(letter: str) -> str | None:
+    """The name of an installed font that has a letter which the usual one lacks."""
+    if get_font(findfont(_FAMILY)).get_char_index(ord(letter)):
+        return None
+    for font in sorted(fontManager.ttflist, key=lambda font: font.name):
+        with suppress(OSError, RuntimeError):  # one that was removed, or cannot be read
+            if not font.name.startswith("Last Resort") and get_font(font.fname).get_char_index(ord(letter)):
+                return font.name
+    return None
+
+
 def literal(text: str) -> dict[str, Any]:
-    """The properties of a matplotlib text that shows a user's string as it is."""
-    return {"text": "".join(c if c.isprintable() else "?" for c in text), "parse_math": False}
+    """The properties of a matplotlib text that shows a user's string as it is, in any script that has a font."""
+    text = "".join(c if c.isprintable() else "?" for c in text)
+    families = dict.fromkeys(filter(None, (_family_with(letter) for letter in text if not letter.isascii())))
+    return {"text": text, "parse_math": False, "fontfamily": [_FAMILY, *families]}
 
 
 def legend(axes: Axes, labels: Sequence[str]) -> None:

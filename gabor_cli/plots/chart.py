@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.source import Source
-from gabor_cli.files.contents.signal import Origin
+from gabor_cli.files.contents.signal import Origin, Signal
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.plots.curves import Curves
 from gabor_cli.plots.planes import Planes
@@ -39,6 +39,8 @@ class View:
     range_db: float | None = None
     top_db: float | None = None
     log_frequency: bool = False
+    whiten: bool = False
+    waveform: bool | None = None  # None leaves it to the signal
     reassign: bool = False
     show: str = "magnitude"
     channel: int | None = None
@@ -74,6 +76,7 @@ class Subject:
 
     sources: Sequence[Source]
     coefficients_in: Callable[[Source], Coefficients]
+    signal_in: Callable[[Source], Signal] | None = None  # if all are signals, and the window is to be fitted
 
 
 @record

@@ -1,5 +1,6 @@
 """Planes and curves, drawn with their axes by matplotlib."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -43,26 +44,50 @@ def _show(axes: Axes, values: Array, planes: Planes) -> ScalarMappable:
         rows, columns = values.shape
         return axes.pcolormesh(x.edges(columns), y.edges(rows), values, cmap=colours, norm=norm, rasterized=True)
     extent = (x.low, x.high, y.low, y.high)
-    return axes.imshow(values, colours, norm, aspect="auto", interpolation="nearest", origin="lower", extent=extent)
+    return axes.imshow(
+        values,
+        colours,
+        norm,
+        aspect="auto",
+        interpolation="nearest",
+        interpolation_stage="data",
+        origin="lower",
+        extent=extent,
+    )
+
+
+def _draw_waveforms(panels: Sequence[Axes], planes: Planes, inches: float) -> None:
+    for axes, waveform, name in zip(panels, planes.waveforms, planes.names, strict=True):
+        (curve,) = waveform.curves
+        axes.plot(curve.x, curve.y, linewidth=1, scalex=False)
+        axes.set_ylim(waveform.y.low, waveform.y.high)
+        axes.set_title("").set(**literal(name))
+        axes.grid()
+        _mark(axes.yaxis, waveform.y, inches)
 
 
 def _draw_planes(figure: Figure, planes: Planes) -> None:
-    """One panel above another, with one colour bar."""
-    panels = figure.subplots(len(planes.levels), squeeze=False, sharex=True)[:, 0]
+    """One panel above another, each below its waveform if it has one, and one colour bar."""
+    shares = ([1, 2] if planes.waveforms else [2]) * len(planes.levels)
+    stack = list(figure.subplots(len(shares), squeeze=False, sharex=True, height_ratios=shares)[:, 0])
+    panels = stack[1::2] if planes.waveforms else stack
     width, height = figure.get_size_inches()
+    inches = 2 * (height - 1) / sum(shares)
     for axes, values, name in zip(panels, planes.values, planes.names, strict=True):
         image = _show(axes, values, planes)
-        axes.set_title("").set(**literal(name))
+        axes.set_title("").set(**literal("" if planes.waveforms else name))
         # A frame, or clipping at its edge, would hide the outermost cells.
         axes.spines[:].set_visible(False)
         axes.use_sticky_edges = False
         axes.margins(0.004, 0.004)
         axes.autoscale_view()
-        _mark(axes.yaxis, planes.y, (height - 1) / len(panels))
+        _mark(axes.yaxis, planes.y, inches)
+    if planes.waveforms:
+        _draw_waveforms(stack[::2], planes, inches * 0.8)
     _mark(panels[-1].xaxis, planes.x, width - 2)
     is_exceeded = planes.phases is None and planes.levels.max() > planes.scale.high + 0.01
     bar = figure.colorbar(
-        image, ax=panels, pad=0.015, fraction=0.03, aspect=30, extend="max" if is_exceeded else "neither"
+        image, ax=stack, pad=0.015, fraction=0.03, aspect=30, extend="max" if is_exceeded else "neither"
     )
     bar.set_label(planes.colour_axis.label)
     if planes.phases is not None:

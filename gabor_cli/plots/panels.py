@@ -7,7 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.editing.masks import frames_within, within
 from gabor_cli.engine.estimation.levels import amplitude_dbfs
-from gabor_cli.engine.estimation.pooling import even_starts, logarithmic_starts, pooled
+from gabor_cli.engine.estimation.pooling import even_starts, pooled, regridded
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
@@ -20,7 +20,9 @@ from gabor_cli.records import record
 from gabor_cli.system import feedback
 
 MOST_PANELS = 4
-_DEFAULT_RANGE_DB = 80
+DEFAULT_RANGE_DB = 80
+_LEAST_WHITENED_RANGE_DB = 12
+_FAINTEST_MEDIAN = 1e-12  # of the peak; below lies rounding
 
 
 @record
@@ -63,19 +65,33 @@ def level_unit(origin: Origin) -> str:
     return "dBFS" if origin.has_full_scale else "dB re 1"
 
 
+def _whitened(magnitudes: Array) -> Array:
+    """Magnitudes (panels, rows, columns) over the median of their row. Cells of 0, as in silence, do not count."""
+    ordered = np.sort(magnitudes, axis=2)
+    middles = (np.count_nonzero(ordered == 0, axis=2, keepdims=True) + ordered.shape[2] - 1) // 2
+    medians = np.take_along_axis(ordered, middles, axis=2)
+    return np.asarray(magnitudes / np.maximum(medians, _FAINTEST_MEDIAN * ordered.max() or 1.0))
+
+
 def planes_of(cells: Array, names: Sequence[str], x: Axis, y: Axis, view: View, unit: str | None) -> Planes:
     """Planes from magnitudes (panels, columns, rows), whose imaginary part, if they have one, is a phase.
 
     With a `unit` of level they are amplitudes of sines. Without one, they are shown relative to the largest.
     """
     cells = cells.swapaxes(1, 2)
-    peak = float(cells.real.max()) or 1.0
-    range_db = view.range_db or _DEFAULT_RANGE_DB
-    if unit:
-        top = round(20 * log10(peak), 10) if view.top_db is None else view.top_db
-        levels, scale = amplitude_dbfs(cells.real), Axis("level", unit, top - range_db, top)
+    magnitudes = _whitened(cells.real) if view.whiten else cells.real
+    peak = float(magnitudes.max()) or 1.0
+    top = round(20 * log10(peak), 10) if view.top_db is None else view.top_db
+    range_db = view.range_db or DEFAULT_RANGE_DB
+    if view.whiten:  # from the median up, which leaves half of the noise black
+        range_db = view.range_db or min(max(top, _LEAST_WHITENED_RANGE_DB), DEFAULT_RANGE_DB)
+        scale = Axis("level", "dB above the median", top - range_db, top)
+    elif unit:
+        scale = Axis("level", unit, top - range_db, top)
     else:
-        levels, scale = amplitude_dbfs(cells.real / peak), Axis("magnitude", f"dB relative to {peak:.3g}", -range_db, 0)
+        magnitudes = magnitudes / peak
+        scale = Axis("magnitude", f"dB relative to {peak:.3g}", -range_db, 0)
+    levels = amplitude_dbfs(magnitudes)
     phases = cells.imag if cells.dtype.kind == "c" else None
     return Planes(levels, names, x, y, scale, view.colormap or ("magma" if phases is None else "twilight"), phases)
 
@@ -108,10 +124,10 @@ def lattice_planes(
         order = order[frequencies[order] > 0.75 * step]
     columns = order[within(frequencies[order], view.frequency, "bin", sampling.frequency_unit)]
     band = _edges(frequencies[columns[0]], frequencies[columns[-1]], step)
+    most_columns, most_rows = panels.size
+    starts = even_starts(len(columns), len(columns) if view.log_frequency else most_rows)
+    cells = pooled(stream, columns, starts, most_columns, view.show == "phase", factors)
     if view.log_frequency:
-        starts = logarithmic_starts(frequencies[columns], band, panels.size[1])
-    else:
-        starts = even_starts(len(columns), panels.size[1])
-    cells = pooled(stream, columns, starts, panels.size[0], view.show == "phase", factors)
+        cells = regridded(cells, frequencies[columns], np.geomspace(*band, most_rows + 1), axis=2)
     y = Axis.of_frequency(sampling, band, origin.center_frequency, view.log_frequency)
     return planes_of(cells, panels.names, x, y, view, None if factors is None else level_unit(origin))

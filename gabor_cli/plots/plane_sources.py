@@ -1,108 +1,29 @@
-"""From a file to the pooled plane that shows it."""
+"""The charts of planes: signals and coefficients, Zak transforms, and peaks."""
 
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from gabor_cli.engine.estimation.levels import amplitude_factors
-from gabor_cli.engine.estimation.pooling import even_starts, pooled, pooled_peaks
-from gabor_cli.engine.lattices.grid import Grid
+from gabor_cli.engine.estimation.pooling import band_of_peaks, pooled_peaks
 from gabor_cli.engine.lattices.sampling import Span
-from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
-from gabor_cli.engine.streams.stream import from_array
-from gabor_cli.engine.transforms.dgt.transform import GaborTransform
-from gabor_cli.engine.windows.window import longest
-from gabor_cli.errors import GaborError, UsageError
-from gabor_cli.files.kinds.measurements.peaks import read_peaks
-from gabor_cli.files.kinds.transforms.coefficients import Coefficients
+from gabor_cli.engine.streams.stream import Stream, from_array
+from gabor_cli.errors import GaborError
+from gabor_cli.files.kinds.measurements.peaks import StoredPeaks, read_peaks
 from gabor_cli.files.kinds.transforms.zak import read_zak
 from gabor_cli.plots.axes import Axis, check_band
 from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
-from gabor_cli.plots.panels import MOST_PANELS, frames_shown, lattice_planes, level_unit, panels_of, planes_of
+from gabor_cli.plots.panels import (
+    DEFAULT_RANGE_DB,
+    frames_shown,
+    lattice_planes,
+    level_unit,
+    panels_of,
+    planes_of,
+)
 from gabor_cli.plots.planes import Planes
-
-MOST_COMPUTED_CELLS = 1 << 24  # of a lattice that is made finer for the picture's sake
-
-
-def shown_cells(stored: Coefficients, view: View) -> tuple[int, int]:
-    """The columns and the rows of each panel that shows these coefficients."""
-    return view.cells(min(stored.stream.lanes if view.channel is None else len(stored.transform.windows), MOST_PANELS))
-
-
-def shown_samples(stored: Coefficients, time: Span | None) -> float:
-    start, stop = (stored.origin.sampling.sample_at(end) for end in time or (-inf, inf))
-    return max(min(stop, stored.transform.grid.signal_length) - max(start, 0), 1)
-
-
-def grid_with_hop(stored: Coefficients, wanted: int) -> Grid:
-    """The grid of a signal's DGT with the largest hop that is possible and exceeds neither `wanted` nor its own."""
-    grid = stored.transform.grid
-    hop = min(max(wanted, 1), grid.hop)
-    if grid.period is None:
-        taps = longest(stored.transform.windows)
-        return Grid.touching(hop, grid.bins, grid.signal_length, -(taps // 2), taps)
-    hop = next(size for size in range(hop, 0, -1) if grid.period % size == 0)
-    return Grid.periodic(hop, grid.bins, grid.signal_length, grid.period)
-
-
-def _with_frames_for_columns(stored: Coefficients, view: View) -> Coefficients:
-    """A signal's DGT under the same window, with a frame for each column of the picture if that is affordable."""
-    transform = stored.transform
-    assert stored.signal
-    assert isinstance(transform, GaborTransform)
-    columns, _ = shown_cells(stored, view)
-    affordable = MOST_COMPUTED_CELLS / max(transform.grid.bins, longest(transform.windows))
-    hop = int(shown_samples(stored, view.time) / min(columns, affordable))
-    if hop >= transform.grid.hop:
-        return stored
-    transform = replace(transform, grid=grid_with_hop(stored, hop))
-    stream = transform.analyze(stored.signal, "filterbank")  # which computes only the frames shown
-    return replace(stored, transforms=(transform,), stream=stream)
-
-
-def _mosaic(stored: Coefficients, view: View) -> Planes:
-    """Each pair of bands of an image as a small copy of the image."""
-    panels = panels_of(stored.stream, view)
-    values = collect(panels.stream, "reading")
-    down, across = (np.argsort(t.signed_frequencies(), kind="stable") for t in stored.transforms)
-    tiles = values[:, :, down][..., across].transpose(0, 4, 3, 2, 1)
-    mosaic = tiles.reshape(len(values), len(across) * values.shape[3], -1)
-    starts = even_starts(mosaic.shape[2], panels.size[1])
-    cells = pooled(from_array(mosaic), np.arange(mosaic.shape[2])[::-1], starts, panels.size[0], view.show == "phase")
-    x = Axis("horizontal band, from the lowest", "", 0, len(across))
-    y = Axis("vertical band, from the lowest", "", len(down), 0)
-    return planes_of(cells, panels.names, x, y, view, None)
-
-
-def coefficient_planes(stored: Coefficients, view: View, factors: Array) -> Planes:
-    """The planes of a signal. `factors` (windows, columns) turn their magnitudes into amplitudes, unless NaN."""
-    transform = stored.transform
-    origin = stored.origin
-    sampling = origin.sampling
-    stream, frequencies = transform.by_frames(stored.stream)
-    view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
-    panels = panels_of(stream, view, len(transform.windows), origin.channel_names)
-    has_levels = transform.has_true_frequencies and np.isfinite(factors).all()
-    if view.top_db is not None and not has_levels:
-        raise UsageError("these coefficients have no level in dBFS, so --top does not apply; leave it out")
-    lane_factors = factors[np.array(panels.lanes) % len(factors)] if has_levels else None
-    return lattice_planes(panels, transform.frame_times(), frequencies, origin, view, lane_factors)
-
-
-def _of_coefficients(subject: Subject, view: View) -> Planes:
-    stored = subject.coefficients_in(subject.sources[0])
-    if stored.is_image:
-        view.require_only(("--range", "--channel", "--show", *PLANE_FLAGS), "image", subject.sources[0])
-        return _mosaic(stored, view)
-    stored.warn_of_images()
-    view = view.in_offsets(stored.origin)
-    if stored.signal and "--hop" not in view.chosen and view.show == "magnitude":
-        stored = _with_frames_for_columns(stored, view)
-    _, frequencies = stored.transform.by_frames(stored.stream)
-    is_real = not stored.origin.signal_is_complex
-    return coefficient_planes(stored, view, amplitude_factors(stored.transform, frequencies, is_real))
+from gabor_cli.plots.signals import stacked_planes
 
 
 def _of_zak(subject: Subject, view: View) -> Planes:
@@ -116,6 +37,16 @@ def _of_zak(subject: Subject, view: View) -> Planes:
     )
 
 
+def _band_around(stored: StoredPeaks, shown: Stream, view: View) -> Span:
+    """The band of the peaks that are strong enough to show, with a margin."""
+    found = band_of_peaks(shown, 10 ** (-(view.range_db or DEFAULT_RANGE_DB) / 20))
+    if found is None:
+        return -inf, inf
+    low, high = found
+    margin = max(0.05 * (high - low), stored.origin.sampling.frequency(0.25 / stored.bins))
+    return max(low - margin, 0.8 * low if view.log_frequency else -inf), high + margin
+
+
 def _of_peaks(subject: Subject, view: View) -> Planes:
     stored = read_peaks(subject.sources[0])
     origin = stored.origin
@@ -126,7 +57,7 @@ def _of_peaks(subject: Subject, view: View) -> Planes:
     whole = sampling.frequency(np.array([0.5 / stored.bins if view.log_frequency else lowest, 0.5]))
     panels = panels_of(stored.stream, view, stored.windows, origin.channel_names)
     stream, x = frames_shown(panels.stream, stored.times, view.time, sampling)
-    low, high = np.clip(view.frequency or whole, *whole)
+    low, high = np.clip(view.frequency or _band_around(stored, stream, view), *whole)
     if low == high:
         raise GaborError(f"the peaks lie between {whole[0]:g} and {whole[1]:g}; choose a --frequency range there")
     size = (panels.size[0], max(panels.size[1] // 2, 8))
@@ -135,6 +66,6 @@ def _of_peaks(subject: Subject, view: View) -> Planes:
     return planes_of(cells, panels.names, x, y, view, level_unit(origin))
 
 
-COEFFICIENTS = Chart("signal", _of_coefficients, heeds=None)
+COEFFICIENTS = Chart("signal", stacked_planes, heeds=None, overlays=True)
 ZAK = Chart("zak", _of_zak, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, "--rate", "--channel", "--show"))
 PEAKS = Chart("peaks", _of_peaks, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, *LEVEL_FLAGS, "--channel"))

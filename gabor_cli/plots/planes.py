@@ -1,13 +1,16 @@
 """Time-frequency planes as numbers, ready for any way of drawing them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import pi
 
 import numpy as np
 
+from gabor_cli.engine.estimation.pooling import regridded
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.axes import Axis
 from gabor_cli.plots.colours import palette
+from gabor_cli.plots.curves import Curves
 from gabor_cli.records import record
 
 
@@ -22,6 +25,7 @@ class Planes:
     scale: Axis  # the levels that the colours span
     colormap: str
     phases: Array | None = None  # in radians, if the colours are to show them
+    waveforms: Sequence[Curves] = ()  # one for each panel, if any
 
     @property
     def colour_axis(self) -> Axis:
@@ -34,6 +38,15 @@ class Planes:
         if self.phases is None:
             return np.maximum(self.levels, self.scale.low)
         return np.where(self.levels < self.scale.low, np.nan, self.phases)
+
+    def on_axes(self, x: Axis, y: Axis, columns: int, rows: int) -> "Planes":
+        """The planes in other cells, on axes that hold their own. Each cell keeps the highest level in it."""
+        cells = self.levels if self.phases is None else self.levels + 1j * self.phases  # ordered by the real part
+        for axis, own, other, count in ((1, self.y, y, rows), (2, self.x, x, columns)):
+            own_edges, edges = own.edges(cells.shape[axis]), other.edges(count)
+            cells = regridded(cells, (own_edges[1:] + own_edges[:-1]) / 2, edges, axis)
+            cells.swapaxes(0, axis)[(edges[1:] <= own.low) | (edges[:-1] >= own.high)] = -np.inf
+        return replace(self, levels=cells.real, x=x, y=y, phases=None if self.phases is None else cells.imag)
 
     def pixels(self, panel: int, width: int, height: int) -> Array:
         """A panel in colour, shape (height, width, 3) in bytes, from the top left. Blank cells are white."""

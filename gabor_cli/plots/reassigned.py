@@ -13,14 +13,14 @@ from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import longest
 from gabor_cli.files.kinds.measurements.reassigned import read_reassigned
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
-from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
-from gabor_cli.plots.plane_sources import (
+from gabor_cli.plots.analysed import (
     MOST_COMPUTED_CELLS,
     coefficient_planes,
     grid_with_hop,
     shown_cells,
     shown_samples,
 )
+from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
 from gabor_cli.plots.planes import Planes
 
 # More bins cost time, so a narrow or logarithmic band gets no more than these.

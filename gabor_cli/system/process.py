@@ -4,6 +4,10 @@ import gc
 import os
 import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import NoReturn
 
 from gabor_cli.system.staging import abandon_all
@@ -31,6 +35,26 @@ def prepare() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _die)
+
+
+@contextmanager
+def importing(*modules: str) -> Iterator[None]:
+    """Import modules on another thread while the body runs. A failure is left for their next import to report."""
+
+    def load() -> None:
+        with suppress(Exception):
+            for module in modules:
+                import_module(module)
+
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)  # or else the body would wait 5 ms for the interpreter after each NumPy call
+    thread = threading.Thread(target=load)
+    thread.start()
+    try:
+        yield
+    finally:
+        thread.join()
+        sys.setswitchinterval(usual)
 
 
 def arguments() -> list[str]:

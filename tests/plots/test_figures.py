@@ -97,7 +97,7 @@ def test_a_flag_that_the_figure_would_not_heed_is_refused(gabor, maker, flag):
 
 
 def test_bad_requests(gabor, monkeypatch):
-    gabor.fails("plot sound.wav stereo.wav -o p.png", "overlaid", status=2)
+    gabor("window hann -o w.h5").fails("plot sound.wav w.h5 -o p.png", "overlaid", status=2)
     gabor.fails("plot sound.wav -o p.jpg", ".png", status=2)
     gabor.fails("plot stereo.wav --channel 2 -o p.png", "0 to 1")
     monkeypatch.setattr("gabor_cli.jobs.inspection.plot.find_spec", lambda name: None)

@@ -23,12 +23,16 @@ def even_starts(columns: int, most: int) -> Array:
     return _run_starts(cells(np.arange(columns), columns, most))
 
 
-def logarithmic_starts(centres: Array, band: tuple[float, float], count: int) -> Array:
-    """The same for `count` cells of equal ratio across a band. One that holds no column takes the nearest."""
-    edges = np.geomspace(*band, count + 1)
-    starts = np.searchsorted(centres, edges)
-    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, np.sqrt(edges[1:] * edges[:-1]))
-    return np.where(starts[1:] > starts[:-1], starts[:-1], nearest)
+def regridded(values: Array, centres: Array, edges: Array, axis: int) -> Array:
+    """Values at rising `centres` along an axis, as cells between `edges`. A cell that holds none takes the nearest."""
+    bounds = np.searchsorted(centres, edges)
+    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, (edges[1:] + edges[:-1]) / 2)
+    is_empty = bounds[1:] == bounds[:-1]
+    first, last = np.where(is_empty, nearest, bounds[:-1]), np.where(is_empty, nearest, bounds[1:] - 1)
+    result = values.take(first, axis)
+    for later in range(1, (last - first).max() + 1):
+        np.maximum(result, values.take(np.minimum(first + later, last), axis), out=result)
+    return result
 
 
 def pooled(
@@ -60,6 +64,22 @@ def pooled(
     return picture
 
 
+def extremes(signal: Stream, columns: int) -> Array:
+    """The lowest and the highest of the real samples (lanes, samples) in each column: (lanes, columns, 2)."""
+
+    def shrink(block: Array, start: int) -> tuple[int, Array, Array]:
+        own = cells(start + np.arange(block.shape[1]), signal.rows, columns)
+        starts = _run_starts(own)
+        return int(own[0]), np.minimum.reduceat(block, starts, axis=1), np.maximum.reduceat(block, starts, axis=1)
+
+    result = np.tile([np.inf, -np.inf], (signal.lanes, min(columns, signal.rows), 1))
+    for first, lowest, highest in scan(signal, shrink, "pooling"):
+        target = result[:, first : first + lowest.shape[1]]
+        target[..., 0] = np.minimum(target[..., 0], lowest)
+        target[..., 1] = np.maximum(target[..., 1], highest)
+    return result
+
+
 def pooled_sparse(matrix: Any, most: int) -> Array:
     """The magnitudes of a square sparse matrix in at most `most` cells a side."""
     entries = matrix.tocoo()
@@ -67,6 +87,18 @@ def pooled_sparse(matrix: Any, most: int) -> Array:
     picture = np.zeros((min(most, size),) * 2)
     np.maximum.at(picture, (cells(entries.row, size, most), cells(entries.col, size, most)), np.abs(entries.data))
     return picture
+
+
+def band_of_peaks(peaks: Stream, weakest: float) -> tuple[float, float] | None:
+    """The lowest and highest frequency of the results of `find_peaks` that reach this fraction of the strongest."""
+    least = weakest * max(scan(peaks, lambda block, _: np.nan_to_num(block[..., 2]).max(), "measuring"))
+
+    def ends(block: Array, start: int) -> tuple[float, float]:
+        frequencies = block[..., 0][block[..., 2] >= least]
+        return frequencies.min(initial=np.inf), frequencies.max(initial=-np.inf)
+
+    lows, highs = zip(*scan(peaks, ends, "measuring"), strict=True)
+    return (min(lows), max(highs)) if min(lows) < np.inf else None
 
 
 def pooled_peaks(peaks: Stream, band: tuple[float, float], size: tuple[int, int], logarithmic: bool) -> Array:

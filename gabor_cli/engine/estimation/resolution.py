@@ -1,9 +1,10 @@
 """What a window on a lattice can see and tell apart. Times are in samples, and frequencies in cycles per sample."""
 
-from math import ceil, inf, log2
+from math import ceil, inf, log, log2, pi, sqrt
 
 import numpy as np
 
+from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.windows.measures import response, spectrum
@@ -13,6 +14,12 @@ from gabor_cli.engine.windows.window import Window, sample_times
 _LONGEST_FRAME = 1 << 18
 _FRAME_NUMBERS = 1 << 19
 _ALWAYS_AFFORDABLE = 4096
+
+# The steps between a picture's frames or bins, in deviations of its Gaussian window along that axis.
+COARSEST_STEP = 1.5  # at which a click between two frames shows 2.4 dB too weak
+_FINEST_STEP = 1 / 24  # finer ones look the same
+_DEVIATIONS_IN_VIEW = 6  # at least, so that a sine which fills the view reads its level
+_WIDEST_BAND = 0.2  # the deviation of a constant-Q band over its centre
 
 
 def power_of_two(least: float) -> int:
@@ -29,6 +36,31 @@ def choose_bins(signal: Stream, spacing: float = 0.0, duration: float = inf, cop
     numbers = copies * signal.lanes * (2 if signal.is_complex else 1)
     affordable = min(max(_FRAME_NUMBERS // power_of_two(numbers), _ALWAYS_AFFORDABLE), _LONGEST_FRAME)
     return int(min(power_of_two(1 / spacing) if spacing else inf, duration, signal.rows, affordable))
+
+
+def picture_sigma(duration: float, width: float, columns: int, rows: int) -> float:
+    """The deviation σ of the Gaussian window exp(−t²/2σ²) for a picture of a duration and a width of band.
+
+    The window is round on the picture, unless it would then resolve more than the rows show, or outlast the view.
+    """
+    round_sigma = sqrt(duration * rows / (2 * pi * width * columns))
+    return max(min(round_sigma, COARSEST_STEP * rows / (2 * pi * width), duration / _DEVIATIONS_IN_VIEW), 1.0)
+
+
+def picture_bandwidth(duration: float, band: Span, columns: int, rows: int) -> float:
+    """The deviation over the centre of each constant-Q band, for a picture with a logarithmic axis.
+
+    The band in the middle row has the window of `picture_sigma`, unless the lowest would then outlast the view.
+    """
+    low, high = band
+    middle = sqrt(low * high)
+    sigma = picture_sigma(duration, middle * log(high / low), columns, rows)
+    return min(max(1 / (sigma * middle), _DEVIATIONS_IN_VIEW / (duration * low)) / (2 * pi), _WIDEST_BAND)
+
+
+def picture_step(deviation: float, cell: float) -> float:
+    """The step between a picture's frames or bins: one for each cell, as far as a window of this deviation needs."""
+    return min(max(cell, _FINEST_STEP * deviation), COARSEST_STEP * deviation)
 
 
 def weakest_click(window: Window, hop: int) -> float:

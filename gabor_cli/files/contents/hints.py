@@ -17,6 +17,7 @@ class Reading:
     iq: bool = False
     center_frequency: float | None = None
     time: tuple[float, float] | None = None  # an excerpt, in seconds, or in samples if there is no rate
+    needed_until: float | None = None  # the time in seconds after which compressed audio need not be decoded
     channel: int | None = None
     force_rate: float | None = None
     skip_rows: int | None = None
@@ -39,7 +40,7 @@ class Reading:
     def signal_only(self) -> list[str]:
         """The parameters that are set and that mean nothing for an input which is not read as a signal."""
         given = (name for name, value in vars(self).items() if value is not None and value is not False)
-        return [name for name in given if name not in ("rate", "time_axis")]
+        return [name for name in given if name not in ("rate", "time_axis", "needed_until")]
 
     def refuse_signal_only(self, name: str) -> None:
         if self.signal_only:

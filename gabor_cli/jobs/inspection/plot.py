@@ -3,27 +3,39 @@
 import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib.util import find_spec
+from math import inf
 from typing import ClassVar
 
+from gabor_cli.engine.estimation.resolution import choose_bins, picture_sigma, power_of_two
 from gabor_cli.errors import UsageError, missing_extra
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
+from gabor_cli.files.contents.signal import Signal
 from gabor_cli.files.formats.table import PICTURE_FORMATS
-from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, kind_of
+from gabor_cli.files.kinds.table import COEFFICIENT_KINDS, holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
+from gabor_cli.files.reading import open_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
+from gabor_cli.jobs.transforms.planning import Plan
 from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.bare import bare_picture
 from gabor_cli.plots.chart import Chart, Content, Subject, View
 from gabor_cli.plots.curves import Curves
+from gabor_cli.plots.fitted import shown_band, shown_span
 from gabor_cli.plots.planes import Planes
 from gabor_cli.plots.table import chart_for
 from gabor_cli.records import record
+from gabor_cli.system import feedback
+from gabor_cli.system.process import importing
 
 _BINS_FOR_OCTAVES = 4096
+_ANALYSIS_FLAGS = {"--hop", "--bins", "--window", "--boundary"}
+_DEVIATIONS_PER_FRAME = 5  # of the Gaussian that is matched to a hop of a quarter of the bins
+_FEWEST_BINS = 16
 
 
 @record
@@ -49,13 +61,15 @@ class PlotJob(Job):
         chart, *others = map(chart_for, kinds)
         if others and not (chart.overlays and all(other is chart for other in others)):
             raise UsageError(
-                f"only spectra, windows, channel matrices or error curves of one kind are overlaid, "
-                f"not {' and '.join(kinds)}; "
+                f"signals are stacked, and spectra, windows, channel matrices or error curves of one kind are "
+                f"overlaid, but not {' and '.join(kinds)}; "
                 "plot each file by itself, as -o '{stem}.png' does"
             )
         if self.view.reassign:
             if kinds[0] != "signal":
                 raise UsageError(f"--reassign needs a signal, and {sources[0].name} is a '{kinds[0]}'; leave it out")
+            if others or self.view.whiten or self.view.waveform:
+                raise UsageError("--reassign draws one signal, without --whiten or --waveform; leave it out")
             from gabor_cli.plots.reassigned import OF_SIGNAL
 
             chart = OF_SIGNAL
@@ -65,11 +79,29 @@ class PlotJob(Job):
             self.view.require_only(chart.heeds, chart.name, sources[0])
         return chart
 
+    @property
+    def _fits_window(self) -> bool:
+        return not _ANALYSIS_FLAGS & set(self.analyzer.chosen)
+
+    def _signal_in(self, source: Source) -> Signal:
+        """The signal, which is decoded no further than a fitted window reaches: the view's length beyond its end."""
+        start, stop = self.view.time or (0, inf)
+        return open_signal(source, replace(self.analyzer.reading, needed_until=max(2 * stop - max(start, 0), 0)))
+
+    def _suited(self, plan: Plan, signal: Signal) -> Plan:
+        """The lattice for phases, for reassignment, or for what the user's flags leave open."""
+        if self.view.log_frequency or not self._fits_window:
+            return for_pictures(plan, _BINS_FOR_OCTAVES if self.view.log_frequency else DEFAULT_BINS)
+        with feedback.listening(feedback.Listener()):  # the chart warns of the band
+            view = self.view.in_offsets(signal.origin)
+        start, stop = shown_span(signal, view)
+        low, high = shown_band(signal, view, stop - start)
+        sigma = picture_sigma(stop - start, high - low, *view.cells(1))
+        bins = choose_bins(signal.samples(), spacing=2**0.5 / (_DEVIATIONS_PER_FRAME * sigma), copies=16)
+        return for_pictures(plan, max(power_of_two(bins), _FEWEST_BINS))
+
     def _coefficients_in(self, source: Source) -> Coefficients:
-        default_bins = _BINS_FOR_OCTAVES if self.view.log_frequency else DEFAULT_BINS
-        stored = self.analyzer.coefficients_in(
-            source, *COEFFICIENT_KINDS, "spectrogram", suit=lambda plan, _: for_pictures(plan, default_bins)
-        )
+        stored = self.analyzer.coefficients_in(source, *COEFFICIENT_KINDS, "spectrogram", suit=self._suited)
         if not stored.is_image:
             warn_of_gaps(stored.transform)
         return stored
@@ -79,9 +111,13 @@ class PlotJob(Job):
             return self.title
         return sources[0].name if len(sources) == 1 else ""
 
+    def _subject(self, sources: Sequence[Source]) -> Subject:
+        is_fitted = self._fits_window and self.view.show == "magnitude" and all(map(holds_signal, sources))
+        return Subject(sources, self._coefficients_in, self._signal_in if is_fitted else None)
+
     def content(self, sources: Sequence[Source], view: View) -> Content:
         """What the files show in this view. With `view.bare`, its size is that of the planes themselves."""
-        return self._chart(sources).prepare(Subject(sources, self._coefficients_in), view)
+        return self._chart(sources).prepare(self._subject(sources), view)
 
     def for_terminal(self, inputs: Sequence[str]) -> tuple[Planes | Curves, str]:
         """What these inputs show, and its title."""
@@ -103,11 +139,14 @@ class PlotJob(Job):
         if find_spec("matplotlib") is None:
             raise missing_extra("a picture with axes", "plot")
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports on its font cache
+        view = self.view
+        chart = self._chart(sources)
+        with importing("gabor_cli.plots.figures", "matplotlib.backends.backend_agg"):
+            content = chart.prepare(self._subject(sources), view)
         from gabor_cli.plots.canvas import Page
         from gabor_cli.plots.figures import figure_of
 
-        view = self.view
-        picture = figure_of(self.content(sources, view), view)
+        picture = figure_of(content, view)
         page = Page(view.width, view.height or round(picture.aspect * view.width), self._title(sources))
         return page.render(picture.draw, format)
 

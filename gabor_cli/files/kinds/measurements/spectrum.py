@@ -25,7 +25,7 @@ KIND = Kind(
     main="spectrum",
     attributes=(
         *("a", "M", "N", "window_spec", "average", "bandwidth", "signal_length", "first_sample"),
-        *("scale", "sample_rate", "center_frequency", "signal_is_complex", "channel_names", "against"),
+        *("scale", "sample_rate", "center_frequency", "signal_is_complex", "sample_format", "channel_names", "against"),
     ),
     next_step="draw it with gabor plot",
 )

@@ -47,9 +47,8 @@ def _wanted(reading: Reading, origin: Origin) -> tuple[int, float, float]:
     A span that starts before the file or holds no sample draws a message with the file's length, so then
     all is decoded.
     """
-    if reading.time is None:
-        return 0, inf, inf
-    low, high = (Sampling(reading.rate_of(origin.sample_rate)).sample_at(end) for end in reading.time)
+    span = reading.time or (-inf, reading.needed_until or inf)
+    low, high = (Sampling(reading.rate_of(origin.sample_rate)).sample_at(end) for end in span)
     first = floor(min(max(low - 1 - NEIGHBOURS, 0), 1 << 62))
     stop = max(ceil(high) + NEIGHBOURS, first) if isfinite(high) else inf
     is_ordinary = (low >= 0 or low == -inf) and high - max(low, 0) >= 1

@@ -1,0 +1,43 @@
+"""A picture's amplitudes by the constant-Q transform. Times are in samples, and frequencies in cycles per sample."""
+
+from math import ceil, log, pi
+
+import numpy as np
+
+from gabor_cli.engine.estimation.picture.ends import continued
+from gabor_cli.engine.estimation.picture.evenly import frame_times, in_columns, mirror_gain, restore_peaks
+from gabor_cli.engine.estimation.pooling import regridded
+from gabor_cli.engine.estimation.resolution import picture_step, power_of_two
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.transforms.constant_q.analysis import analyze
+from gabor_cli.engine.transforms.constant_q.scale import Band, Bands, by_hop
+
+
+def _run_amplitudes(signal: Stream, bands: Bands, span: Span, columns: int) -> Array:
+    """The magnitudes (lanes, columns, bands) of neighbouring bands, at a hop that suits the highest."""
+    duration = span[1] - span[0]
+    longest, shortest = (1 / (2 * pi * band.sigma) for band in (bands[0], bands[-1]))
+    times = frame_times(span, power_of_two(picture_step(shortest, duration / columns) / 2))
+    margin = min(bands[0].radius, ceil(duration))
+    covered = continued(signal, longest).section(times[0] - margin, times[-1] - times[0] + 2 * margin + 1)
+    frames = analyze(covered, bands, range(margin, margin + len(times) * times.step, times.step))
+    return in_columns(frames, times, np.arange(len(bands)), span, columns)
+
+
+def octave_amplitudes(signal: Stream, span: Span, columns: int, edges: Array, bandwidth: float) -> Array:
+    """The amplitudes of sines in a real signal (lanes, samples), with shape (lanes, columns, rows).
+
+    The rows lie between `edges` of equal ratio. A band's deviation is `bandwidth` times its centre.
+    """
+    extent = log(edges[-1] / edges[0])
+    row = extent / (len(edges) - 1)
+    count = ceil(extent / picture_step(bandwidth, row) - 1e-6)
+    centres = edges[0] * np.exp((np.arange(-1, count + 1) + 0.5) * extent / count)
+    centres = centres[centres < 0.5]
+    bands = tuple(Band(centre, bandwidth * centre) for centre in centres.tolist())
+    amplitudes = np.concatenate([_run_amplitudes(signal, run, span, columns) for run in by_hop(bands)], axis=2)
+    restore_peaks(amplitudes, 1 / centres)
+    amplitudes /= mirror_gain(centres, 1 / (2 * pi * bandwidth * centres))
+    return regridded(amplitudes, centres, edges, axis=2)

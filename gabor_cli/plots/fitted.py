@@ -1,0 +1,142 @@
+"""The planes of a signal under a window that is fitted to the view."""
+
+from math import inf, log, sqrt
+
+import numpy as np
+
+from gabor_cli.engine.estimation.picture.ends import steady_offsets
+from gabor_cli.engine.estimation.picture.evenly import even_amplitudes
+from gabor_cli.engine.estimation.resolution import picture_bandwidth, picture_sigma
+from gabor_cli.engine.lattices.sampling import Span
+from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import GaborError
+from gabor_cli.files.contents.signal import Origin, Signal
+from gabor_cli.plots.axes import Axis, check_band
+from gabor_cli.plots.chart import View
+from gabor_cli.plots.panels import Panels, level_unit, panels_of, planes_of
+from gabor_cli.plots.planes import Planes
+from gabor_cli.records import record
+from gabor_cli.system import feedback
+
+_SINGLE_RANGE_DB = 110  # that single precision shows cleanly
+_LOWEST_AUDIBLE_HZ = 20
+_FEWEST_PERIODS = 32  # in the view, at the foot of a logarithmic axis
+_MOST_OCTAVES = 12
+_END_DEVIATIONS = 5  # of the window, within which it meets an end of the signal
+
+
+def shown_span(signal: Signal, view: View) -> Span:
+    """The part of --time that the signal covers, in samples."""
+    sampling = signal.origin.sampling
+    sampling.check_units(view.time)
+    typed = view.time or (-inf, inf)
+    length = signal.stored.rows
+    start, stop = max(sampling.sample_at(typed[0]), 0), min(sampling.sample_at(typed[1]), length)
+    if start >= stop:
+        raise GaborError(
+            f"{signal.name} runs from {sampling.time(0):.9g} to {sampling.time(length):.9g} {sampling.time_unit}, "
+            f"and has no frame from {typed[0]:g} to {typed[1]:g}; choose a --time within it"
+        )
+    return start, stop
+
+
+def _useful_foot(origin: Origin, duration: float, high: float) -> float:
+    """The lowest frequency that a logarithmic axis shows unasked, in cycles per sample."""
+    audible = _LOWEST_AUDIBLE_HZ / origin.sample_rate if origin.is_audio and origin.sample_rate else inf
+    lowest = audible if high > 16 * audible else high / 2**_MOST_OCTAVES
+    return min(max(lowest, _FEWEST_PERIODS / duration), high / 4)
+
+
+def shown_band(signal: Signal, view: View, duration: float) -> Span:
+    """The part of --frequency that the signal can hold, in cycles per sample. The view is in offsets."""
+    origin = signal.origin
+    sampling = origin.sampling
+    check_band(sampling, view.frequency, origin.signal_is_complex, view.log_frequency)
+    lowest = -0.5 if origin.signal_is_complex else 0.0
+    typed = sampling.cycles_per_sample(view.frequency)
+    low, high = max(typed[0], lowest), min(typed[1], 0.5)
+    if low >= high:
+        raise GaborError(
+            f"{signal.name} runs from {sampling.frequency(lowest):g} to {sampling.frequency(0.5):g} "
+            f"{sampling.frequency_unit}, and has no bin in this range; choose a --frequency within it"
+        )
+    return _useful_foot(origin, duration, high) if view.log_frequency and low <= 0 else low, high
+
+
+def _without_offsets(panels: Panels, name: str) -> Stream:
+    samples = panels.stream
+    if samples.is_complex:  # whose offset is a carrier at the centre frequency
+        return samples
+    offsets = steady_offsets(samples)
+    for panel, offset in zip(panels.names, offsets, strict=True):
+        if offset:
+            feedback.note(
+                f"{', '.join(filter(None, (name, panel)))}: an offset of {offset:.4g} is left out of the plane"
+            )
+    column = offsets.astype(samples.dtype)[:, None]
+    return samples.map(lambda block, _: block - column) if offsets.any() else samples
+
+
+@record
+class Fit:
+    """The part of a signal that a view shows: a `span` in samples, and a `band` in cycles per sample."""
+
+    signal: Signal
+    view: View
+    panels: Panels  # of the samples
+    span: Span
+    band: Span
+
+    @classmethod
+    def of(cls, signal: Signal, view: View) -> "Fit":
+        view = view.in_offsets(signal.origin)
+        span = shown_span(signal, view)
+        is_deep = view.whiten or view.top_db is not None or (view.range_db or 0) > _SINGLE_RANGE_DB
+        samples = signal.samples("single" if signal.origin.has_full_scale and not is_deep else "double")
+        panels = panels_of(samples, view, names=signal.origin.channel_names)
+        return cls(signal, view, panels, span, shown_band(signal, view, span[1] - span[0]))
+
+    @property
+    def x(self) -> Axis:
+        sampling = self.signal.origin.sampling
+        return Axis.of_time(sampling, (sampling.time(self.span[0]), sampling.time(self.span[1])))
+
+    @property
+    def y(self) -> Axis:
+        origin = self.signal.origin
+        band = origin.sampling.frequency(self.band[0]), origin.sampling.frequency(self.band[1])
+        return Axis.of_frequency(origin.sampling, band, origin.center_frequency, self.view.log_frequency)
+
+    def _amplitudes(self, columns: int, rows: int) -> tuple[Array, Array]:
+        """The amplitudes (panels, columns, rows), and the deviation in samples of each row's window."""
+        samples = _without_offsets(self.panels, self.signal.name)
+        low, high = self.band
+        duration = self.span[1] - self.span[0]
+        edges = Axis("", "", low, high, self.view.log_frequency).edges(rows)
+        if self.view.log_frequency and not samples.is_complex and high >= 2 * low:
+            from gabor_cli.engine.estimation.picture.octaves import octave_amplitudes
+
+            bandwidth = picture_bandwidth(duration, self.band, columns, rows)
+            return octave_amplitudes(samples, self.span, columns, edges, bandwidth), 1 / (
+                2 * np.pi * bandwidth * edges[1:]
+            )
+        width = (
+            sqrt(low * high) * log(high / low) if self.view.log_frequency else high - low
+        )  # as the middle row has it
+        sigma = picture_sigma(duration, width, columns, rows)
+        return even_amplitudes(samples, self.span, columns, edges, sigma), np.full(rows, sigma)
+
+    def _blank_ends(self, amplitudes: Array, sigmas: Array) -> None:
+        """Clear the cells whose window meets an end of the signal, where strong frequencies leak into weak ones."""
+        length = self.signal.stored.rows
+        edges = np.linspace(*self.span, amplitudes.shape[1] + 1)
+        to_end = np.minimum(edges[:-1], length - edges[1:])
+        amplitudes[:, to_end[:, None] < np.minimum(_END_DEVIATIONS * sigmas, length / 4)] = 0
+
+    def planes(self, columns: int, rows: int) -> Planes:
+        amplitudes, sigmas = self._amplitudes(columns, rows)
+        feedback.detail(f"{self.signal.name}: a Gaussian window of deviation {sigmas[rows // 2]:.4g} samples")
+        if self.view.whiten:
+            self._blank_ends(amplitudes, sigmas)
+        return planes_of(amplitudes, self.panels.names, self.x, self.y, self.view, level_unit(self.signal.origin))

@@ -1,6 +1,7 @@
 """Planes and curves laid out in the lines of a terminal, with their axes. A letter's place holds two pixels."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,6 +20,7 @@ BLANK = -1
 _LINES_BELOW = 4  # the ruler, its numbers, its label, and the scale or the legend
 _LEAST_LINES, _LEAST_LETTERS = 2, 20  # of a panel
 _LONGEST_BAR = 48
+_WAVEFORM_SHADE = 170  # which shows on a dark and on a light background
 
 
 def _shades(values: Array, axis: Axis) -> Array:
@@ -83,24 +85,40 @@ def _legend(curves: Curves) -> Line:
     return [part for entry, curve in zip(entries, curves.curves, strict=True) if curve.name for part in entry]
 
 
+def _pixels(content: Planes | Curves, width: int, height: int) -> list[Array]:
+    """The pixels (height, width) of each panel from the top down, where a waveform stands above its plane."""
+    if isinstance(content, Curves):
+        return [_curve_pixels(content, width, height)]
+    planes = _plane_pixels(content, width, height)
+    waveforms = [
+        np.where(_curve_pixels(own, width, height) == BLANK, BLANK, _WAVEFORM_SHADE) for own in content.waveforms
+    ]
+    return [pixels for pair in zip(waveforms, planes, strict=True) for pixels in pair] if waveforms else planes
+
+
+def _headings(content: Planes | Curves) -> list[tuple[Axis, str]]:
+    """The vertical axis and the name of each panel, in the order of `_pixels`."""
+    if isinstance(content, Curves):
+        return [(content.y, "")]
+    pairs = zip_longest(content.waveforms, content.names)
+    return [(own.y, name) for waveform, name in pairs for own in (waveform, content) if own]
+
+
 def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> list[Line]:
     """The picture in at most so many lines. Only names and labels can make one longer than `letters`."""
-    names = content.names if isinstance(content, Planes) else [""]
-    height = (lines - _LINES_BELOW) // len(names) - 1  # each panel has a heading
-    ticks = _ticks_by_place(content.y, max(height, 1), max(height // 2, 2))
-    margin = max(map(len, ticks.values()), default=0) + 2
+    headings = _headings(content)
+    height = (lines - _LINES_BELOW) // len(headings) - 1  # of a panel, below its heading
+    ticks = [_ticks_by_place(axis, max(height, 1), max(height // 2, 3)) for axis, _ in headings]
+    margin = max((len(text) for own in ticks for text in own.values()), default=0) + 2
     width = letters - margin
     if height < _LEAST_LINES or width < _LEAST_LETTERS:
-        fewer = ", pick one --channel" if len(names) > 1 else ""
+        fewer = ", pick one --channel" if len({name for _, name in headings}) > 1 else ""
         raise GaborError(f"the terminal is too small for this picture; enlarge it{fewer}, or name a file with -o")
-    if isinstance(content, Planes):
-        panels, key = _plane_pixels(content, width, 2 * height), _scale(content.colour_axis, letters)
-    else:
-        panels, key = [_curve_pixels(content, width, 2 * height)], _legend(content)
     picture: list[Line] = []
-    for name, pixels in zip(names, panels, strict=True):
-        picture.append([f"{content.y.label}   {', '.join(filter(None, [title, name]))}"])
+    for (axis, name), numbers, pixels in zip(headings, ticks, _pixels(content, width, 2 * height), strict=True):
+        picture.append([f"{axis.label}   {', '.join(filter(None, [title, name]))}"])
         for line in reversed(range(height)):
-            tick = f"{ticks[line]} ┤" if line in ticks else "│"
+            tick = f"{numbers[line]} ┤" if line in numbers else "│"
             picture.append([tick.rjust(margin), pixels[2 * line : 2 * line + 2][::-1]])
+    key = _scale(content.colour_axis, letters) if isinstance(content, Planes) else _legend(content)
     return [*picture, *_ruler(content.x, margin, width), key]

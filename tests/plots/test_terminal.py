@@ -104,6 +104,13 @@ def test_the_picture_fills_the_window(draw, name, letters, lines):
     assert max(map(len, picture)) == letters
 
 
+def test_a_waveform_stands_above_its_plane(draw):
+    lines = draw("tone.wav --waveform", NO_COLOR="1")
+    waveform = lines[: next(index for index, line in enumerate(lines) if line.startswith("frequency"))]
+    assert height_of(1, waveform) == pytest.approx(0.1, abs=0.02)
+    assert position_of(waveform[1].index("▓"), lines) == pytest.approx(1.04, abs=0.05)
+
+
 def test_names_stay_text(draw):
     lines = draw("tone.wav --title '\x1b[2J[red]\n\x9b:smile:'", NO_COLOR="1")
     assert lines[0].endswith(r"\x1b[2J[red]\n\x9b:smile:")

@@ -27,13 +27,14 @@ if TYPE_CHECKING:
     from gabor_cli.jobs.inspection.plot import PlotJob
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
+_PAGE_WIDTH = 3600  # in cells
 _CELLS_PER_PIXEL = 4  # in the terminal, each way, so that they can be pooled evenly once its axes have taken their room
 
 
 def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     from gabor_cli.commands.shared.screen import print_picture, screen_size
 
-    refuse(["bare", "waveform", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
+    refuse(["bare", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
     if not batch.inputs:
         raise click.UsageError("Name a file to draw, or - for standard input.")
     letters, lines = screen_size()
@@ -45,6 +46,7 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     gabor plot sound.wav -o sound.png
     gabor plot sound.wav --time 0.5:1.5 --frequency :3000 -o detail.svg
     gabor plot sound.wav stereo.wav --waveform -o both.png
+    gabor plot sound.wav -o sound.html
     gabor plot sound.wav --reassign -o sharp.png
     gabor plot *.wav --log-frequency --top 0 -o '{stem}.png'
     gabor plot sound.wav --bare --colormap gray --width 256 --height 128 -o thumbnail.png
@@ -109,8 +111,9 @@ def plot(
 ) -> None:
     """Draw a signal or a result.
 
-    Without -o, signals, coefficients and spectra are drawn in the terminal. A picture with axes in PNG, SVG
-    or PDF needs the plot extra.
+    Without -o, signals, coefficients and spectra are drawn in the terminal. HTML is a page that zooms,
+    reads out levels, turns a box into --time and --frequency, and plays up to five minutes of audio. A picture
+    with axes in PNG, SVG or PDF needs the plot extra.
 
     A signal is drawn as its spectrogram, and every result as suits its kind. Without -a, -M or -w, the window
     is fitted to the time and the band that are shown, so that zooming adds detail. Where a pixel covers many
@@ -132,6 +135,9 @@ def plot(
         raise click.UsageError(
             f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
         )
+    if destination and destination.chosen_format(PICTURE_FORMATS) == "html":
+        refuse(["waveform"], "to a page")
+        width = width if chosen(["width"]) else _PAGE_WIDTH
     analyzer = analysis.analyzer()
     view = View(
         width=width,

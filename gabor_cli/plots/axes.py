@@ -54,6 +54,8 @@ class Axis:
     low: float
     high: float
     logarithmic: bool = False
+    centre: float = 0.0  # a radio's, if it was added to `low` and `high`
+    limit: float | None = None  # half the rate: how far from the centre a frequency can lie
 
     @classmethod
     def of_time(cls, sampling: Sampling, span: Span) -> "Axis":
@@ -62,10 +64,12 @@ class Axis:
     @classmethod
     def of_frequency(cls, sampling: Sampling, band: Span, centre: float | None, logarithmic: bool) -> "Axis":
         """The axis of a band of offsets. A radio's `centre` frequency is added to them, unless it is logarithmic."""
+        limit = sampling.frequency(0.5)
         if logarithmic:
             quantity = f"frequency from {centre:.12g} Hz" if centre else "frequency"
-            return cls(quantity, sampling.frequency_unit, *band, logarithmic=True)
-        return cls("frequency", sampling.frequency_unit, band[0] + (centre or 0), band[1] + (centre or 0))
+            return cls(quantity, sampling.frequency_unit, *band, logarithmic=True, limit=limit)
+        centre = centre or 0.0
+        return cls("frequency", sampling.frequency_unit, band[0] + centre, band[1] + centre, centre=centre, limit=limit)
 
     @property
     def shown_unit(self) -> tuple[float, str]:

@@ -68,7 +68,7 @@ SIGNAL_FORMATS = holding("signal")
 WINDOW_FORMATS = holding("window")
 TABLE_FORMATS = holding("table", default="csv")
 SERIES_FORMATS = holding("series")
-PICTURE_FORMATS: Choices = {name: (name,) for name in ("png", "svg", "pdf")}
+PICTURE_FORMATS: Choices = {name: (name,) for name in ("png", "svg", "pdf", "html")}
 
 
 def format_named(name: str) -> "Format":

@@ -135,6 +135,16 @@ class PlotJob(Job):
         assert isinstance(planes, Planes)  # no other chart heeds --bare
         return bare_picture(planes, self.view.width, self.view.page_height(len(planes.levels)))
 
+    def _page(self, sources: Sequence[Source]) -> bytes:
+        from gabor_cli.plots.page.document import page_of, view_for_page
+
+        view = view_for_page(self.view)
+        planes = replace(self, view=view).content(sources, view)
+        if not isinstance(planes, Planes):
+            raise UsageError(f"a page shows time and frequency, not a '{self._kind(sources[0])}'; give -o picture.svg")
+        signals = [self._signal_in(source) for source in sources if holds_signal(source)]
+        return page_of(planes, self._title(sources), signals, self.view.channel)
+
     def _figure(self, sources: Sequence[Source], format: str) -> bytes:
         if find_spec("matplotlib") is None:
             raise missing_extra("a picture with axes", "plot")
@@ -152,6 +162,9 @@ class PlotJob(Job):
 
     def run(self, task: Task) -> None:
         format = task.destination.chosen_format(self.formats)
-        data = (self._bare if self.view.bare else self._figure)(task.sources, format)
+        if self.view.bare:
+            data = self._bare(task.sources, format)
+        else:
+            data = self._page(task.sources) if format == "html" else self._figure(task.sources, format)
         with task.destination.open(len(data), "use a smaller --width") as output:
             output.write(data)

@@ -1,0 +1,1 @@
+"""A picture as one HTML file, which zooms, reads out levels and plays."""

@@ -69,6 +69,7 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     help="The highest level shown, so that pictures compare.  [default: the peak]",
 )
 @click.option("--log-frequency", is_flag=True, help="Give every octave the same room.")
+@click.option("--notes", is_flag=True, help="Name the notes on the frequency axis of a cqt file.")
 @click.option("--whiten", is_flag=True, help="Show each frequency relative to its own median, for coloured noise.")
 @click.option(
     "--waveform/--no-waveform",
@@ -96,6 +97,7 @@ def plot(
     range_db: float | None,
     top_db: float | None,
     log_frequency: bool,
+    notes: bool,
     whiten: bool,
     waveform: bool | None,
     reassign: bool,
@@ -130,7 +132,7 @@ def plot(
     if destination is None and not output_is_terminal():
         raise click.UsageError("Missing option '-o' / '--output', which only a terminal can do without.")
     if bare:
-        refuse(["title", "waveform"], "to --bare, which is the plane alone")
+        refuse(["title", "notes", "waveform"], "to --bare, which is the plane alone")
     elif destination and (width < _LEAST_WIDTH or (height or _LEAST_HEIGHT) < _LEAST_HEIGHT):
         raise click.UsageError(
             f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
@@ -149,6 +151,7 @@ def plot(
         range_db=range_db,
         top_db=top_db,
         log_frequency=log_frequency,
+        notes=notes,
         whiten=whiten,
         waveform=waveform,
         reassign=reassign,
@@ -159,7 +162,7 @@ def plot(
         chosen=chosen(
             ["time", "frequency", "range_db", "top_db", "log_frequency", "reassign", "show", "channel", "rate"]
         )
-        + chosen(["bare", "colormap", "whiten", "waveform"])
+        + chosen(["bare", "colormap", "notes", "whiten", "waveform"])
         + analyzer.chosen,
     )
     job = PlotJob(analyzer, view, title, as_window)

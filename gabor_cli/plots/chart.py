@@ -39,6 +39,7 @@ class View:
     range_db: float | None = None
     top_db: float | None = None
     log_frequency: bool = False
+    notes: bool = False
     whiten: bool = False
     waveform: bool | None = None  # None leaves it to the signal
     reassign: bool = False

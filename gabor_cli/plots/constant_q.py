@@ -1,14 +1,14 @@
-"""A constant-Q transform over time, with the same height for each band."""
+"""A constant-Q transform over time, on a logarithmic axis of frequency."""
 
-from dataclasses import field
 from math import ceil, floor, log2
 
 import numpy as np
 
-from gabor_cli.engine.estimation.pooling import even_starts, pooled
+from gabor_cli.engine.estimation.pooling import pooled, regridded
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.errors import UsageError
 from gabor_cli.files.kinds.transforms.constant_q import ROOT, read_constant_q
 from gabor_cli.plots.axes import Axis, Tick
 from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
@@ -16,19 +16,26 @@ from gabor_cli.plots.panels import frames_shown, level_unit, panels_of, planes_o
 from gabor_cli.plots.planes import Planes
 from gabor_cli.records import record
 
+_NOTE_NAMES = ("C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B")
+
 
 @record
-class _ScaleAxis(Axis):
-    """An axis of log₂(frequency + `offset`), on which the bands lie evenly. Its ticks name frequencies."""
+class _NoteAxis(Axis):
+    """A logarithmic axis of Hz whose ticks name notes. A4 is 440 Hz."""
 
-    offset: float = field(kw_only=True)
-    frequency_unit: str = field(kw_only=True)
+    @property
+    def label(self) -> str:
+        return "note"
 
     def ticks(self, most: int) -> list[Tick]:
-        high = 2**self.high - self.offset
-        low = max(2**self.low - self.offset, min(self.offset, high) / 3)  # below that, the ERB scale is nearly linear
-        ticks = Axis("", self.frequency_unit, low, high, logarithmic=True).ticks(most)
-        return [(log2(frequency + self.offset), text) for frequency, text in ticks]
+        """The densest series of notes that has at most so many on the axis."""
+        lowest, highest = (69 + 12 * log2(hertz / 440) for hertz in (self.low, self.high))  # as MIDI counts
+        for names in (_NOTE_NAMES, tuple("CDEFGAB"), tuple("CEG"), tuple("C")):
+            notes = [note for note in range(ceil(lowest), floor(highest) + 1) if _NOTE_NAMES[note % 12] in names]
+            if len(notes) <= most:
+                break
+        notes = notes[:: ceil(len(notes) / max(most, 1)) or 1]
+        return [(440 * 2 ** ((note - 69) / 12), f"{_NOTE_NAMES[note % 12]}{note // 12 - 1}") for note in notes]
 
 
 def _in_columns(stream: Stream, times: range, x: Axis, columns: int, sampling: Sampling) -> Array:
@@ -48,6 +55,8 @@ def _prepare(subject: Subject, view: View) -> Planes:
     stored = read_constant_q(source).magnitudes(source.name).with_rate(view.rate, source.name)
     scale, origin = stored.scale, stored.origin
     sampling = origin.sampling
+    if view.notes and not sampling.rate:
+        raise UsageError(f"{source.name} has no sample rate, so its bands have no notes; give --rate")
     shown = np.flatnonzero(stored.which_within(scale.centres, view.frequency))
     groups = [stored.groups[ROOT]] if stored.hop else list(stored.groups.values())
     groups = [group for group in groups if not set(group.bands).isdisjoint(scale.bands[k] for k in shown)]
@@ -63,14 +72,16 @@ def _prepare(subject: Subject, view: View) -> Planes:
 
     cells = np.concatenate([cells_of(group.stream, group.times) for group in groups], axis=2)
     cells = cells[..., shown - scale.bands.index(groups[0].bands[0])]
-    cells = np.maximum.reduceat(cells, even_starts(len(shown), panels.size[1]), axis=2)
-    offset = sampling.frequency(scale.offset)
-    low, high = (
-        np.log2(sampling.frequency(scale.centres[shown[[0, -1]]]) + offset) + np.array([-0.5, 0.5]) / scale.per_octave
-    )
-    quantity = f"frequency ({sampling.frequency_unit}){', on the ERB scale' if offset else ''}"
-    y = _ScaleAxis(quantity, "", low, high, offset=offset, frequency_unit=sampling.frequency_unit)
+    centres = scale.centres[shown]
+    low, high = (centres[[0, -1]] + scale.offset) * 2 ** (np.array([-0.5, 0.5]) / scale.per_octave) - scale.offset
+    low = max(low, min(scale.spacings[0], high) / 4)  # the ERB scale may begin at zero
+    rows = panels.size[1] if scale.offset else min(len(shown), panels.size[1])
+    cells = regridded(cells, centres, np.geomspace(low, high, rows + 1), axis=2)
+    band = sampling.frequency(low), sampling.frequency(high)
+    y = (_NoteAxis if view.notes else Axis)("frequency", sampling.frequency_unit, *band, logarithmic=True)
     return planes_of(cells, panels.names, x, y, view, level_unit(origin))
 
 
-FIGURE = Chart("cqt", _prepare, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel"))
+FIGURE = Chart(
+    "cqt", _prepare, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel", "--notes", "--whiten")
+)

@@ -65,6 +65,8 @@ class PlotJob(Job):
                 f"overlaid, but not {' and '.join(kinds)}; "
                 "plot each file by itself, as -o '{stem}.png' does"
             )
+        if self.view.notes and kinds[0] != "cqt":
+            raise UsageError(f"--notes needs the result of gabor cqt, and {sources[0].name} is a '{kinds[0]}'")
         if self.view.reassign:
             if kinds[0] != "signal":
                 raise UsageError(f"--reassign needs a signal, and {sources[0].name} is a '{kinds[0]}'; leave it out")
@@ -138,6 +140,8 @@ class PlotJob(Job):
     def _page(self, sources: Sequence[Source]) -> bytes:
         from gabor_cli.plots.page.document import page_of, view_for_page
 
+        if self.view.notes:
+            raise UsageError("a page counts frequencies in Hz; leave --notes out, or give -o picture.svg")
         view = view_for_page(self.view)
         planes = replace(self, view=view).content(sources, view)
         if not isinstance(planes, Planes):

@@ -51,3 +51,4 @@ def backend(request, monkeypatch):
 def blocks(request, monkeypatch):
     """Small blocks put many seams, spans and threads into a small signal."""
     monkeypatch.setattr("gabor_cli.engine.streams.stream._BLOCK_BYTES", request.param)
+    monkeypatch.setattr("gabor_cli.files.contents.times._BLOCK", request.param // 32)

@@ -169,9 +169,10 @@ def test_a_click_counts_alike_wherever_it_is(gabor, place):
     assert [row["level_dbfs"] for row in rows] == pytest.approx(expected, abs=0.02)
 
 
-def test_the_ends_of_loud_hum_do_not_hide_faint_noise(gabor):
+@pytest.mark.parametrize("hertz", [50, 50.25], ids=["ends alike", "ends opposite"])
+def test_the_ends_of_loud_hum_do_not_hide_faint_noise(gabor, hertz):
     np.save("hiss.npy", 1e-3 * noise(16000))
-    np.save("hum.npy", np.load("hiss.npy") + sine(50, 8000, 16000, 1.5) + 0.3)
+    np.save("hum.npy", np.load("hiss.npy") + sine(hertz, 8000, 16000, 1.5) + 0.3)
     hiss, hum = gabor.json("bands hiss.npy hum.npy --rate 8k --frequency 630:")
     assert (hiss["file"], hum["file"]) == ("hiss.npy", "hum.npy")
     assert levels(hum)[1] == pytest.approx(levels(hiss)[1], abs=0.5)

@@ -41,6 +41,12 @@ def test_a_filter_resolves_its_edges(gabor, rate, length, span, removed, kept):
     assert amplitude_at(np.load("y.npy"), kept / rate) == pytest.approx(1, abs=3e-3)
 
 
+def test_a_filter_resolves_its_edges_at_negative_frequencies(gabor):
+    np.save("x.npy", np.exp(2j * np.pi * np.arange(32_000)[:, None] * [-1005, -1020] / 8000).sum(axis=1))
+    assert "warning" not in gabor("multiply x.npy --rate 8k --frequency -1010:-1000 -o y.npy").err
+    assert [amplitude_at(np.load("y.npy"), hertz / 8000) for hertz in (-1005, -1020)] == pytest.approx([0, 1], abs=3e-3)
+
+
 def test_a_region_that_the_default_resolves_keeps_the_default(gabor):
     np.save("x.npy", noise(20_000))
     line = "multiply x.npy --rate 48k --frequency 1k:2k --time 0.1:0.3"
@@ -109,6 +115,16 @@ def test_peaks_keep_the_periodic_frames_and_do_not_wrap(gabor):
     assert column(rows, "coverage") == pytest.approx(coverage, abs=1e-6)
     ends = [0, 1, 2, 37, 38, 39]
     assert column(rows, "amplitude")[ends] == pytest.approx([0.5] * 6, rel=0.01)
+
+
+def test_the_peaks_of_each_channel_and_window_are_those_that_it_has_alone(gabor):
+    np.save("x.npy", np.c_[tones(700, 1, (0.11, 1)), tones(700, 1, (0.3, 0.2))])
+    line = "peaks x.npy -a 16 -M 128 -n 1"
+    windows = ["-w hann:128", "-w blackman:48"]
+    gabor(f"{line} {' '.join(windows)} -o all.npy")
+    for channel, window in np.ndindex(2, 2):
+        gabor(f"{line} {windows[window]} --channel {channel} -o one.npy")
+        np.testing.assert_allclose(np.load("all.npy")[channel, window], np.load("one.npy")[0], rtol=1e-9)
 
 
 def test_an_excerpt_reads_its_neighbours_unless_they_are_broken(gabor, blocks):

@@ -56,6 +56,13 @@ def test_an_hour_has_its_hum_and_its_slowest_line():
     assert [line.amplitude for line in found.lines[:2]] == pytest.approx([0.5, 0.1], rel=1e-3)
 
 
+def test_a_line_at_the_top_of_the_decimated_copy_keeps_its_amplitude(monkeypatch):
+    """The filter before the decimation takes 1.4% off a tone at 7.7 bins of the longest window."""
+    monkeypatch.setattr("gabor_cli.engine.estimation.lines.choose_bins", lambda signal, copies: min(signal.rows, 4096))
+    line = find_lines(from_array(sine(7.7 / 4096, np.arange(40_000))[None])).channels[0].lines[0]
+    assert (line.frequency, line.amplitude) == pytest.approx((7.7 / 4096, 1), rel=1e-3)
+
+
 @settings(max_examples=30)
 @given(st.integers(100, 6000), st.floats(0.08, 0.42), st.floats(0, 6), st.booleans(), st.floats(-30, 30))
 def test_any_tone_is_read_at_any_scale(length, frequency, phase, is_complex, exponent):

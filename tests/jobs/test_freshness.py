@@ -73,6 +73,7 @@ def test_a_linked_file(update):
 
 
 def test_an_input_of_the_same_size_and_date(update):
+    time.sleep(0.03)  # a clock tick, without which the input's fingerprint is not remembered
     update("dgt x.npy -M 32")
     old = os.stat("x.npy")
     Path("x.npy").write_bytes(Path("y.npy").read_bytes())

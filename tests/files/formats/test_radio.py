@@ -164,9 +164,10 @@ def test_archives(gabor):
     gabor.fails("info cut.sigmf", "cut short")
 
 
-def test_headers_and_a_trailer_are_no_samples(gabor, blocks):
-    captures = [{"sample_start": 0, "header_bytes": 5}, {"sample_start": 150, "header_bytes": 3}]
-    values = record("x", captures=captures, dataset="x.dat", trailing_bytes=7)
+@pytest.mark.parametrize("offset", [0, 90])
+def test_headers_and_a_trailer_are_no_samples(gabor, blocks, offset):
+    captures = [{"sample_start": offset, "header_bytes": 5}, {"sample_start": offset + 150, "header_bytes": 3}]
+    values = record("x", captures=captures, dataset="x.dat", trailing_bytes=7, offset=offset)
     data = Path("x.sigmf-data").read_bytes()
     Path("x.dat").write_bytes(b"head:" + data[:600] + b"two" + data[600:] + b"the end")
     os.unlink("x.sigmf-data")

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.driver import noise
 from tests.files.formats.audio.recordings import (
     by_ffmpeg,
     by_libsndfile,
@@ -103,6 +104,17 @@ def test_the_time_reference_moves_with_an_excerpt(gabor, output, after_audio, ex
     samples, origin, _ = our_reading(written)
     assert origin.time_reference == count + first
     assert np.array_equal(samples, tones(2000)[first:])
+
+
+def test_the_residual_of_an_alignment_keeps_the_clock_of_the_second_signal(gabor):
+    first = 0.1 * noise(2000)
+    np.save("first.npy", first)
+    soundfile.write("second.wav", np.r_[np.zeros(37), first], 48000, "DOUBLE")
+    gabor("dgt second.wav -M 64 -o c.h5")
+    with h5py.File("c.h5", "r+") as file:
+        file.attrs["time_reference"] = 1000
+    gabor("idgt c.h5 -o second.wav")("compare first.npy second.wav --align -o residual.wav")
+    assert time_reference(Path("residual.wav").read_bytes()) == "1037"
 
 
 def test_flac_holds_a_mask_and_a_time_reference_together(gabor):

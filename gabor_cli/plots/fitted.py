@@ -64,11 +64,12 @@ def shown_band(signal: Signal, view: View, duration: float) -> Span:
     return _useful_foot(origin, duration, high) if view.log_frequency and low <= 0 else low, high
 
 
-def _without_offsets(panels: Panels, name: str) -> Stream:
+def _without_offsets(panels: Panels, span: Span, name: str) -> Stream:
+    """The samples, less the steady offset that each panel has within the span."""
     samples = panels.stream
     if samples.is_complex:  # whose offset is a carrier at the centre frequency
         return samples
-    offsets = steady_offsets(samples)
+    offsets = steady_offsets(samples.section(int(span[0]), int(span[1] - span[0])))
     for panel, offset in zip(panels.names, offsets, strict=True):
         if offset:
             feedback.note(
@@ -110,7 +111,7 @@ class Fit:
 
     def _amplitudes(self, columns: int, rows: int) -> tuple[Array, Array]:
         """The amplitudes (panels, columns, rows), and the deviation in samples of each row's window."""
-        samples = _without_offsets(self.panels, self.signal.name)
+        samples = _without_offsets(self.panels, self.span, self.signal.name)
         low, high = self.band
         duration = self.span[1] - self.span[0]
         edges = Axis("", "", low, high, self.view.log_frequency).edges(rows)

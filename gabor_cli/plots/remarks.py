@@ -4,6 +4,7 @@ import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.axes import Axis, prefix_for
+from gabor_cli.plots.fitted import Fit
 from gabor_cli.plots.planes import Planes
 
 _FEW_SAMPLES = 1000
@@ -18,12 +19,24 @@ def _row_peaks(planes: Planes) -> Array:
     return np.asarray(planes.levels[:, :, margin : -margin or None].max(axis=(0, 2)))
 
 
-def is_brief(planes: Planes, samples: float, is_real: bool) -> bool:
-    """Whether the planes span so few samples, or periods of their strongest frequency, that a waveform says more."""
+def _crossings(fit: Fit) -> int:
+    """How often a few evenly spaced samples of the view cross their mean, in the panel where they do so most."""
+    read = fit.panels.stream.open()
+    rows = np.linspace(*fit.span, 8 * _FEW_PERIODS, endpoint=False).astype(int).tolist()
+    values = np.array([read(row, row + 1)[:, 0].astype(float) for row in rows])
+    return int(np.count_nonzero(np.diff(values > values.mean(axis=0), axis=0), axis=0).max())
+
+
+def is_brief(fit: Fit, planes: Planes) -> bool:
+    """Whether a view spans so few samples, or periods of its strongest frequency, that a waveform says more.
+
+    The lowest row may hold any number of periods, so the samples have the last word.
+    """
+    if fit.span[1] - fit.span[0] < _FEW_SAMPLES:
+        return True
     peaks = _row_peaks(planes)
-    strongest = planes.y.edges(len(peaks))[peaks.argmax() + 1]
-    has_few_periods = is_real and peaks.max() > -np.inf and strongest * (planes.x.high - planes.x.low) < _FEW_PERIODS
-    return samples < _FEW_SAMPLES or bool(has_few_periods)
+    least_periods = planes.y.edges(len(peaks))[peaks.argmax()] * (planes.x.high - planes.x.low)
+    return not fit.panels.stream.is_complex and least_periods < _FEW_PERIODS and 0 < _crossings(fit) < 2 * _FEW_PERIODS
 
 
 def _typed(value: float, unit: str) -> str:

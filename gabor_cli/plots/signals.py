@@ -63,10 +63,7 @@ def _finished(parts: Sequence[Planes], waveforms: list[Curves], subject: Subject
 def _wants_waveforms(fits: Sequence[Fit], parts: Sequence[Planes], view: View) -> bool:
     if view.waveform is not None or view.bare:
         return bool(view.waveform)
-    return all(
-        is_brief(part, fit.span[1] - fit.span[0], not fit.signal.origin.signal_is_complex)
-        for fit, part in zip(fits, parts, strict=True)
-    )
+    return all(map(is_brief, fits, parts))
 
 
 def _fitted(fits: Sequence[Fit], subject: Subject, view: View) -> Planes:

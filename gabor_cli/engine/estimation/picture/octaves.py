@@ -15,13 +15,28 @@ from gabor_cli.engine.transforms.constant_q.analysis import analyze
 from gabor_cli.engine.transforms.constant_q.scale import Band, Bands, by_hop
 
 
+def _hop(bands: Bands, column: float) -> int:
+    """The hop that suits the highest of these bands, for columns of this duration."""
+    return power_of_two(picture_step(1 / (2 * pi * bands[-1].sigma), column) / 2)
+
+
+def _runs(bands: Bands, column: float) -> list[Bands]:
+    """The runs of bands that share a hop. Each reads the signal anew, so octaves join while their frames cost less."""
+    runs: list[Bands] = []
+    for octave in reversed(by_hop(bands)):
+        if runs and len(octave + runs[0]) < _hop(runs[0], column):
+            runs[0] = octave + runs[0]
+        else:
+            runs.insert(0, octave)
+    return runs
+
+
 def _run_amplitudes(signal: Stream, bands: Bands, span: Span, columns: int) -> Array:
-    """The magnitudes (lanes, columns, bands) of neighbouring bands, at a hop that suits the highest."""
+    """The magnitudes (lanes, columns, bands) of neighbouring bands, in a signal that can be read at any integer row."""
     duration = span[1] - span[0]
-    longest, shortest = (1 / (2 * pi * band.sigma) for band in (bands[0], bands[-1]))
-    times = frame_times(span, power_of_two(picture_step(shortest, duration / columns) / 2))
+    times = frame_times(span, _hop(bands, duration / columns))
     margin = min(bands[0].radius, ceil(duration))
-    covered = continued(signal, longest).section(times[0] - margin, times[-1] - times[0] + 2 * margin + 1)
+    covered = signal.section(times[0] - margin, times[-1] - times[0] + 2 * margin + 1)
     frames = analyze(covered, bands, range(margin, margin + len(times) * times.step, times.step))
     return in_columns(frames, times, np.arange(len(bands)), span, columns)
 
@@ -37,7 +52,10 @@ def octave_amplitudes(signal: Stream, span: Span, columns: int, edges: Array, ba
     centres = edges[0] * np.exp((np.arange(-1, count + 1) + 0.5) * extent / count)
     centres = centres[centres < 0.5]
     bands = tuple(Band(centre, bandwidth * centre) for centre in centres.tolist())
-    amplitudes = np.concatenate([_run_amplitudes(signal, run, span, columns) for run in by_hop(bands)], axis=2)
+    sigmas = 1 / (2 * pi * bandwidth * centres)
+    endless = continued(signal, sigmas[len(sigmas) // 2])
+    runs = _runs(bands, (span[1] - span[0]) / columns)
+    amplitudes = np.concatenate([_run_amplitudes(endless, run, span, columns) for run in runs], axis=2)
     restore_peaks(amplitudes, 1 / centres)
-    amplitudes /= mirror_gain(centres, 1 / (2 * pi * bandwidth * centres))
+    amplitudes /= mirror_gain(centres, sigmas)
     return regridded(amplitudes, centres, edges, axis=2)

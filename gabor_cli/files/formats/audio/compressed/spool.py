@@ -79,6 +79,7 @@ def spooled_signal(source: Source, reading: Reading, container: str, blocks: Blo
             block = next(blocks, None) if count < enough else None
     with explaining_scratch_errors():
         copy.flush()
+    count = int(min(count, enough))  # the last block may reach beyond what was kept
     shape = (1, max(count - first, 0), opening.samples.shape[1])
     frames = raw_stream(source.name, copy, 0, opening.samples.dtype, shape)
     return signal_of(source, frames.section(-first, count) if first else frames, opening.origin)

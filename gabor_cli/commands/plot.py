@@ -84,7 +84,7 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
 )
 @click.option("--bare", is_flag=True, help="Write a PNG of the plane alone, with no axes. It needs no extra.")
 @click.option("--title", metavar="TEXT", help="[default: the file's name]")
-@click.option("--width", type=Count(1, 8000), default=1200, show_default=True, metavar="PIXELS", help="Of the picture.")
+@click.option("--width", type=Count(1, 8000), default=1200, metavar="PIXELS", help="[default: 1200; 3600 for HTML]")
 @click.option("--height", type=Count(1, 8000), metavar="PIXELS", help="[default: to suit the figure]")
 @options.as_window
 @analyzer_options(options.boundary("zero"), without=["time", "channel"])
@@ -138,7 +138,7 @@ def plot(
             f"Axes need --width {_LEAST_WIDTH} and --height {_LEAST_HEIGHT} or more; --bare has none."
         )
     if destination and destination.chosen_format(PICTURE_FORMATS) == "html":
-        refuse(["waveform"], "to a page")
+        refuse(["notes", "waveform"] if waveform else ["notes"], "to a page")
         width = width if chosen(["width"]) else _PAGE_WIDTH
     analyzer = analysis.analyzer()
     view = View(

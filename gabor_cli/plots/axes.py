@@ -106,6 +106,10 @@ class Axis:
         """The edges of so many cells that look equally wide."""
         return (np.geomspace if self.logarithmic else np.linspace)(self.low, self.high, cells + 1)
 
+    def readings(self, cells: int) -> tuple[Array, str]:
+        """What the `edges` stand for, and its unit. An axis that counts bands gives their frequencies."""
+        return self.edges(cells), self.unit
+
 
 def check_band(sampling: Sampling, band: Span | None, is_signed: bool, logarithmic: bool) -> None:
     """Refuse a range of --frequency that the axis cannot show."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.pooling import even_starts, pooled
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import UsageError
 from gabor_cli.files.kinds.measurements.bands import read_bands
 from gabor_cli.plots.axes import Axis, Tick
@@ -30,6 +31,10 @@ class _MelAxis(Axis):
         step = ceil((self.high - self.low) / max(most, 1))
         bands = range(ceil(self.low), ceil(self.high), step)
         return [(band, f"{float(f'{self.centres[band]:.3g}'):g}") for band in bands]
+
+    def readings(self, cells: int) -> tuple[Array, str]:
+        centres = np.pad(self.centres, 1, "reflect", reflect_type="odd")  # for the outer halves of the last bands
+        return np.interp(self.edges(cells), np.arange(len(centres)) - 1, centres), "Hz"
 
 
 def _prepare(subject: Subject, view: View) -> Planes:

@@ -100,7 +100,7 @@ def _prepare(subject: Subject, view: View) -> Content:
     if not is_transfer:
         return levels
     if find_spec("matplotlib") is None:
-        raise missing_extra("the figure of a transfer function", "plot")
+        raise missing_extra("the figure of a transfer function, which only -o can take,", "plot")
     from gabor_cli.plots.transfer import transfer_picture
 
     return transfer_picture(levels, [curve.y[1] for curve in curves], [curve.y[2] for curve in curves])

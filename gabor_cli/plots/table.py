@@ -31,6 +31,6 @@ def chart_for(kind: str) -> Chart:
         chart: Chart = getattr(import_module(f"gabor_cli.plots.{module}"), name)
     except ModuleNotFoundError as error:
         if str(error.name).startswith("matplotlib"):
-            raise missing_extra(f"the figure of a '{kind}'", "plot") from None
+            raise missing_extra(f"the figure of a '{kind}', which only -o can take,", "plot") from None
         raise
     return chart

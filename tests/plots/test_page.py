@@ -109,6 +109,16 @@ def test_the_read_out_at_the_brightest_spot_is_the_tone(show, browser, line, fre
     assert found == [pytest.approx(2.5, abs=0.05), pytest.approx(frequency, abs=within), pytest.approx(-20, abs=0.5)]
 
 
+@pytest.mark.parametrize("command", ["cqt", "bands"])
+def test_an_axis_of_bands_is_read_in_hz(show, browser, gabor, command):
+    gabor(f"{command} tone.wav -o bands.h5")
+    show("bands.h5")
+    x, y = browser.value(BRIGHTEST)
+    assert reading(browser, (x, y))[1] == pytest.approx(1003.9, rel=0.04)
+    browser.drag((x - 50, y - 20), (x + 50, y + 20))
+    assert 700 < box_of(browser)[2] < 1003.9 < box_of(browser)[3] < 1400
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [("tone.wav", ""), ("iq.npy", "--center-frequency 100MHz"), ("iq.npy", "--center-frequency 2kHz")],

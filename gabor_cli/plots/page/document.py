@@ -26,6 +26,7 @@ _HEIGHT = 1200  # in cells, which the panels share
 _MOST_CELLS = 5_000_000  # at two bytes each they and the audio stay under 20 MB, even if nothing compresses
 _MOST_SECONDS = 300  # of audio, which the signals share
 _LEVEL_STEP = 0.25  # dB
+_AXIS_STEPS = 1000
 _PHASE_STEP = 2 * pi / 128
 
 
@@ -56,8 +57,18 @@ def _packed(values: Array, low: float, step: float) -> dict[str, Any]:
 
 
 def _axis(axis: Axis) -> dict[str, Any]:
+    """An axis as the script needs it: with `readings` at even steps along it, between which it interpolates."""
     size, name = axis.shown_unit
-    return asdict(axis) | {"label": axis.label, "unitSize": size, "unitName": name}
+    is_even = bool(axis.unit) and not axis.logarithmic
+    readings, unit = axis.readings(1 if is_even else _AXIS_STEPS)
+    return {
+        "label": axis.label,
+        "readings": readings.tolist(),
+        "unitSize": size,
+        "unitName": name or unit,
+        "centre": axis.centre,
+        "limit": axis.limit,
+    }
 
 
 def _frequency_axis(axis: Axis, rows: int) -> dict[str, Any]:
@@ -83,8 +94,9 @@ def page_of(planes: Planes, title: str, signals: Sequence[Signal], channel: int 
         "columns": planes.levels.shape[2],
         "x": _axis(planes.x),
         "y": _frequency_axis(planes.y, planes.levels.shape[1]),
-        "scale": _axis(planes.scale),
-        "colourAxis": _axis(planes.colour_axis),
+        "hasFlags": planes.x.quantity == "time",
+        "scale": asdict(planes.scale),
+        "colourAxis": asdict(planes.colour_axis),
         "palette": palette(planes.colormap).tolist(),
         "levels": _packed(planes.levels, planes.scale.low, _LEVEL_STEP),
         "phases": None if planes.phases is None else _packed(planes.phases, -pi, _PHASE_STEP),

@@ -27,10 +27,17 @@ let player = null; // the audio that was played last
 
 // ---- Axes
 
-const valueAt = (axis, fraction) =>
-  axis.logarithmic ? axis.low * (axis.high / axis.low) ** fraction : between([axis.low, axis.high], fraction);
-const fractionOf = (axis, value) =>
-  axis.logarithmic ? Math.log(value / axis.low) / Math.log(axis.high / axis.low) : within([axis.low, axis.high], value);
+function valueAt({ readings }, fraction) {
+  const place = fraction * (readings.length - 1), index = clamp(Math.floor(place), 0, readings.length - 2);
+  return between(readings.slice(index), place - index);
+}
+
+function fractionOf({ readings }, value) {
+  const sign = Math.sign(readings.at(-1) - readings[0]);
+  const index = clamp(readings.findLastIndex((own) => sign * own <= sign * value), 0, readings.length - 2);
+  return (index + within(readings.slice(index), value)) / (readings.length - 1);
+}
+
 const rounded = (value, step) => value.toFixed(clamp(-Math.floor(Math.log10(step) + 1e-9), 0, 20));
 
 // Round values in view along "x" or "y", about `most` at most, each with its fraction and its text.
@@ -39,10 +46,16 @@ function ticks(along, most) {
   const [low, high] = view[along].map((end) => valueAt(axis, end) / axis.unitSize).sort((a, b) => a - b);
   const tick = (value, text) => ({ fraction: fractionOf(axis, value * axis.unitSize), text });
   const whole = (from, to) => Array.from({ length: Math.floor(to) - Math.ceil(from) + 1 }, (_, i) => Math.ceil(from) + i);
-  if (axis.logarithmic && high > 10 * low) {
-    const sizes = 3 * Math.log10(high / low) < most ? [1, 2, 5] : [1];
-    const values = whole(Math.log10(low) - 1, Math.log10(high)).flatMap((power) => sizes.map((size) => size * 10 ** power));
-    return values.filter((value) => low <= value && value <= high).map((value) => tick(value, `${+value.toPrecision(1)}`));
+  const isUneven = valueAt(axis, between(view[along], 0.5)) / axis.unitSize < between([low, high], 0.3);
+  if (isUneven) {
+    const decades = whole(Math.log10(Math.max(low, high / 1e9)) - 1, Math.log10(high));
+    const hasRoom = (a, b) => Math.abs(a.fraction - b.fraction) * most > (view[along][1] - view[along][0]) / 2;
+    const kept = [];
+    for (const value of [1, 2, 5].flatMap((size) => decades.map((power) => +`${size}e${power}`).reverse())) {
+      const own = tick(value, `${value}`);
+      if (low <= value && value <= high && kept.every((other) => hasRoom(own, other))) kept.push(own);
+    }
+    return kept;
   }
   const least = (high - low) / Math.max(most, 2), power = 10 ** Math.floor(Math.log10(least));
   const step = power * [1, 2, 5, 10].find((size) => size * power >= least);
@@ -52,7 +65,7 @@ function ticks(along, most) {
 // How much the value changes over a 500th of the view, which is all that a hand can point at.
 function precision(along, fraction) {
   const near = fraction + (view[along][1] - view[along][0]) / 500;
-  return Math.abs(valueAt(picture[along], near) - valueAt(picture[along], fraction));
+  return Math.abs(valueAt(picture[along], near) - valueAt(picture[along], fraction)) || 1;
 }
 
 // ---- The picture
@@ -187,7 +200,7 @@ function point(place, drawsBox) {
   if (drawsBox) {
     const ends = (along) => [anchor[along], place[along]].sort((a, b) => a - b);
     box = { x: ends("x"), y: ends("y") };
-    if (picture.x.quantity === "time") element("flags").value = `${flag("time", "x")} ${flag("frequency", "y")}`.trim();
+    element("flags").value = `${flag("time", "x")} ${flag("frequency", "y")}`.trim();
   }
   draw();
 }
@@ -306,6 +319,7 @@ canvas.onkeydown = (event) => {
   keys[event.key](event);
 };
 for (const [id, key] of Object.entries({ in: "+", out: "-", fit: "Enter", all: "0" })) element(id).onclick = keys[key];
+element("flags").hidden = !picture.hasFlags;
 element("flags").onfocus = (event) => event.target.select();
 
 element("low").textContent = colourAxis.low.toFixed(1);

@@ -1,4 +1,8 @@
 import json
+import re
+import select
+import subprocess
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +56,7 @@ def test_it_follows_a_change_and_recovers_after_silence(gabor, before):
     assert level_db(cleaned(gabor, hiss)[later], hiss[later]) < -14
     sound = np.where(TIMES < 2, hiss, 0.01 * hiss + VOICE)
     assert level_db((cleaned(gabor, sound, "--content music") - VOICE)[TIMES > 2.3], VOICE) < -25
-    assert level_db((cleaned(gabor, sound) - VOICE)[TIMES > 2.6], VOICE) < -25  # from the voice's first pause on
+    assert level_db((cleaned(gabor, sound) - VOICE)[TIMES > 2.3], VOICE) < -25
 
 
 @pytest.mark.parametrize("pitches", [[440], [220, 277.2, 329.6], [49], [61.7], [98, 146.8]])
@@ -176,6 +180,54 @@ def test_whatever_lasts_behind_speech_goes_unless_the_content_is_music(gabor, na
     assert level_db(cleaned(gabor, VOICE + background, "--content music") - VOICE, background) > -1
 
 
+def buzz(hertz, *orders):
+    return sum(sines(order * hertz) / order for order in orders)
+
+
+TONES = {
+    "50 Hz": lambda: sines(50),
+    "odd harmonics of 50 Hz": lambda: buzz(50, *range(1, 16, 2)),
+    "60, 180 and 300 Hz": lambda: buzz(60, 1, 3, 5),
+    "50 and 150 Hz": lambda: buzz(50, 1, 3),
+    "1 kHz": lambda: sines(1000),
+    "fan": lambda: buzz(173, *range(1, 6)),
+}
+
+
+@pytest.mark.parametrize("snr_db", [10, -10])
+@pytest.mark.parametrize("name", TONES)
+def test_steady_tones_that_begin_before_a_voice_go_once_it_is_heard(gabor, name, snr_db):
+    voice, tones = VOICE * (TIMES > 1), TONES[name]()
+    tones *= voice.std() / tones.std() * 10 ** (-snr_db / 20)
+    later = TIMES > 2.5
+    left = (cleaned(gabor, voice + tones) - voice)[later]
+    assert level_db(left, tones) < -5
+    assert abs(left @ tones[later]) < 0.25 * tones[later] @ tones[later]
+
+
+def test_a_buzz_of_odd_harmonics_is_hum_only_at_the_pitch_of_the_mains(gabor):
+    assert level_db(cleaned(gabor, buzz(50, 1, 3) + 1e-3 * NOISES["white"]), buzz(50, 1, 3)) < -15
+    for kept in (buzz(49, 1, 3), buzz(61.7, 1, 3), sines(50) + 0.01 * sines(150)):
+        assert level_db(cleaned(gabor, kept + 1e-3 * NOISES["white"]) - kept, kept) < -40
+
+
+@pytest.mark.parametrize(("rate", "period"), [(250, 0.83), (256, 1), (360, 0.83), (1000, 0.4)])
+def test_heartbeats_stay_while_their_noise_falls(gabor, rate, period):
+    since = np.arange(20 * rate)[:, None] / rate - np.cumsum(period * (1 + 0.04 * noise(60)))
+    beats = np.sum(np.exp(-((since / 0.015) ** 2)) + 0.25 * np.exp(-(((since - 0.25) / 0.05) ** 2)), axis=1)
+    np.save("x.npy", beats + (hiss := 0.02 * noise(beats.size, seed=1)))
+    gabor(f"denoise x.npy --rate {rate} -o y.npy")
+    assert level_db(np.load("y.npy") - beats, hiss) < -2
+
+
+@pytest.mark.parametrize("per_second", [30, 100])
+@pytest.mark.parametrize("response", [[1], [1, -1.3, 0.9], [1, -0.9j]], ids=["clicks", "bearing", "radar"])
+def test_trains_of_pulses_stay(gabor, response, per_second):
+    moments = np.cumsum(1 + 0.1 * noise(2 * per_second)) * RATE / per_second
+    pulses = scipy_signal.lfilter([1.0], response, np.bincount(moments.astype(int)))
+    assert level_db(cleaned(gabor, pulses + 1e-3 * noise(pulses.size, seed=1)) - pulses, pulses) < -20
+
+
 MUSIC = {
     "drums": drums,
     "drums and bass": lambda: drums() + 0.4 * sines(41.2),
@@ -196,7 +248,7 @@ def test_music_stays_from_its_first_second(gabor, name):
 
 def test_music_after_speech_stays_unless_the_content_is_speech(gabor):
     sound = np.concatenate([VOICE + 0.01 * babble(), music := 0.03 * chord()])
-    assert level_db((cleaned(gabor, sound) - sound)[-4 * RATE :], music) < -30
+    assert level_db((cleaned(gabor, sound) - sound)[-9 * RATE // 2 :], music) < -30
     assert level_db((cleaned(gabor, sound, "--content speech") - sound)[-4 * RATE :], music) > -6
 
 
@@ -239,6 +291,48 @@ def test_removing_almost_nothing_is_said_with_a_remedy(gabor):
     assert gabor.out == ""
     assert "almost nothing was removed" in gabor.err
     assert "--noise" in gabor.err
+    assert "--content speech" in gabor.err
+    cleaned(gabor, chord(), "--content music")
+    assert "--content" not in gabor.err
+
+
+def test_removing_nearly_all_is_warned_of(gabor):
+    cleaned(gabor, np.column_stack([NOISES["white"], chord()])[: 2 * RATE])
+    assert "warning: nearly all of 1 of the 2 channels" in gabor.err
+    assert "--content music" in gabor.err
+    cleaned(gabor, VOICE + VOICE.std() * NOISES["white"])
+    assert "warning" not in gabor.err
+
+
+def test_the_note_says_how_much_was_taken_for_speech(gabor):
+    speech, music = VOICE + 0.02 * NOISES["pink"], 0.1 * chord() + 0.02 * NOISES["white"]
+    for channels, percent in (([speech, 0 * speech], 100), ([music], 0), ([speech, music], 50)):
+        cleaned(gabor, np.column_stack(channels))
+        assert int(re.search(r"(\d+)% of the sound was cleaned as speech", gabor.err)[1]) == pytest.approx(
+            percent, abs=3
+        )
+
+
+def test_many_channels_take_little_memory(gabor):
+    np.save("x.npy", noise(2 * 48000, 32).astype(np.float32))
+    tracemalloc.start()
+    try:
+        gabor("denoise x.npy --rate 48k --threads 2 -o y.npy")
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_live_delay_at_a_low_rate_is_at_most_1700_samples():
+    command = ["gabor", "denoise", "-", "--raw=ri16_le", "--rate=250", "--format=raw", "-o", "-"]
+    with subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as job:
+        sent = received = 0
+        for size in (1700, *[37] * 15):  # which end at all places in a frame
+            sent += job.stdin.write((1000 * noise(size)).astype("<i2").tobytes())
+            while sent - received > 2 * 1700:
+                assert select.select([job.stdout], [], [], 60)[0]
+                received += len(job.stdout.read(1 << 16)) or pytest.fail("the job has ended")
+        job.communicate()
 
 
 def test_a_batch_names_each_file_and_a_pipe_gets_no_report(gabor):

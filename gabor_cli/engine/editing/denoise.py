@@ -7,7 +7,8 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from gabor_cli.engine.estimation.noise.tracker import STEP_FRAMES, Content, NoiseTracker
+from gabor_cli.engine.estimation.noise.pulses import band_kurtosis
+from gabor_cli.engine.estimation.noise.tracker import STEP_FRAMES, Content, NoiseTracker, Verdicts
 from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
@@ -26,6 +27,7 @@ _FRAME_SECONDS = 0.064
 _HOPS = 4  # in a window
 _LOOKAHEAD = 4  # steps: half of the stretch that it takes to recognise noise
 _BATCH_VALUES = 64_000  # of the powers that the tracker takes at once, unless the signal is live
+_MOST_THREADED_VALUES = 20_000  # in a frame of all channels; with more, the spans that wait take too much memory
 _CARRIED = 0.9  # the weight of the last frame in the decision-directed estimate
 _LEAST_NOISE = 1e-200
 _MOST_RATIO = 1e30
@@ -98,10 +100,11 @@ def _in_steps(coefficients: Stream) -> Pieces:
 
     shape = (lanes, frames // STEP_FRAMES, STEP_FRAMES, bins)
     block = max(coefficients.block // STEP_FRAMES // 2, 1)  # small, as whole spans of them wait for the tracker
-    waiting = (
-        4 * coefficients.span * coefficients.block_bytes
-    )  # which also keeps it to two threads; more would only wait
+    # This much scratch also keeps it to two threads; more would only wait.
+    waiting = 4 * coefficients.span * coefficients.block_bytes
     grouped = replace(coefficients, shape=shape, open=open_reader, block=block, scratch=coefficients.scratch + waiting)
+    if lanes * bins > _MOST_THREADED_VALUES:
+        grouped = replace(grouped, has_state=True)
     return scan(grouped, with_power)
 
 
@@ -109,16 +112,22 @@ def _with_tracked_noise(pieces: Pieces, tracker: NoiseTracker, batch_values: int
     """Each step with the greater of the estimates at its own time and `_LOOKAHEAD` later, which it waits for."""
     first, power = next(pieces)
     waiting = deque([first])
-    untracked = [power[:, 1:]]  # the first step lies partly before the signal
+    powers = [power[:, 1:]]  # the first step lies partly before the signal
+    kurtoses = [band_kurtosis(first, power)[:, 1:]]
     estimates = np.zeros_like(power[:, :1])
     silence = np.zeros((len(power), _LOOKAHEAD, power.shape[2]))
     for steps, power in chain(pieces, [(first[:, :0], silence)]):
         waiting.append(steps)
-        untracked.append(power)
-        if power is not silence and sum(part.size for part in untracked) < batch_values:
-            continue
-        estimates = np.concatenate([estimates, tracker.follow(np.concatenate(untracked, axis=1))], axis=1)
-        untracked = []
+        powers.append(power)
+        if power is silence:
+            kurtoses.append(band_kurtosis(silence[:, :, None], silence))
+        else:
+            kurtoses.append(band_kurtosis(steps, power))
+            if sum(part.size for part in powers) < batch_values:
+                continue
+        noise = tracker.follow(np.concatenate(powers, axis=1), np.concatenate(kurtoses, axis=1))
+        estimates = np.concatenate([estimates, noise], axis=1)
+        powers, kurtoses = [], []
         while waiting and (ready := min(estimates.shape[1] - _LOOKAHEAD, waiting[0].shape[1])) > 0:
             oldest = waiting.popleft()
             if ready < oldest.shape[1]:
@@ -134,11 +143,12 @@ def denoise(
     least_gain: float,
     content: Content = "auto",
     profile: Array | None = None,
+    verdicts: Verdicts | None = None,
 ) -> Stream:
     """A signal (channels, samples) with its noise lowered. No coefficient is multiplied by less than `least_gain`.
 
     `bins` is a multiple of 4. The noise is the `profile` of `noise_profile`, or is followed as it changes,
-    in the way that suits the `content`.
+    in the way that suits the `content`. What `auto` decides is counted in `verdicts` as the result is read.
     """
     window = hann(bins)
     grid = Grid.touching(bins // _HOPS, bins, signal.rows, window.start, bins)
@@ -152,7 +162,7 @@ def denoise(
         pieces = _in_steps(coefficients)
         if profile is None:
             bin_hertz = rate / bins if rate and transform.onesided else None
-            tracker = NoiseTracker(lanes, columns, bin_hertz, content)
+            tracker = NoiseTracker(lanes, columns, bin_hertz, content, verdicts)
             pieces = _with_tracked_noise(pieces, tracker, 0 if signal.live else _BATCH_VALUES)
         else:
             pieces = ((steps, np.zeros(power.shape) + profile[:, None]) for steps, power in pieces)

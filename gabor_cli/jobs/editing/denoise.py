@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gabor_cli.engine.editing.denoise import FEWEST_BINS, RemovalMeter, denoise, frame_size, noise_profile
-from gabor_cli.engine.estimation.noise.tracker import Content
+from gabor_cli.engine.estimation.noise.tracker import Content, Verdicts
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array
@@ -26,6 +26,7 @@ from gabor_cli.units import Size, samples_of
 
 _BYTES_PER_BIN = 600  # in each channel: the frames that wait, and the history of the noise
 _ALMOST_NOTHING_DB = -40
+_NEARLY_ALL_DB = -2  # beyond which about a fifth of the amplitude is left, or less
 
 
 def _is_in_counts(signal: Signal) -> bool:
@@ -95,16 +96,40 @@ class DenoiseJob(Job):
             else None
         )
 
-    def _summary(self, removed_db: Array) -> str:
+    def _summary(self, removed_db: Array, verdicts: Verdicts) -> str:
         """One line on how much was removed, with the range over the channels that lost anything."""
         below = sorted(-removed_db[np.isfinite(removed_db)])
         if below and -below[0] > _ALMOST_NOTHING_DB:
             figures = dict.fromkeys(f"{max(value, 0):.1f}" for value in (below[0], below[-1]))
-            return f"the noise that was removed is {' to '.join(figures)} dB below the input"
+            summary = f"the noise that was removed is {' to '.join(figures)} dB below the input"
+            if not verdicts.judged:
+                return summary
+            return (
+                f"{summary}; {verdicts.speech / verdicts.judged:.0%} of the sound was cleaned as speech and the rest "
+                "as music; if that is wrong, give --content speech or --content music"
+            )
         summary = "almost nothing was removed"
         if self.noise or self.noise_file or not self.reduction_db:
             return summary
-        return f"{summary}; if there is noise, name a stretch that holds nothing else, as in --noise 0:500ms"
+        remedy = "name a stretch that holds nothing else, as in --noise 0:500ms"
+        if self.content == "auto":
+            remedy += ", or give --content speech if it lies behind a voice"
+        return f"{summary}; if there is noise, {remedy}"
+
+    def _warn_of_erasure(self, removed_db: Array, verdicts: Verdicts) -> None:
+        """Say so if little is left of some channel, as a signal that resembles noise is then lost."""
+        if not (erased := int((removed_db > _NEARLY_ALL_DB).sum())):
+            return
+        where = "the input" if erased == len(removed_db) else f"{erased} of the {len(removed_db)} channels"
+        if self.noise or self.noise_file:
+            remedy = "check that the sample of the noise holds nothing else"
+        elif self.content == "speech" or verdicts.speech:
+            remedy = "try --content music, give a sample of the noise with --noise"
+        else:
+            remedy = "give a sample of the noise with --noise"
+        feedback.warn(
+            f"nearly all of {where} was removed as noise; if more should be left, {remedy}, or lower --reduction"
+        )
 
     def run(self, task: Task) -> dict[str, Any]:
         signal = open_signal(task.source, self.reading)
@@ -118,10 +143,12 @@ class DenoiseJob(Job):
             )
         feedback.detail(f"{signal.name}: Hann frames of {bins} samples, at a hop of {bins // 4}")
         samples = signal.samples()
-        cleaned = denoise(samples, rate, bins, 10 ** (-self.reduction_db / 20), self.content, profile)
+        verdicts = Verdicts()
+        cleaned = denoise(samples, rate, bins, 10 ** (-self.reduction_db / 20), self.content, profile, verdicts)
         meter = RemovalMeter(samples.lanes)
         write_signal(task.destination, meter(samples, cleaned), signal.origin)
         removed_db = meter.removed_db()
-        feedback.note(self._summary(removed_db))
+        feedback.note(self._summary(removed_db, verdicts))
+        self._warn_of_erasure(removed_db, verdicts)
         labels = (signal.origin.channel_label(lane, self.reading.channel or 0) for lane in range(samples.lanes))
         return {"channels": [label | {"removed_db": value} for label, value in zip(labels, removed_db, strict=True)]}

@@ -17,7 +17,7 @@ class Delay:
         if self._held is None:
             self._held = np.full((len(values), self._steps, *values.shape[2:]), self._initial, values.dtype)
         joined = np.concatenate([self._held, values], axis=1)
-        self._held = joined[:, -self._steps :]
+        self._held = joined[:, -self._steps :].copy()  # a view would keep all of them alive
         return joined[:, : -self._steps]
 
 

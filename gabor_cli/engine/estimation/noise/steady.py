@@ -2,7 +2,7 @@
 
 Steady Gaussian noise has two marks in a spectrogram. Over half a second, each bin's power scatters by
 a known amount, and not by more, as in speech or drums. And its mean is smooth across the bins, where music
-has partials. A band that shows both is noise, and its mean joins the estimate.
+has partials. A band that shows both, and holds no pulses, is noise. Its mean joins the estimate.
 """
 
 import numpy as np
@@ -17,11 +17,13 @@ _MOST_UNREST = 0.2  # a bin's log-mean less its mean log over the stretch
 _MOST_ROUGHNESS = 0.09  # the mean square of the log-mean's departure from its neighbours
 _EDGE_BINS = 5  # next to 0 Hz, where recorders cut off and even noise is not smooth
 
-# The next four limits are differences between logarithms of power.
+# The next six limits are differences between logarithms of power.
 _EDGE_RISE = 2  # noise at the edge rises at most this far above the next bins; any more is a deep tone
 _MOST_BEHIND = 0.7  # the estimate is at most this far below noise that is heard alone
 _HEADROOM = 0.9  # and at most this far above what is heard at all
 _HUM_CONTRAST = 0.4  # of each harmonic over the gap beside it
+_BUZZ_CONTRAST = 1.5  # the same, if some harmonics are missing
+_BUZZ_RANGE = 6  # below the strongest harmonic; a fainter one may be the distortion of a pure tone
 
 _LOG_SILENCE = -500.0
 _NEW_WEIGHT = 0.2  # of each stretch in the estimate
@@ -34,6 +36,7 @@ _HUM_BANDS = 3
 def _has_comb(log_mean: Array, fundamental: float) -> Array:
     """Whether the harmonics of a frequency, in bins, stand above the gaps between them. Shape (lanes, steps).
 
+    Either all six do, or the first and third do so strongly and in their very places, as in a buzz of odd harmonics.
     A bass note is told from the mains by its odd harmonics and by its tuning: the nearest is 2% away.
     """
     orders = np.arange(1, _HUM_HARMONICS + 1)
@@ -42,7 +45,10 @@ def _has_comb(log_mean: Array, fundamental: float) -> Array:
     contrast = peaks - log_mean[..., np.rint((orders + 0.5) * fundamental).astype(int)]
     places = nearest + np.clip((below - above) / np.minimum(2 * (below + above - 2 * peaks), -1e-9), -1, 1)
     tuning = (places * orders).sum(axis=-1) / (orders**2).sum() / fundamental
-    return np.asarray((contrast.min(axis=-1) > _HUM_CONTRAST) & (abs(tuning - 1) < 0.012))
+    has_all = (contrast.min(axis=-1) > _HUM_CONTRAST) & (abs(tuning - 1) < 0.012)
+    is_strong = (contrast > _BUZZ_CONTRAST) & (peaks > peaks.max(axis=-1, keepdims=True) - _BUZZ_RANGE)
+    is_clear = is_strong & (abs(places - orders * fundamental) < 0.12)
+    return np.asarray(has_all | (is_clear[..., 0] & is_clear[..., 2]))
 
 
 class SteadyNoise:
@@ -65,7 +71,7 @@ class SteadyNoise:
     def _by_bins(self, values: Array) -> Array:
         return values.repeat(self._sizes, axis=-1)
 
-    def _stretches(self, powers: Array, band_logs: Array) -> tuple[Array, Array]:
+    def _stretches(self, powers: Array, band_logs: Array, in_pulses: Array) -> tuple[Array, Array]:
         """Each bin's log-mean over the last stretch, without any deep tone, and the bands in which it is noise."""
         lengths = self._stretch_length(np.ones((*powers.shape[:2], 1)))  # shorter at the start
         log_mean = np.log(self._stretch_sum(powers) / lengths)
@@ -73,14 +79,15 @@ class SteadyNoise:
         departure = log_mean - smoothed(log_mean, 7)
         departure[..., :_EDGE_BINS] = 0
         roughness = self._bands(departure * departure) * lengths / _STRETCH_STEPS
+        is_smooth = (roughness < _MOST_ROUGHNESS) & ~in_pulses[..., self._starts]
         edge_limit = log_mean[..., _EDGE_BINS : _EDGE_BINS + 3].mean(axis=-1, keepdims=True) + _EDGE_RISE
         for fundamental in self._mains_bins:
             hums = _has_comb(log_mean, fundamental)
-            roughness[hums, :_HUM_BANDS] = 0
+            is_smooth[hums, :_HUM_BANDS] = True
             edge_limit[hums] = np.inf
         log_mean[..., :_EDGE_BINS] = np.minimum(log_mean[..., :_EDGE_BINS], edge_limit)
         is_steady = (np.maximum(unrest, smoothed(unrest, 3)) < _MOST_UNREST) & (lengths >= _STRETCH_STEPS / 2)
-        return log_mean, is_steady & (roughness < _MOST_ROUGHNESS)
+        return log_mean, is_steady & is_smooth
 
     def _from_above(self, log_mean: Array, is_noise: Array) -> Array:
         """The level of the loudest noise in any higher band: music hides the low bands, but hiss lies there too."""
@@ -88,10 +95,10 @@ class SteadyNoise:
         levels = np.where(is_noise & is_broad, self._bands(log_mean), _LOG_SILENCE)
         return np.maximum.accumulate(levels[..., ::-1], axis=-1)[..., ::-1]
 
-    def follow(self, powers: Array) -> Array:
-        """The power of the noise at each of these steps."""
+    def follow(self, powers: Array, in_pulses: Array) -> Array:
+        """The power of the noise at each of these steps. `in_pulses` marks the bins that hold pulses."""
         band_logs = self._bands(np.log(powers))
-        log_mean, is_noise = self._stretches(powers, band_logs)
+        log_mean, is_noise = self._stretches(powers, band_logs, in_pulses)
         in_noise = self._by_bins(is_noise)
         floors = np.where(in_noise, log_mean, self._by_bins(self._from_above(log_mean, is_noise))) - _MOST_BEHIND
         weights = _NEW_WEIGHT * in_noise

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from gabor_cli.engine.estimation.noise.pulses import PulseDetector
 from gabor_cli.engine.estimation.noise.running import Delay, FadingSum, Recent
 from gabor_cli.engine.estimation.noise.speech import SpeechDetector, can_detect_speech
 from gabor_cli.engine.estimation.noise.steady import SteadyNoise
@@ -20,6 +21,7 @@ _TINY = 1e-200  # added to the powers, so that silence has a logarithm
 _FIRST_STEPS = 3  # are too few to tell a voice from what lies behind it
 _PAUSE_STEPS = 32  # within which speech leaves every bin to the noise
 _NOISE_SPREAD = 8  # noise seldom rises above this many times its recent minimum
+_FALL = 2  # times that limit, which only a mean from before a fall of the noise exceeds
 _BELOW_VOICES_HZ = 55
 _BELOW_VOICES_FACTOR = 2  # by which the noise is overrated there, as that costs no speech
 
@@ -39,30 +41,48 @@ class _Background:
     def follow(self, powers: Array) -> Array:
         limit = _NOISE_SPREAD * self._minimum(powers)
         is_pause = powers < limit
-        noise: Array = np.minimum(self._total(powers * is_pause) / self._count(is_pause), limit)
+        mean = self._total(powers * is_pause) / self._count(is_pause)
+        # After a fall the minimum is no guide either, as all that was heard since may be speech.
+        noise: Array = np.minimum(mean, limit) * np.minimum(_FALL * limit / mean, 1) ** 2
         noise[..., : self._below_voices] *= _BELOW_VOICES_FACTOR
         return noise
+
+
+class Verdicts:
+    """Counts the steps with any sound that `auto` has judged, in all lanes, and those that it took for speech."""
+
+    def __init__(self) -> None:
+        self.judged = 0
+        self.speech = 0
 
 
 class NoiseTracker:
     """Follows the steady noise, and takes the whole background for noise while the content is speech."""
 
-    def __init__(self, lanes: int, bins: int, bin_hertz: float | None, content: Content) -> None:
+    def __init__(
+        self, lanes: int, bins: int, bin_hertz: float | None, content: Content, verdicts: Verdicts | None = None
+    ) -> None:
         """`bin_hertz` is the spacing of the bins, or None if the signal is complex or has no rate."""
+        self._pulses = PulseDetector(bins)
         self._steady = SteadyNoise(lanes, bins, bin_hertz)
         self._detector = None
         if content == "auto" and bin_hertz and can_detect_speech(bins, bin_hertz):
             self._detector = SpeechDetector(bin_hertz)
         self._background = _Background(bin_hertz) if self._detector or content == "speech" else None
+        self._verdicts = verdicts or Verdicts()
         self._has_begun = Delay(_FIRST_STEPS, False)
 
-    def follow(self, steps: Array) -> Array:
-        """The power of the noise at each of these steps."""
+    def follow(self, steps: Array, kurtosis: Array) -> Array:
+        """The power of the noise at each of these steps, from their power and their `band_kurtosis`."""
         powers = steps + _TINY
-        noise = self._steady.follow(powers)
+        in_pulses = self._pulses.follow(kurtosis)
+        noise = self._steady.follow(powers, in_pulses)
         if self._background:
             is_speech = self._has_begun(np.ones(powers.shape[:2], bool))
             if self._detector:
-                is_speech = is_speech & self._detector.follow(powers)
+                is_judged = is_speech & steps.any(axis=-1)
+                is_speech = is_speech & self._detector.follow(powers, in_pulses)
+                self._verdicts.judged += int(is_judged.sum())
+                self._verdicts.speech += int(is_speech[is_judged].sum())
             np.maximum(noise, self._background.follow(powers), out=noise, where=is_speech[..., None])
         return noise

@@ -28,6 +28,21 @@ def images(figure):
     return [image for axes in figure.axes for image in axes.images]
 
 
+def hertz_at(axes, heights):
+    """The frequencies at these heights, from 0 to 1, of a plane with a logarithmic axis, as its ticks tell."""
+    ticks = [float(label.get_text().replace("k", "e3")) for label in axes.get_yticklabels()]
+    return np.exp(np.polyval(np.polyfit(axes.get_yticks(), np.log(ticks), 1), heights))
+
+
+def logarithmic_plane(figure):
+    """The levels (rows, columns) of the first panel, and the edges of its columns and of its rows."""
+    image = images(figure)[0]
+    left, right, bottom, top = image.get_extent()
+    rows, columns = image.get_array().shape
+    hertz = hertz_at(image.axes, np.linspace(bottom, top, rows + 1))
+    return np.asarray(image.get_array()), np.linspace(left, right, columns + 1), hertz
+
+
 def assert_curve(line, x, y, tolerance=1e-9):
     np.testing.assert_allclose(line.get_xdata(), x, rtol=1e-12, atol=1e-15)
     np.testing.assert_allclose(line.get_ydata(), y, rtol=tolerance, atol=tolerance)

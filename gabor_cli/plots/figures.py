@@ -23,14 +23,16 @@ _LETTERS_PER_INCH = 10
 _TICKS_PER_INCH = 2.5  # upwards
 
 
-def _mark(drawn: drawn_axis.Axis, axis: Axis, inches: float) -> None:
-    """Label an axis of this length, and give it as many ticks as there is room for."""
+def _mark(drawn: drawn_axis.Axis, axis: Axis, inches: float, in_fractions: bool = False) -> None:
+    """Label an axis of this length, and give it as many ticks as there is room for. It may be drawn from 0 to 1."""
     most = min(max(int(inches * _TICKS_PER_INCH), 3), 12)
     if isinstance(drawn, drawn_axis.XAxis):
         letters = max((len(text) for _, text in axis.ticks(most)), default=0)
         most = min(max(int(inches * _LETTERS_PER_INCH / (letters + 3)), 3), most + 2)
     ticks = axis.ticks(most)
-    drawn.set_ticks([value for value, _ in ticks], [text for _, text in ticks])
+    drawn.set_ticks(
+        [axis.fraction(value) if in_fractions else value for value, _ in ticks], [text for _, text in ticks]
+    )
     drawn.set_ticks([], minor=True)
     drawn.set_label_text(axis.label)
 
@@ -39,11 +41,8 @@ def _show(axes: Axes, values: Array, planes: Planes) -> ScalarMappable:
     colours = ListedColormap(palette(planes.colormap) / 255)
     norm = Normalize(planes.colour_axis.low, planes.colour_axis.high)
     x, y = planes.x, planes.y
-    if y.logarithmic:
-        axes.set_yscale("log")
-        rows, columns = values.shape
-        return axes.pcolormesh(x.edges(columns), y.edges(rows), values, cmap=colours, norm=norm, rasterized=True)
-    extent = (x.low, x.high, y.low, y.high)
+    bottom, top = (0, 1) if y.logarithmic else (y.low, y.high)  # an image needs linear axes
+    extent = (x.low, x.high, bottom, top)
     return axes.imshow(
         values,
         colours,
@@ -81,7 +80,7 @@ def _draw_planes(figure: Figure, planes: Planes) -> None:
         axes.use_sticky_edges = False
         axes.margins(0.004, 0.004)
         axes.autoscale_view()
-        _mark(axes.yaxis, planes.y, inches)
+        _mark(axes.yaxis, planes.y, inches, in_fractions=planes.y.logarithmic)
     if planes.waveforms:
         _draw_waveforms(stack[::2], planes, inches * 0.8)
     _mark(panels[-1].xaxis, planes.x, width - 2)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.driver import error, noise, read
-from tests.observing import drawn, images
+from tests.observing import drawn, images, logarithmic_plane
 
 
 def tones(seconds, rate, *parts):
@@ -134,12 +134,9 @@ def test_a_sine_is_drawn_at_its_level_in_dbfs(gabor, maker):
 
 def test_a_logarithmic_axis_puts_tones_at_their_frequencies(gabor):
     np.save("x.npy", tones(2, 8000, (55, 0.1), (3520, 1)))
-    (axes, _) = drawn(gabor, "x.npy --rate 8000 --log-frequency --frequency 20:").axes
-    (mesh,) = axes.collections
-    edges = mesh.get_coordinates()[:, 0, 1]
-    levels = mesh.get_array()[:, mesh.get_array().shape[1] // 2]
-    assert axes.get_yscale() == "log"
-    assert np.ptp(edges[1:] / edges[:-1]) < 1e-9
+    plane, _, edges = logarithmic_plane(drawn(gabor, "x.npy --rate 8000 --log-frequency --frequency 20:"))
+    levels = plane[:, plane.shape[1] // 2]
+    assert edges[[0, -1]] == pytest.approx([20, 4000])
     for hertz, level in ((55, -20), (3520, 0)):
         assert levels[np.searchsorted(edges, hertz) - 1] == pytest.approx(level, abs=1)
     assert levels[np.searchsorted(edges, 440)] < -70

@@ -125,7 +125,7 @@ def test_ticks_are_round_in_the_unit_of_the_label(axis, label, ticks):
 
 def test_a_letter_that_the_usual_font_lacks_comes_from_another():
     letter = "\N{MATHEMATICAL SCRIPT CAPITAL A}"  # which one of matplotlib's own fonts has
-    fonts = [get_font(findfont(FontProperties([name]))) for name in literal(letter)["fontfamily"]]
+    fonts = [get_font(findfont(FontProperties(family=[name]))) for name in literal(letter)["fontfamily"]]
     assert [bool(font.get_char_index(ord(letter))) for font in fonts] == [False, True]
 
 

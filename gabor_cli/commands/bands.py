@@ -1,9 +1,5 @@
 """gabor bands"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -15,10 +11,8 @@ from gabor_cli.commands.shared.values import SAMPLES, Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import TABLE_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -86,7 +80,6 @@ def bands(
     filters of a class in IEC 61260.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.bands import BandsJob
 
     if len(windows.windows) > 1:

@@ -13,6 +13,7 @@ from gabor_cli.commands.shared.declaring import bundle, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, HERTZ, POSITIVE, SECONDS, Count, Real
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.job import run_job
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.channels.channel import ChannelChoice
@@ -189,7 +190,6 @@ def channel_matrix(
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.matrix import MatrixJob
-    from gabor_cli.jobs.job import run_job
 
     job = MatrixJob(multipath, axes, epsilon, dense, esn0, most_rows=None if as_json else _SHOWN_ROWS)
     run_job(job, output=destination, show=printer(as_json, destination))

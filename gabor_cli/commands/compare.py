@@ -11,6 +11,7 @@ from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.job import run_job
 from gabor_cli.units import Size
 
 
@@ -64,7 +65,6 @@ def compare(
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.compare import CompareJob
-    from gabor_cli.jobs.job import run_job
 
     if a == b == "-":
         raise UsageError("standard input can be only one of the two; name a file for the other")

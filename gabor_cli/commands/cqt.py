@@ -1,9 +1,5 @@
 """gabor cqt"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -15,10 +11,8 @@ from gabor_cli.commands.shared.values import SAMPLES, Count, Range, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 _FORWARD_ONLY = ("frequency", "bins_per_octave", "spacing", "bandwidth", "hop", "values", "precision")
 
@@ -89,7 +83,6 @@ def cqt(
     By default each octave has its own hop and its own group in the file, which always inverts. With
     -a, /coefficients has the shape (channels, frames, bands), and inverts only if the hop is small.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.constant_q import ConstantQJob, InverseConstantQJob
 
     if inverse:

@@ -1,9 +1,6 @@
 """gabor dgt"""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
@@ -12,17 +9,12 @@ from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.transforms import (
-    TransformOptions,
-    transform_options,
-)
+from gabor_cli.commands.shared.transforms import TransformOptions, transform_options
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -85,7 +77,6 @@ def dgt(
 
     With --stagger P/Q, frame n has m + (nP mod Q)/Q in place of m, and all M bins are kept.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.planning import Plan
 
     plan = Plan(

@@ -7,13 +7,11 @@ import click
 from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import refuse
-from gabor_cli.commands.shared.frames import (
-    SystemOptions,
-    system_options,
-)
+from gabor_cli.commands.shared.frames import SystemOptions, system_options
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import Real
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.job import Job, run_job
 
 
 @command("""
@@ -55,7 +53,6 @@ def framebounds(
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.bounds import BoundsJob, require_ratio
-    from gabor_cli.jobs.job import Job, run_job
 
     job: Job
     if system.is_on_the_line:

@@ -1,18 +1,12 @@
 """gabor idgt"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -36,7 +30,6 @@ def idgt(
 
     The original length, rate, channels and sample format are restored.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.synthesis import SynthesisJob
 
     run_batch(SynthesisJob("dgt", windows.choices(), algorithm, rate, like), batch, destination)

@@ -5,6 +5,7 @@ import click
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.files.contents.hints import Reading
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -29,7 +30,6 @@ def info(
     sample; the spreads are standard deviations of the energy.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import Batch, run_batch
     from gabor_cli.jobs.inspection.info import InfoJob
 
     run_batch(InfoJob(reading, window_origin if as_window else None, stats), Batch(files), None, printer(as_json))

@@ -1,19 +1,10 @@
 """gabor mdct"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, refuse
-from gabor_cli.commands.shared.transforms import (
-    BasisOptions,
-    basis_options,
-)
+from gabor_cli.commands.shared.transforms import BasisOptions, basis_options
 from gabor_cli.files.access.destination import Destination
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch
 
 
 @command("""

@@ -1,9 +1,6 @@
 """gabor multiply"""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
@@ -11,16 +8,11 @@ from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import chosen, refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.transforms import (
-    AnalyzerOptions,
-    analyzer_options,
-)
+from gabor_cli.commands.shared.transforms import AnalyzerOptions, analyzer_options
 from gabor_cli.commands.shared.values import Factor
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -60,7 +52,6 @@ def multiply(
     Coefficients come back as coefficients, or as a signal when OUT is audio.
     """
     from gabor_cli.engine.editing.masks import Region
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.multiply import MultiplyJob
 
     if mask:

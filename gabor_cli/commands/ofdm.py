@@ -1,9 +1,5 @@
 """gabor ofdm"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -12,9 +8,7 @@ from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, Series
 from gabor_cli.files.access.destination import Destination
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -67,7 +61,6 @@ def ofdm(
     is the mean power of the matrix's diagonal over that of white noise on each received symbol.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.channels.ofdm import OfdmJob
 
     if snr:

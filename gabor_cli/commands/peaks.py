@@ -1,25 +1,16 @@
 """gabor peaks"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.transforms import (
-    AnalyzerOptions,
-    analyzer_options,
-)
+from gabor_cli.commands.shared.transforms import AnalyzerOptions, analyzer_options
 from gabor_cli.commands.shared.values import COUNT, DECIBELS
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import TABLE_FORMATS
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -61,7 +52,6 @@ def peaks(
     Without a sample rate, times are in samples and frequencies in cycles per sample.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.peaks import PeaksJob
 
     if destination:

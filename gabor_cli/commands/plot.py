@@ -11,19 +11,17 @@ from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, chosen, refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.transforms import (
-    AnalyzerOptions,
-    analyzer_options,
-)
+from gabor_cli.commands.shared.transforms import AnalyzerOptions, analyzer_options
 from gabor_cli.commands.shared.values import DECIBELS, Count, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.naming import is_template
 from gabor_cli.files.formats.table import PICTURE_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
+from gabor_cli.jobs.job import run_job
 from gabor_cli.plots.colours import COLORMAPS
 from gabor_cli.system.standard_streams import output_is_terminal
 
 if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
     from gabor_cli.jobs.inspection.plot import PlotJob
 
 _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
@@ -124,9 +122,7 @@ def plot(
     Unless OUT is a template, several signals are stacked on shared axes and one scale, and several spectra,
     windows, channel matrices or error curves are overlaid.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.plot import PlotJob
-    from gabor_cli.jobs.job import run_job
     from gabor_cli.plots.chart import View
 
     if destination is None and not output_is_terminal():

@@ -15,9 +15,9 @@ from gabor_cli.commands.shared.values import Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 
 if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
     from gabor_cli.jobs.channels.channel import ChannelChoice
 
 
@@ -60,7 +60,6 @@ def propagate(
     channel dilates the signal. The result is as long as the signal, so pad that with zeros to keep its
     last echoes. Every channel of the file meets the same paths, and has its own noise.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.channels.propagate import PropagateJob
 
     if snr is not None:

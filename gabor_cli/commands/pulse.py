@@ -13,6 +13,7 @@ from gabor_cli.commands.shared.declaring import refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Real
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.job import run_job
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.channels.channel import ChannelChoice
@@ -53,7 +54,6 @@ def pulse(
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.pulse import PulseJob
     from gabor_cli.jobs.channels.signalling import Signalling
-    from gabor_cli.jobs.job import run_job
 
     refuse(["model"], "to a design, which uses only the channel's mean powers")
     lattice = Signalling(symbol_period=symbol_period, carrier_spacing=carrier_spacing, density=density)

@@ -1,9 +1,6 @@
 """gabor reassign"""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import click
 
@@ -12,9 +9,7 @@ from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.transforms import AnalyzerOptions, analyzer_options
 from gabor_cli.files.access.destination import Destination
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -36,7 +31,6 @@ def reassign(
     tone, a click and a linear chirp each become a line. /energy has the shape (channels, frames, bins)
     and the same sum as gabor dgt --values power. For a picture alone, use gabor plot --reassign.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.reassign import ReassignJob
 
     run_batch(ReassignJob(replace(analysis.analyzer(), precision=precision), coordinates), batch, destination)

@@ -1,9 +1,5 @@
 """gabor rephase"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -14,10 +10,8 @@ from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -72,7 +66,6 @@ def rephase(
     norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.rephase import ForeignFrames, RephaseJob
 
     foreign = None

@@ -1,9 +1,5 @@
 """gabor spectrum"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -15,10 +11,8 @@ from gabor_cli.commands.shared.values import COUNT, SAMPLES, Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SERIES_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -81,7 +75,6 @@ def spectrum(
     The file's transfer function is scipy.signal.csd(INPUT, SIGNAL) over the spectrum of INPUT.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.inspection.spectrum import SpectrumJob
 
     if len(windows.windows) > 1:

@@ -1,9 +1,5 @@
 """gabor threshold"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -12,9 +8,7 @@ from gabor_cli.commands.shared.declaring import choice, exactly_one, refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, Magnitude, Real
 from gabor_cli.files.access.destination import Destination
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
+from gabor_cli.jobs.batch import Batch, run_batch
 
 
 @command("""
@@ -51,7 +45,6 @@ def threshold(
     whframe analyze, and the output inverts as it does. The report says what was kept.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.threshold import ThresholdJob
 
     if exactly_one("level", "auto", "keep", "bands") == "bands":

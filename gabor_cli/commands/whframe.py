@@ -1,9 +1,5 @@
 """gabor whframe"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
@@ -13,10 +9,9 @@ from gabor_cli.commands.shared.values import COUNT, SAMPLES, MaybePhysical, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS, WINDOW_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
+from gabor_cli.jobs.job import run_job
 from gabor_cli.units import Size, samples_of
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -64,7 +59,6 @@ def real(
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.engine.design.real import RealLattice
     from gabor_cli.jobs.frames.real_frame import RealFrameJob
-    from gabor_cli.jobs.job import run_job
     from gabor_cli.jobs.window_choice import DEFAULT_BINS, choose_window
 
     lattice = RealLattice(bins or DEFAULT_BINS, shifts, oversampling)
@@ -110,7 +104,6 @@ def fir(
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.frames.fir import FirJob
-    from gabor_cli.jobs.job import run_job
 
     length = samples_of(taps, rate)
     assert length
@@ -134,7 +127,6 @@ def analyze(destination: Destination, frame: str, precision: str, reading: Readi
     parts; a complex signal is taken as it is. For a signal longer than the frame, the frame is
     rebuilt at that length from its reference pulse. /coefficients has the shape (channels, frames, M).
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.real_frame import FrameAnalysisJob, read_frame
 
     run_batch(FrameAnalysisJob(read_frame(frame), reading, precision), batch, destination)
@@ -156,7 +148,6 @@ def synthesize(destination: Destination, frame: str | None, like: str | None, ra
     The input is the result of gabor whframe analyze, which needs no other option, or a real array of
     symbols (frames, M), which gives a complex signal. At P = 2 that is an OFDM/OQAM modulator.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.real_frame import FrameSynthesisJob, read_frame
 
     run_batch(FrameSynthesisJob(read_frame(frame) if frame else None, rate, like), batch, destination)

@@ -10,6 +10,7 @@ from gabor_cli.commands.shared.declaring import choice
 from gabor_cli.commands.shared.output import output
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.formats.table import WINDOW_FORMATS
+from gabor_cli.jobs.job import run_job
 from gabor_cli.units import Size, samples_of
 
 
@@ -71,7 +72,6 @@ def window(
     tfr = aM/L. With -L alone, a finite window has length L and gauss has tfr = 1.
     """
     from gabor_cli.jobs.frames.window import WindowJob
-    from gabor_cli.jobs.job import run_job
     from gabor_cli.jobs.window_choice import choose_window, common_rate
 
     chosen = choose_window(window, window_origin)

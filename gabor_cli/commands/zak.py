@@ -1,26 +1,18 @@
 """gabor zak"""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.transforms import (
-    refuse_subtype,
-)
+from gabor_cli.commands.shared.transforms import refuse_subtype
 from gabor_cli.commands.shared.values import SAMPLES
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -54,7 +46,6 @@ def zak(
     The input is a signal or a window file. /coefficients has the shape (channels, L/a, a), indexed
     by s and r. The transform is unitary, and works in memory.
     """
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.transforms.zak import InverseZakJob, ZakJob
 
     if inverse:

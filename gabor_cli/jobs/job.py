@@ -1,22 +1,25 @@
-"""The one shape of a job: some open inputs, perhaps an output, perhaps a report."""
+"""The one shape of a job: some open inputs, perhaps an output, perhaps a report.
+
+Every command imports this module and `batch.py` at start-up, so neither loads NumPy until a job runs.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from gabor_cli.files.access.destination import Choices, Destination, protect_inputs
 from gabor_cli.files.access.source import Source, open_source, split_member
 from gabor_cli.files.contents.hints import Reading
-from gabor_cli.files.contents.result import Table
 from gabor_cli.files.formats.table import ARRAY_FORMATS, written_paths
-from gabor_cli.files.live import live_beginning
-from gabor_cli.files.reading import linked_files
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
-Report = dict[str, Any] | list[dict[str, Any]] | Table  # a list has the summaries of several inputs
+if TYPE_CHECKING:
+    from gabor_cli.files.contents.result import Table
+
+Report: TypeAlias = "dict[str, Any] | list[dict[str, Any]] | Table"  # a list has the summaries of several inputs
 Show = Callable[[Report], None]
 
 
@@ -60,7 +63,7 @@ class Job(ABC):
         return None
 
     @abstractmethod
-    def run(self, task: Task) -> Report | None: ...
+    def run(self, task: Task) -> "Report | None": ...
 
 
 def side_inputs(job: Job) -> list[str]:
@@ -69,6 +72,8 @@ def side_inputs(job: Job) -> list[str]:
 
 def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: Show | None) -> None:
     """Open the inputs and run the job. A report may be lazy, so it is shown while they are open."""
+    from gabor_cli.files.live import live_beginning
+
     reading = job.live_reading()
     go_live = partial(live_beginning, reading, job.why_not_live(), output, job.formats) if reading else None
     with ExitStack() as resources:
@@ -80,6 +85,8 @@ def execute(job: Job, inputs: Sequence[str], output: Destination | None, show: S
 
 def files_of(name: str) -> list[str]:
     """The file that an input names, and those that it links to."""
+    from gabor_cli.files.reading import linked_files
+
     with feedback.listening(feedback.Listener()):  # the job itself will say what is wrong with them
         return [split_member(name)[0], *linked_files(name)]
 

@@ -13,6 +13,7 @@ from gabor_cli.commands.shared.declaring import bundle, choice, chosen, refuse
 from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Count, Series
 from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.access.destination import Destination
+from gabor_cli.jobs.job import run_job
 from gabor_cli.records import record
 from gabor_cli.units import Size, samples_of
 
@@ -132,7 +133,6 @@ def run_on_the_line(
 ) -> None:
     """Write samples of the dual or tight window on the real line."""
     from gabor_cli.jobs.frames.real_line import LineWindowJob
-    from gabor_cli.jobs.job import run_job
 
     refuse(["method", "subtype", *_ITERATION], "on the real line")
     if times is None or len(chosen(_LINE_STEPS)) < 2:
@@ -152,7 +152,6 @@ def run_canonical(
     """Write the dual or tight window by the method of this name. `partners` serve the methods near and mix."""
     from gabor_cli.engine.frames.canonical import Method
     from gabor_cli.jobs.frames.canonical import CanonicalJob
-    from gabor_cli.jobs.job import run_job
 
     if name not in ("iterative", "newton"):
         refuse(_ITERATION, "without an iteration (--method iterative)")

@@ -1,31 +1,20 @@
 """The options that say which files to read, and how."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice
 from gabor_cli.commands.shared.values import HERTZ, Count, Range, Real, SampleType
 from gabor_cli.files.contents.hints import Reading
-
-if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
-
-
-def _batch(
-    inputs: tuple[str, ...], files_from: str | None, jobs: int | None, update: bool, scheduler: str | None
-) -> "Batch":
-    from gabor_cli.jobs.batch import Batch
-
-    return Batch(inputs, files_from, jobs, update, scheduler)
+from gabor_cli.jobs.batch import Batch
 
 
 def batch(name: str) -> Decorator:
     """Any number of inputs, which the help calls `name`. They reach the command as `batch`."""
     return bundle(
         "batch",
-        _batch,
+        Batch,
         click.argument("inputs", metavar=f"{name}...", nargs=-1),
         click.option("--files-from", metavar="LIST", help="Read more input names from this file, one on each line."),
         click.option(

@@ -16,12 +16,12 @@ from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
+from gabor_cli.jobs.job import Job
 from gabor_cli.records import record
 from gabor_cli.units import Size
 
 if TYPE_CHECKING:
-    from gabor_cli.jobs.batch import Batch
-    from gabor_cli.jobs.job import Job
     from gabor_cli.jobs.transforms.analysis import AnalysisJob, Analyzer
     from gabor_cli.jobs.transforms.planning import Plan
 
@@ -97,8 +97,6 @@ class BasisOptions:
         return transform.analysis(plan)
 
     def run(self, kind: str, batch: Batch, destination: Destination, convention: str = "thesis") -> None:
-        from gabor_cli.jobs.batch import run_batch
-
         run_batch(self._job(kind, convention), batch, destination)
 
 

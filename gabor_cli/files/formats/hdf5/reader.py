@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 import h5py
@@ -67,10 +68,11 @@ class Hdf5File:
     def __init__(self, source: Source) -> None:
         self.source = source
         self._surveys: dict[bool, _Survey] = {}
+        self._attributes_of = cache(attributes)  # by node; each array asks for those of the groups above it
         with self.reading():
             self._files = LinkedFiles(source)
             self.root = self._files.root
-            self.attrs = attributes(self.root)
+            self.attrs = self.attributes("/")
             self.kind: str | None = str(self.attrs["kind"]) if "gabor_format" in self.attrs else None
             if self.kind and self.attrs["gabor_format"] > FORMAT_VERSION:
                 raise source.error(
@@ -93,7 +95,7 @@ class Hdf5File:
 
     def attributes(self, name: str) -> dict[str, Any]:
         """The attributes of one group or dataset."""
-        return attributes(self.root[name])
+        return dict(self._attributes_of(self.root[name]))
 
     def _survey(self, is_deep: bool) -> _Survey:
         """Search the file. A deep search looks into cells, struct arrays and records too."""
@@ -249,7 +251,7 @@ class Hdf5File:
         yield own
         for group in reversed(found.groups):
             with suppress(*H5PY_ERRORS):
-                yield attributes(group)
+                yield self._attributes_of(group)
                 yield rate_scalars(group, found.elements.get(group))
 
     def array(self, name: str) -> StoredArray:
@@ -278,7 +280,7 @@ class Hdf5File:
             dataset.dtype,
             lambda row_axis: self._stream(dataset, parts, name, row_axis),
             reversed_axes=has_reversed_axes(dataset, found.group),
-            attrs=self.attrs | attributes(found.group) | own,
+            attrs=self.attrs | self._attributes_of(found.group) | own,
             own_rate=lambda given: stated_rate(self._scopes(own, found), name, given),
             packing=packing,
             time_axis=0 if self.kind else time_axis_of(dataset),

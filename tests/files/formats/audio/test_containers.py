@@ -198,6 +198,7 @@ def test_an_excerpt_beyond_the_end_is_refused_with_the_length(gabor):
 def test_an_excerpt_neither_decodes_what_follows_nor_stores_what_precedes(monkeypatch):
     stored = []
     make_file = spool.scratch_file
+    monkeypatch.setattr(spool, "NEIGHBOURS", 100)  # samples that are kept on either side
     monkeypatch.setattr(spool, "scratch_file", lambda resources: stored.append(make_file(resources)) or stored[0])
     Path("input").write_bytes(by_libsndfile("FLAC") + by_libsndfile("FLAC", rate=8000))
     with pytest.raises(GaborError, match="changes"), open_source("input") as source:
@@ -206,7 +207,7 @@ def test_an_excerpt_neither_decodes_what_follows_nor_stores_what_precedes(monkey
     with open_source("input") as source:
         signal = open_signal(source, Reading(time=(0.2, 0.21)))
         assert np.array_equal(collect(signal.samples()).T, tones()[9600:10080])
-        assert stored[0].tell() <= 4 * 482
+        assert stored[0].tell() <= 4 * (482 + 2 * 100)
 
 
 @pytest.mark.parametrize(("codec", "sample_format"), [("aac", "AAC"), ("alac", "PCM_24")])

@@ -35,6 +35,15 @@ def gabor(tmp_path, monkeypatch, capsys):
     return Driver(capsys)
 
 
+@pytest.fixture
+def little_work(monkeypatch):
+    """The search for a finite tight window must make do with a fiftieth of its budget."""
+    from gabor_cli.engine.design import fir
+
+    for stage in ("_GROWING_WORK", "_ANGLES_WORK", "_TAPS_WORK"):
+        monkeypatch.setattr(fir, stage, getattr(fir, stage) / 50)
+
+
 @pytest.fixture(params=["numpy", "ducc0"])
 def backend(request, monkeypatch):
     """NumPy alone, or with all that can speed it up: ducc0, and the kernels if they were built."""

@@ -2,8 +2,8 @@
 
 import json
 import os
-import re
 import shlex
+import socket
 import subprocess
 from pathlib import Path
 
@@ -13,6 +13,16 @@ import numpy as np
 from gabor_cli.cli import run
 
 ROOT = Path(__file__).parent.parent
+# A command with a pipe or a variable of its own is a real process. Any other is sent as one line, and gets its output.
+_HANDING_OVER = r"""
+gabor() {
+    if [[ " $* " == *" - "* || -n "${!GABOR_*}${!_GABOR_*}" ]]; then command gabor "$@"; return; fi
+    { printf '%s\0' "$@"; echo; } >&SOCKET
+    local output
+    IFS= read -r -d '' output <&SOCKET
+    printf %s "$output"
+}
+"""
 
 
 class Driver:
@@ -28,16 +38,16 @@ class Driver:
         return self
 
     def script(self, code):
-        """Lines that need no shell run in this process, if all are so. Any other script goes to bash."""
-        lines = [line.strip() for line in code.replace("\\\n", " ").splitlines() if line.strip()]
-        lines = [re.sub(r"\s+# .*", "", line) for line in lines]
-        if not all(
-            re.fullmatch(r"gabor( +([\w.,:=+%/-]+|'[^']*'))+", line) and " - " not in f"{line} " for line in lines
-        ):
-            shell(code)
-            return
-        for line in lines:
-            self(line.removeprefix("gabor "))
+        """Bash runs the script, and hands its gabor commands to this process, which saves starting one for each."""
+        ours, theirs = socket.socketpair()
+        command = ["bash", "-eo", "pipefail", "-c", _HANDING_OVER.replace("SOCKET", str(theirs.fileno())) + code]
+        with theirs:
+            bash = subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()])
+        with bash, ours, ours.makefile() as requests:
+            for request in requests:
+                self(shlex.join(request.split("\0")[:-1]))
+                ours.sendall(f"{self.out}\0".encode())
+        assert bash.returncode == 0
 
     def json(self, line, status=0):
         def refuse(constant):

@@ -117,7 +117,7 @@ def test_the_dual_receiver_gives_the_identity(gabor, pulse):
     "design",
     ["tight gauss -a 24 -M 32", "tight gauss -a 40 -M 32 --riesz", "whframe fir -a 4 -M 8 --taps 48 --restarts 1"],
 )
-def test_designed_windows_plug_in_on_their_orthogonal_lattice(gabor, design):
+def test_designed_windows_plug_in_on_their_orthogonal_lattice(gabor, little_work, design):
     report = gabor(f"{design} -o w.h5").json(
         "channel-matrix --path 0,0,1 --carrier-spacing 15e3 --carriers 4 --symbols 8 --pulse w.h5 -o h.h5"
     )

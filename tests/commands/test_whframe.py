@@ -122,7 +122,7 @@ def test_example_4(gabor, edge, target):
 
 @pytest.mark.parametrize(("a", "M", "taps"), [(128, 256, 1024), (4, 6, 36), (3, 6, 24), (5, 7, 70)])
 @pytest.mark.parametrize("flag", ["", "--symmetric"])
-def test_designs_beat_the_tightened_sine_by_far(gabor, a, M, taps, flag):
+def test_designs_beat_the_tightened_sine_by_far(gabor, little_work, a, M, taps, flag):
     gabor(f"whframe fir -a {a} -M {M} --taps {taps} {flag} --restarts 2 -o w.h5")(
         f"tight sine -a {a} -M {M} -o sine.h5"
     )

@@ -1,6 +1,10 @@
 """Channel matrices the slow way: by the literal formulas of Grip and Pfander, and by plain integration."""
 
+from functools import cache
+
 import numpy as np
+
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 class LiteralChannel:
@@ -40,7 +44,7 @@ class LiteralChannel:
 
     def passed_receiver(self, received_q, received_r, q, t):
         """The receiver, limited to the band that the response to carrier q occupies."""
-        nodes, weights = np.polynomial.legendre.leggauss(200)
+        nodes, weights = _gauss_rule(200)
         xi = q * self.spacing + nodes / (2 * self.output_step)
         spectrum = np.exp(-(np.pi**2) * (xi - received_q * self.spacing) ** 2 / self.alpha)
         scale = (2 * self.alpha / np.pi) ** 0.25 * np.sqrt(np.pi / self.alpha) / (2 * self.output_step)
@@ -65,15 +69,16 @@ class LiteralChannel:
 
 def integrated_matrix(paths, pulse, receiver, period, spacing, first, carriers, symbols, t):
     """⟨H g_{q,r}, γ_{q′,r′}⟩ by the midpoint rule on the evenly spaced times t."""
-    points = [(first + q, r) for r in range(symbols) for q in range(carriers)]
+    frequencies = spacing * (first + np.arange(carriers))[:, None]
 
-    def atom(shape, q, r, at):
-        return np.exp(2j * np.pi * q * spacing * (at - r * period)) * shape(at - r * period)
+    def atoms(shape, at):
+        """exp(2πi·qF·(at − rT))·shape(at − rT), in the row r·carriers + q − first."""
+        waves = np.exp(2j * np.pi * frequencies * at)
+        starts = period * np.arange(symbols)
+        return np.vstack([waves * np.exp(-2j * np.pi * frequencies * start) * shape(at - start) for start in starts])
 
-    def response(q, r):
-        return sum((x + 1j * y) * np.exp(2j * np.pi * nu * (t - d)) * atom(pulse, q, r, t - d) for d, nu, x, y in paths)
-
-    sent, received = np.array([response(*p) for p in points]), np.array([atom(receiver, *p, t) for p in points])
+    sent = sum((x + 1j * y) * np.exp(2j * np.pi * nu * (t - d)) * atoms(pulse, t - d) for d, nu, x, y in paths)
+    received = atoms(receiver, t)
     return received.conj() @ sent.T * (t[1] - t[0])
 
 

@@ -14,7 +14,11 @@ def spacing(centre, per_octave, offset=0.0):
 def atoms(length, times, centre, sigma):
     """g(l − t), shape (times, length)."""
     t = np.arange(length) - np.asarray(times, float)[:, None]
-    return 2 * np.sqrt(2 * np.pi) * sigma * np.exp(-2 * (np.pi * sigma * t) ** 2 + 2j * np.pi * centre * t)
+    exponent = -2 * (np.pi * sigma * t) ** 2
+    near = exponent > -100  # the rest is below 1e-43, and most of the work
+    values = np.zeros(t.shape, complex)
+    values[near] = np.exp(exponent[near] + 2j * np.pi * centre * t[near])
+    return 2 * np.sqrt(2 * np.pi) * sigma * values
 
 
 def residual_atoms(length, times, half_width, sigma, is_upper):

@@ -5,15 +5,15 @@ import numpy as np
 
 def times_of(window):
     n = len(window)
-    return np.array([*range(n - n // 2), *range(-(n // 2), 0)])
+    return np.concatenate([np.arange(n - n // 2), np.arange(-(n // 2), 0)])
 
 
 def placed(window, at, length, periodic=True):
     """g(l − at) for l in 0..length−1."""
     result = np.zeros(length, np.result_type(window, float))
-    for time, value in zip(times_of(window) + at, window, strict=True):
-        if periodic or 0 <= time < length:
-            result[time % length] += value
+    times = times_of(window) + at
+    kept = periodic | ((times >= 0) & (times < length))
+    np.add.at(result, times[kept] % length, np.asarray(window)[kept])
     return result
 
 
@@ -21,12 +21,13 @@ def atoms(window, a, M, length, frames=None, phase="freqinv", dgt_type=1, stagge
     """Shape (frames, M, length). Given `frames`, the signal is zero outside itself; otherwise periodic."""
     l, m = np.arange(length), np.arange(M)[:, None]
     half_time, half_bin, half_hop = ((dgt_type - 1) >> bit & 1 for bit in range(3))
+    P, Q = stagger
+    roots = np.exp(2j * np.pi * np.arange(4 * Q * M) / (4 * Q * M))
     result = []
     for n in range(length // a) if frames is None else frames:
         x = {"freqinv": l, "timeinv": l - a * n, "frame": l - a * n + len(window) // 2}[phase]
-        P, Q = stagger
-        scaled_bins = Q * (m + half_bin / 2) + n * P % Q
-        wave = np.exp(2j * np.pi * (scaled_bins * (x + half_time / 2) % (Q * M)) / (Q * M))
+        # The frequency is (m + half_bin/2 + (nP mod Q)/Q)/M, and the time x + half_time/2.
+        wave = roots[(Q * (2 * m + half_bin) + 2 * (n * P % Q)) * (2 * x + half_time) % len(roots)]
         result.append(wave * placed(window, a * n + half_hop * a // 2, length, frames is None))
     return np.array(result)
 

@@ -1,4 +1,4 @@
-"""The reference system (3) and (4) of Volchkov, Sannikov and Mamonov, entry by entry."""
+"""The reference system (3) and (4) of Volchkov, Sannikov and Mamonov, column by column."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ import numpy as np
 def reference_system(pulse, M, P, alpha):
     N = len(pulse)
     K, matrix = N * P // M, np.zeros((2 * N, P * N))
+    n = np.arange(N)
     for m in range(M):
+        angle = 2 * np.pi / M * m * (n - alpha / 2)
         for k in range(K):
-            for n in range(N):
-                angle = 2 * np.pi / M * m * (n - alpha / 2)
-                pair = (-np.sin(angle), np.cos(angle)) if k % 2 else (np.cos(angle), np.sin(angle))
-                matrix[2 * n : 2 * n + 2, m * K + k] = pulse[(n - k * M // P) % N] * np.array(pair)
+            pair = (-np.sin(angle), np.cos(angle)) if k % 2 else (np.cos(angle), np.sin(angle))
+            matrix[0::2, m * K + k], matrix[1::2, m * K + k] = pulse[(n - k * M // P) % N] * np.array(pair)
     return matrix
 
 

@@ -49,7 +49,7 @@ def test_the_angles_span_as_many_dimensions_as_tightness_leaves(a, M, taps):
 
 def test_the_share_is_an_integral_of_the_spectrum():
     window, frequencies = noise(20), (np.arange(200_000) + 0.5) / 400_000
-    power = np.abs(np.exp(-2j * np.pi * np.outer(frequencies, range(20))) @ window) ** 2
+    power = np.abs(np.polyval(window[::-1], np.exp(-2j * np.pi * frequencies))) ** 2
     assert Stopband(20, 0.1)(window)[0] == pytest.approx(power[frequencies > 0.1].sum() / power.sum(), rel=1e-8)
 
 

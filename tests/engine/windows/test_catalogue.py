@@ -159,7 +159,8 @@ def test_fractional_splines_are_their_fourier_integrals(order, kind):
     sign = {"plus": np.exp(1j * np.pi * (order + 1)), "unsigned": 1, "signed": -1}[kind]
     spectrum = np.abs(sinc) ** (order + 1) * np.where(sinc < 0, sign, 1)
     times = np.arange(-9, 10)
-    expected = (1 + 2 * (np.exp(2j * np.pi * np.outer(times / 7, frequencies)) @ spectrum).real) / 700
+    folded = np.pad(spectrum, (1, 900)).reshape(-1, 4900).sum(axis=0)  # at these times the waves repeat at frequency 7
+    expected = (1 + 2 * (np.exp(2j * np.pi * np.outer(times / 7, np.arange(4900) / 700)) @ folded).real) / 700
     assert error(shape_of(parse_spec(f"bspline:order={order},kind={kind}"))(times / 7), expected) < 1e-9
     sampled = built(f"bspline:order={order},kind={kind},width=7,build=sampled", 4900)
     assert error(unit(sampled[times]), unit(expected)) < 1e-9

@@ -39,7 +39,7 @@ def one_channel(signal: Signal, channel: int) -> Signal:
         raise GaborError(f"{signal.name} has no channel {channel}; they are numbered from 0 to {stored.lanes - 1}")
     if stored.lanes == 1:
         return signal
-    picked = stored.map(lambda block, _: block[channel : channel + 1], shape=(1, *stored.shape[1:]))
+    picked = stored.lane(channel)
     names = signal.origin.channel_names[channel : channel + 1]
     origin = replace(signal.origin, signal_axes="samples", channel_mask=None, channel_names=names)
     return replace(signal, stored=picked, origin=origin)

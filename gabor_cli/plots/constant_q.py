@@ -66,9 +66,7 @@ def _prepare(subject: Subject, view: View) -> Planes:
     columns = min(panels.size[0], finest.rows)
 
     def cells_of(stream: Stream, times: range) -> Array:
-        lanes = panels.lanes
-        stream = stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:]))
-        return _in_columns(stream, times, x, columns, sampling)
+        return _in_columns(stream.pick_lanes(panels.lanes), times, x, columns, sampling)
 
     cells = np.concatenate([cells_of(group.stream, group.times) for group in groups], axis=2)
     cells = cells[..., shown - scale.bands.index(groups[0].bands[0])]

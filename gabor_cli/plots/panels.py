@@ -52,12 +52,8 @@ def panels_of(stream: Stream, view: View, windows: int = 1, names: Sequence[str]
     if len(lanes) > MOST_PANELS:
         feedback.note(f"the first {MOST_PANELS} of {len(lanes)} planes are shown; --channel picks another")
         lanes = lanes[:MOST_PANELS]
-    return Panels(
-        stream.map(lambda block, _: block[lanes.start : lanes.stop], shape=(len(lanes), *stream.shape[1:])),
-        lanes,
-        [_lane_name(lane, channels, windows, names) for lane in lanes],
-        view.cells(len(lanes)),
-    )
+    titles = [_lane_name(lane, channels, windows, names) for lane in lanes]
+    return Panels(stream.pick_lanes(lanes), lanes, titles, view.cells(len(lanes)))
 
 
 def level_unit(origin: Origin) -> str:

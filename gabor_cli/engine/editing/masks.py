@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.live import LiveSignal
-from gabor_cli.engine.streams.stream import Stream, combine
+from gabor_cli.engine.streams.stream import Stream, combine, from_reader
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
 from gabor_cli.records import record
@@ -103,7 +103,7 @@ class Region:
             chosen = np.any([(index >= part.start) & (index < part.stop) for part in frames_now()], axis=0)
             return np.where(columns[np.arange(start, stop) % len(columns)] & chosen[:, places], *gains)[None]
 
-        return Stream((1, rows, len(places)), np.dtype(np.float64), lambda: read, rows)
+        return from_reader(read, (1, rows, len(places)), np.float64, rows)
 
 
 def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_lanes: tuple[int, ...]) -> Stream:

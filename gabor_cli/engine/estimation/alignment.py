@@ -112,7 +112,7 @@ def align(first: Stream, second: Stream, most_delay: int) -> Alignment:
     gain is fitted to all.
     """
     lane = int(np.argmax(mean_squares(first) * mean_squares(second))) if first.lanes > 1 else 0
-    early, late = (own.map(lambda block, _: block[lane : lane + 1], shape=(1, own.rows)) for own in (first, second))
+    early, late = first.lane(lane), second.lane(lane)
     delay = _best_delay(early, late, range(-min(most_delay, first.rows - 1), min(most_delay, second.rows - 1) + 1))
     start = max(delay, 0)
     rows = min(first.rows + delay, second.rows) - start

@@ -1,7 +1,5 @@
 """The transfer function from an input x to a response y, by Welch's averages: H₁ of Bendat and Piersol."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gabor_cli.engine.estimation.alignment import align
@@ -65,8 +63,7 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
 
 def _opening(signal: Stream, lane: int) -> Stream:
     """One channel, as far as a delay is searched for."""
-    channel = signal.map(lambda block, _: block[lane : lane + 1], shape=(1, signal.rows))
-    return replace(channel, shape=(1, min(signal.rows, _SEARCHED_SAMPLES)))
+    return signal.lane(lane).section(0, min(signal.rows, _SEARCHED_SAMPLES))
 
 
 def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window, hop: int, bins: int) -> int | None:

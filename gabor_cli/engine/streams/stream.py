@@ -150,6 +150,14 @@ class Stream:
         dtype = real_type(self.dtype)
         return self.map(lambda block, _: block.real, dtype).astype(dtype)
 
+    def pick_lanes(self, lanes: range) -> "Stream":
+        """A stream with only these lanes, in rising order."""
+        picked = slice(lanes.start, lanes.stop, lanes.step)
+        return self.map(lambda block, _: block[picked], shape=(len(lanes), *self.shape[1:]))
+
+    def lane(self, index: int) -> "Stream":
+        return self.pick_lanes(range(index, index + 1))
+
     def section(self, first: int, rows: int) -> "Stream":
         """Row i of the result is row first + i of this stream."""
 
@@ -190,6 +198,11 @@ class Stream:
             return read_extended
 
         return replace(self, open=open_reader)
+
+
+def from_reader(read: Reader, shape: tuple[int, ...], dtype: DTypeLike, block: int, scratch: int = 0) -> Stream:
+    """A stream over a function `read(start, stop)` that holds no buffer, so that all threads can share it."""
+    return Stream(shape, np.dtype(dtype), lambda: read, block, scratch)
 
 
 def deferred(compute: Callable[[], Array], shape: tuple[int, ...], dtype: DTypeLike, resident: int) -> Stream:

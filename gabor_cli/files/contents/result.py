@@ -8,7 +8,7 @@ import numpy as np
 
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.streams.stream import Stream, from_reader
 from gabor_cli.engine.windows.window import sample_times
 from gabor_cli.records import record
 
@@ -80,7 +80,7 @@ def time_axis(samples: range, sampling: Sampling) -> Dataset:
         part = samples[start:stop]
         return sampling.time(np.arange(part.start, part.stop, part.step)[None])
 
-    stream = Stream((1, len(samples)), np.dtype(np.float64), lambda: read, 1 << 16)
+    stream = from_reader(read, (1, len(samples)), np.float64, 1 << 16)
     return Dataset(stream, attrs={"units": sampling.time_unit}, stream_shape=(len(samples),), row_axis=0)
 
 

@@ -10,7 +10,7 @@ from gabor_cli.engine.editing.masks import Region, multiplied, union
 from gabor_cli.engine.estimation.statistics import MagnitudeSample, sample_magnitudes
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.streams.stream import Stream, from_reader
 from gabor_cli.engine.transforms.constant_q.scale import Band
 from gabor_cli.engine.transforms.constant_q.synthesis import Group
 from gabor_cli.errors import GaborError
@@ -84,7 +84,7 @@ def with_gains(transform: ConstantQ, region: Region, gains: Span) -> ConstantQ:
             rows = np.any([(low <= times) & (times <= high) for low, high in spans], axis=0)
             return np.where(np.outer(rows, columns), *gains)[None]
 
-        mask = Stream((1, *group.stream.shape[1:]), np.dtype(float), lambda: read_mask, group.stream.block)
+        mask = from_reader(read_mask, (1, *group.stream.shape[1:]), np.float64, group.stream.block)
         return multiplied(group.stream, (group.stream.lanes,), mask, (1,))
 
     return transform.edited(multiply)

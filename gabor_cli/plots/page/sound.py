@@ -79,7 +79,7 @@ def sound_of(signal: Signal, time: Axis, channel: int | None, most_seconds: floa
     if count <= 0:
         return None
     lanes = range(samples.lanes)[:2] if channel is None else range(channel, channel + 1)
-    part = samples.section(first, count).map(lambda block, _: block[lanes], shape=(len(lanes), count))
+    part = samples.section(first, count).pick_lanes(lanes)
     channels = lanes if len(lanes) < samples.lanes else None
     start, stop = sampling.time(first), sampling.time(first + count)
     return Sound(signal.name, start, stop, count < shown, channels, _mp3(part, sampling.frequency(1)))

@@ -73,10 +73,9 @@ class GaborTransform(BlockTransform):
     def synthesize(self, coefficients: Stream, windows: Sequence[Window], algorithm: str = "auto") -> Stream:
         """The sum over all planes, each with its own synthesis window: shape (channels, signal length)."""
         count = len(windows)
-        shape = (coefficients.lanes // count, *coefficients.shape[1:])
 
         def part(index: int) -> Stream:
-            own = coefficients.map(lambda block, _: block[index::count], shape=shape) if count > 1 else coefficients
+            own = coefficients.pick_lanes(range(index, coefficients.lanes, count)) if count > 1 else coefficients
             modulation = self._modulation(self.windows[index])
             if self.stagger:
                 staggered = StaggeredDgt(self.grid, self.stagger, modulation, own.dtype)

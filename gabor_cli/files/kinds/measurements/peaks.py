@@ -11,7 +11,7 @@ from gabor_cli.engine.estimation.levels import amplitude_dbfs
 from gabor_cli.engine.estimation.peaks import COLUMNS, Frames
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import in_order
-from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.streams.stream import Stream, from_reader
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, Table, index_axis, time_axis
 from gabor_cli.files.contents.signal import Origin
@@ -87,7 +87,7 @@ def peaks_result(peaks: Stream, frames: Frames, stored: Coefficients) -> Result:
     def read_coverage(start: int, stop: int) -> Array:
         return np.asarray(frames.coverage(start, stop).min(axis=0, keepdims=True))
 
-    coverage = Stream((1, peaks.rows), np.dtype(np.float64), lambda: read_coverage, 1 << 16)
+    coverage = from_reader(read_coverage, (1, peaks.rows), np.float64, 1 << 16)
     datasets["coverage"] = Dataset(coverage, ("time",), stream_shape=(peaks.rows,), row_axis=0)
     attrs = {
         "a": transform.grid.hop,

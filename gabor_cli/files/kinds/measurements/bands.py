@@ -47,8 +47,7 @@ class BandPowers:
             "frequency": axis(np.array(self.bands.centres), "Hz"),
             "edges": Dataset(np.column_stack([self.bands.lows, self.bands.highs]), ("frequency",), {"units": "Hz"}),
         }
-        own = {key: value for key, value in origin_attributes(self.origin).items() if key in KIND.attributes}
-        own |= {"a": self.hop, "N": frames, "values": values}
+        own = origin_attributes(self.origin, KIND.attributes) | {"a": self.hop, "N": frames, "values": values}
         return KIND.result(attrs | own, datasets, remedy="use a larger hop, fewer bands or --precision single")
 
     def table(self, values: str, first_channel: int, rows_for: Callable[[int], int]) -> Table:

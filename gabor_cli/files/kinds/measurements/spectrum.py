@@ -67,8 +67,7 @@ class Spectrum:
             for name, values in vars(self.response).items():
                 unit = self.unit if name == "cross_spectrum" else "1"
                 datasets[name] = Dataset(values, ("channel", "frequency"), {"units": unit})
-        own = {key: value for key, value in origin_attributes(self.origin).items() if key in KIND.attributes}
-        own["scale"] = self.scale
+        own = origin_attributes(self.origin, KIND.attributes) | {"scale": self.scale}
         return KIND.result(attrs | own, datasets, remedy="use fewer bins")
 
     def response_columns(self) -> dict[str, Array]:

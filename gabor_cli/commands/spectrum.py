@@ -77,8 +77,6 @@ def spectrum(
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.spectrum import SpectrumJob
 
-    if len(windows.windows) > 1:
-        raise click.UsageError("A spectrum has one window; keep one -w.")
     has_summary = destination is None or as_json
     if not has_summary and chosen(["path"]):
         refuse(["count"], "beside -o, unless --json asks for the summary")
@@ -86,7 +84,7 @@ def spectrum(
         refuse(["against_channel"], "without --against")
     else:
         refuse(["count", "average"] if average == "max" else ["count"], "to a transfer function")
-    (window,) = windows.choices() or [None]
+    window = windows.single("A spectrum has one window")
     lines = count if has_summary else None
     job = SpectrumJob(window, hop, bins, scale, average, reading, lines, frequency, against, against_channel)
     run_batch(job, batch, destination, printer(as_json, destination))

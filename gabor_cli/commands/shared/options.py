@@ -57,6 +57,12 @@ class WindowNames:
 
         return tuple(choose_window(text, self.window_origin) for text in self.windows)
 
+    def single(self, reason: str) -> "WindowChoice | None":
+        """The window of a command that takes at most one, or None without -w. `reason` begins the refusal."""
+        if len(self.windows) > 1:
+            raise click.UsageError(f"{reason}; keep one -w.")
+        return self.choices()[0] if self.windows else None
+
 
 def windows(help: str) -> Decorator:
     """-w, which reaches the command as `windows`."""

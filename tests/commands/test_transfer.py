@@ -107,3 +107,36 @@ def test_refusals(gabor):
     gabor.fails(f"{LINE} -o x.npy", "never overwritten")
     save(1e200 * noise(9000), noise(9000))
     gabor.fails(LINE, "power overflows")
+
+
+def gain_errors(rows, system, rate):
+    """The reported gains over the system's, in dB."""
+    hertz, gain = (np.array([row[key] for row in rows]) for key in ("frequency", "gain_db"))
+    return gain - 20 * np.log10(np.abs(scipy.signal.freqz(*system, hertz, fs=rate)[1]))
+
+
+def test_the_window_follows_a_resonance(gabor):
+    top, bottom = scipy.signal.iirpeak(8, 5, fs=8000)
+    system = bottom + 3 * top, bottom
+    x = noise(140_000)
+    save(x, scipy.signal.lfilter(*system, x))
+    report = gabor.json(f"{LINE} --rate 8k")
+    assert f"the window has {report['M']}" in gabor.err
+    assert np.abs(gain_errors(report["response"], system, 8000)).max() < 0.5
+    assert gabor.json(f"{LINE} -M 1024")["M"] == 1024
+    assert f"-M {report['M']}" in gabor.err
+
+
+@pytest.mark.parametrize("place", [0, 20, 400, 5000])
+def test_an_impulse_gives_the_gain_wherever_it_lies(gabor, place):
+    system = scipy.signal.butter(1, 1000, fs=48_000)
+    x = scipy.signal.unit_impulse(20_000, place)
+    save(x, scipy.signal.lfilter(*system, x))
+    assert np.abs(gain_errors(gabor.json(f"{LINE} --rate 48k")["response"][:-1], system, 48_000)).max() < 0.1
+
+
+def test_offsets_give_no_false_gain(gabor):
+    x = 0.01 * noise(20_000)
+    save(x + 2.5, 2 * x + 1)
+    assert [row["gain_db"] for row in gabor.json(LINE)["response"]] == pytest.approx([20 * np.log10(2)] * 10)
+    assert "offsets falsify the gain in 1 of" in gabor.err

@@ -78,3 +78,51 @@ def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window,
     aligned = cross_spectra(fit.first, fit.second, window, hop, bins)
     rise = aligned.mean_coherence() - cross_spectra(*pair, window, hop, bins).mean_coherence()
     return fit.delay if rise[0] > 0.02 + 2 / aligned.frames else None  # beyond what chance gives
+
+
+def longest_window(responses: Stream) -> int:
+    """The longest window, a power of two, that leaves enough frames to average and keeps memory flat."""
+    return power_of_two(choose_bins(responses, duration=responses.rows / FEWEST_FRAMES, copies=4) + 1) // 2
+
+
+def _without_offset(signal: Stream) -> Stream:
+    offsets = sum(scan(signal, lambda block, _: block.sum(axis=1, keepdims=True), "measuring")) / signal.rows
+    return signal.map(lambda block, _: block - offsets)
+
+
+def _differs(gains: Array, better: CrossSpectra, step: int = 1) -> Array:
+    """Where gains (channels, bins) differ from every `step`th of a better estimate: notably, and beyond its noise."""
+    inputs, responses = better.inputs[:, ::step], better.responses[:, ::step]
+    right, coherence = better.transfer()[:, ::step], better.coherence()[:, ::step]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        noise = np.sqrt((1 - coherence) * responses / (inputs * better.frames))
+        typical = np.sqrt(np.nansum(coherence * responses, axis=1, keepdims=True) / inputs.sum(axis=1, keepdims=True))
+    return np.asarray(np.abs(gains - right) > 5 * noise + _NOTABLE_CHANGE * np.maximum(np.abs(right), typical / 3))
+
+
+def settled_length(inputs: Stream, responses: Stream, length: int, band: Span) -> int:
+    """The length of Hann window, from `length` up, beyond which the gains in a band of cycles per sample stay put.
+
+    A window shorter than the system's ringing flattens its resonances. Each trial is up to 4 times the one before.
+    """
+    pair = [_without_offset(each.section(0, min(each.rows, _SEARCHED_SAMPLES))) for each in (inputs, responses)]
+    length += length % 2
+    shorter = None
+    while (step := min(longest_window(pair[1]) // length, 4)) > 1:
+        shorter = shorter or cross_spectra(pair[0], pair[1], hann(length), length // 2, length)
+        longer = cross_spectra(pair[0], pair[1], hann(step * length), step * length // 2, step * length)
+        cycles = (np.fft.fftfreq if responses.is_complex else np.fft.rfftfreq)(length)
+        if not _differs(shorter.transfer(), longer, step)[
+            :, (cycles != 0) & (band[0] <= cycles) & (cycles <= band[1])
+        ].any():
+            break
+        shorter, length = longer, step * length
+    return length
+
+
+def spoiled_by_offsets(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> Array:
+    """Which bins but the first have a gain that the signals' offsets change, in any channel."""
+    pair = [each.section(0, min(each.rows, _SEARCHED_SAMPLES)) for each in (inputs, responses)]
+    plain = cross_spectra(pair[0], pair[1], window, hop, bins)
+    centred = cross_spectra(_without_offset(pair[0]), _without_offset(pair[1]), window, hop, bins)
+    return np.asarray(_differs(plain.transfer(), centred).any(axis=0) & (np.arange(plain.cross.shape[1]) > 0))

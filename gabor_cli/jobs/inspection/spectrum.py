@@ -83,6 +83,9 @@ class SpectrumJob(Job):
             raise GaborError(f"{choice.text} sums to zero, so it passes no tone; use a window such as hann")
         return window, bins or DEFAULT_BINS
 
+    def _hop(self, window: Window, bins: int, sampling: Sampling) -> int:
+        return samples_of(self.hop, sampling.rate) or (min(len(window), bins) + 1) // 2
+
     def _warn_of_blind_spots(self, measured: Periodogram) -> None:
         grid = measured.transform.grid
         length = len(measured.window)
@@ -120,7 +123,13 @@ class SpectrumJob(Job):
         span = self.frequency and origin.band(self.frequency)
         band = sampling.cycles_per_sample(span)
         window, bins = self._window_and_bins(signal, band)
-        hop = samples_of(self.hop, sampling.rate) or (min(len(window), bins) + 1) // 2
+        is_chosen = self.choice is not None or self.bins is not None
+        if pair:
+            delays = pair.delays(window, self._hop(window, bins, sampling), bins)
+            length = pair.window_length(len(window), band, delays, may_change=not is_chosen)
+            if length != len(window):
+                window, bins = periodic_window(choose_window("hann"), length), length
+        hop = self._hop(window, bins, sampling)
         measured = welch(samples, window, hop, bins, hold_maximum=self.average == "max")
         self._warn_of_blind_spots(measured)
         cycles = measured.transform.frequencies() if measured.transform.onesided else sample_times(bins) / bins
@@ -139,7 +148,7 @@ class SpectrumJob(Job):
         spectrum = Spectrum(self._scaled(measured, sampling)[:, shown], frequencies[shown], self.scale, origin)
         channels = self._levels(measured, shown, signal) if self.lines is not None else []
         if pair:
-            spectra, delays = pair.measure(measured, shown)
+            spectra, trusted = pair.measure(measured, shown)
             cross = self._scaled(replace(measured, squares=spectra.cross), sampling)
             response = Response(cross[:, shown], spectra.transfer()[:, shown], spectra.coherence()[:, shown])
             spectrum = replace(spectrum, response=response)
@@ -152,7 +161,6 @@ class SpectrumJob(Job):
         if self.lines is None:
             return None
         request = LineRequest(self.lines, band, self.average == "max", self.reading.channel or 0)
-        is_chosen = self.choice is not None or self.bins is not None
         summary = attrs | {
             "sample_rate": sampling.rate,
             "center_frequency": origin.center_frequency,
@@ -160,5 +168,5 @@ class SpectrumJob(Job):
             "channels": channels,
         }
         if pair:
-            return summary | {"response": response_rows(spectrum, self.reading.channel or 0)}
+            return summary | {"response": response_rows(spectrum, trusted, self.reading.channel or 0)}
         return summary | request.report(signal, measured, is_chosen)

@@ -7,8 +7,19 @@ import numpy as np
 
 from gabor_cli.engine.estimation.resolution import power_of_two
 from gabor_cli.engine.estimation.spectrum import Periodogram
-from gabor_cli.engine.estimation.transfer import NOTABLE_DELAY, CrossSpectra, cross_spectra, response_delay
+from gabor_cli.engine.estimation.transfer import (
+    FEWEST_FRAMES,
+    NOTABLE_DELAY,
+    CrossSpectra,
+    cross_spectra,
+    longest_window,
+    response_delay,
+    settled_length,
+    spoiled_by_offsets,
+)
+from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.source import Source, open_source
 from gabor_cli.files.contents.hints import Reading
@@ -19,7 +30,6 @@ from gabor_cli.files.reading import open_signal
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
-_FEWEST_FRAMES = 8
 _SUMMARY_BINS = 10
 
 
@@ -64,8 +74,37 @@ class Pair:
             signal = Signal(signal.name, signal.samples().astype(complex), origin)
         return cls(*(replace(each, stored=each.stored.section(0, length)) for each in (signal, reference)))
 
-    def measure(self, measured: Periodogram, shown: Array) -> tuple[CrossSpectra, list[int | None]]:
-        """The cross-spectra on the frames of the signal's periodogram, and each channel's delay in samples."""
+    def delays(self, window: Window, hop: int, bins: int) -> list[int | None]:
+        """Each channel's delay in samples, if one is evident."""
+        inputs, responses = self.reference.samples(), self.signal.samples()
+        return [response_delay(inputs, responses, lane, window, hop, bins) for lane in range(responses.lanes)]
+
+    def window_length(self, length: int, band: Span, delays: list[int | None], may_change: bool) -> int:
+        """The length that the system's ringing needs, if it `may_change`. A window that stays too short warns."""
+        inputs, responses = self.reference.samples(), self.signal.samples()
+        delay = max((each or 0 for each in delays), key=abs)
+        if abs(delay) > NOTABLE_DELAY * length:
+            enough = min(power_of_two(20 * abs(delay)), power_of_two(responses.rows / FEWEST_FRAMES))
+            other_remedy = f", or use -M {enough}" if abs(delay) <= NOTABLE_DELAY * enough else ""
+            feedback.warn(
+                f"{self.signal.name} {'lags' if delay > 0 else 'leads'} {self.reference.name} by {abs(delay)} samples, "
+                f"and the window has only {length}, so gain and coherence read too low; "
+                f"cut the delay from the later one{other_remedy}"
+            )
+            return length
+        needed = settled_length(inputs, responses, length, band)
+        if needed < 2 * length:
+            return length
+        cause = f"the system rings for longer than a window of {length} samples can follow"
+        if not may_change:
+            feedback.warn(f"{cause}, which flattens its resonances; use a window of {needed}, as -M {needed} gives")
+            return length
+        limit = ", the longest that suits this record" if needed == longest_window(responses) else ""
+        feedback.note(f"{cause}, so the window has {needed}{limit}")
+        return needed
+
+    def measure(self, measured: Periodogram, shown: Array) -> tuple[CrossSpectra, Array]:
+        """The cross-spectra on the frames of the signal's periodogram, and which of the `shown` bins can be trusted."""
         inputs, responses = self.reference.samples(), self.signal.samples()
         framing = measured.window, measured.transform.grid.hop, measured.transform.grid.bins
         spectra = cross_spectra(inputs, responses, *framing)
@@ -78,27 +117,30 @@ class Pair:
                 f"{name} has no power in {gaps.sum()} of {gaps.size} bins, which so have no gain or coherence "
                 "(NaN in an array); an input such as noise or a sweep reaches them all"
             )
-        if spectra.frames < _FEWEST_FRAMES:
+        if spectra.frames < FEWEST_FRAMES:
             feedback.warn(
                 f"with so few frames ({spectra.frames}), even unrelated signals seem coherent; use a smaller -M"
             )
-        delays = [response_delay(inputs, responses, lane, *framing) for lane in range(responses.lanes)]
-        longest = max((delay or 0 for delay in delays), key=abs)
-        if abs(longest) > NOTABLE_DELAY * len(measured.window):
+        if spectra.has_lead_in:
+            feedback.note(f"{name} opens with an impulse, so silence was put before both signals")
+        spoiled = spoiled_by_offsets(inputs, responses, *framing)[shown]
+        if spoiled.any():
             feedback.warn(
-                f"{self.signal.name} {'lags' if longest > 0 else 'leads'} {name} by {abs(longest)} samples, and the "
-                f"window has only {len(measured.window)}, so gain and coherence read too low; "
-                f"use -M {power_of_two(20 * abs(longest))}, or cut the delay from the later one"
+                f"the signals' offsets falsify the gain in {spoiled.sum()} of the bins beside zero, which the summary "
+                "skips; take the offsets off, or leave those bins out with --frequency"
             )
-        return spectra, delays
+        return spectra, ~spoiled
 
 
-def response_rows(spectrum: Spectrum, first_channel: int) -> list[dict[str, Any]]:
-    """The response at a few bins: at equal ratios of frequency, or equal steps if there are negative ones."""
+def response_rows(spectrum: Spectrum, trusted: Array, first_channel: int) -> list[dict[str, Any]]:
+    """The response at a few `trusted` bins: at equal ratios of frequency, or equal steps if some are negative."""
     frequencies = spectrum.frequencies
-    lowest = np.sort(frequencies[frequencies != 0] if frequencies.any() else frequencies)[0]
-    wanted = (np.geomspace if lowest > 0 else np.linspace)(lowest, frequencies.max(), _SUMMARY_BINS)
-    bins = dict.fromkeys(int(np.abs(frequencies - frequency).argmin()) for frequency in wanted)
+    usable = np.flatnonzero(trusted & (frequencies != 0))
+    if not len(usable):
+        usable = np.arange(len(frequencies))
+    lowest, highest = frequencies[usable].min(), frequencies[usable].max()
+    wanted = (np.geomspace if lowest > 0 else np.linspace)(lowest, highest, _SUMMARY_BINS)
+    bins = dict.fromkeys(usable[np.abs(frequencies[usable] - frequency).argmin()] for frequency in wanted)
     columns = spectrum.response_columns()
     return [
         spectrum.origin.channel_label(lane, first_channel)

@@ -3,7 +3,10 @@
 import numpy as np
 
 from gabor_cli.engine.estimation.alignment import align
-from gabor_cli.engine.estimation.spectrum import require_finite, whole_frames
+from gabor_cli.engine.estimation.levels import mean_squares
+from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
+from gabor_cli.engine.estimation.spectrum import hann, require_finite, whole_frames
+from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream, combine
@@ -13,6 +16,8 @@ from gabor_cli.records import record
 _ROUNDING = 1e-29  # of the strongest bin's power; a weaker bin holds only the errors of the FFT
 _SEARCHED_SAMPLES = 1 << 21
 _MOST_DELAY = 1 << 17
+_NOTABLE_CHANGE = 0.06  # of a gain, which is half a dB
+FEWEST_FRAMES = 8  # with fewer, unrelated signals seem coherent
 NOTABLE_DELAY = 0.1  # of the window's length, at which Hann's loses 0.6 dB of the gain and 12% of the coherence
 
 
@@ -24,6 +29,7 @@ class CrossSpectra:
     responses: Array
     cross: Array
     frames: int
+    has_lead_in: bool  # silence was put before both signals
 
     def transfer(self) -> Array:
         """The complex gain of each bin; NaN where the input has no power."""
@@ -44,9 +50,25 @@ class CrossSpectra:
         )
 
 
+def _opens_with_impulse(inputs: Stream, window_length: int) -> bool:
+    """Whether most of a channel's energy lies on the rising flank of the first frame, which no other frame covers."""
+    if inputs.rows < 4 * window_length:
+        return False
+    parts = (inputs.section(0, rows) for rows in (window_length // 2 + 1, min(inputs.rows, _SEARCHED_SAMPLES)))
+    with np.errstate(over="ignore"):
+        flank, whole = (mean_squares(part) * part.rows for part in parts)
+    return bool((flank > whole / 2).any())
+
+
 def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> CrossSpectra:
-    """Average the whole frames of two signals (channels, samples) of one length. A single input serves all channels."""
+    """Average the whole frames of two signals (channels, samples) of one length. A single input serves all channels.
+
+    The first frame would weigh an opening impulse less than its response, so silence is put before such an input.
+    """
     both = combine([inputs, responses], np.concatenate, (inputs.lanes + responses.lanes, responses.rows))
+    has_lead_in = _opens_with_impulse(inputs, len(window))
+    if has_lead_in:
+        both = both.extended(None).section(-len(window), both.rows + len(window))
     _, spectra = whole_frames(both, window, hop, bins)
 
     def sums(block: Array, start: int) -> Array:
@@ -58,7 +80,7 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
         return totals
 
     means = sum(scan(spectra, sums, "averaging"), np.zeros(1)) / spectra.rows
-    return CrossSpectra(means[0].real, means[1].real, means[2], spectra.rows)
+    return CrossSpectra(means[0].real, means[1].real, means[2], spectra.rows, has_lead_in)
 
 
 def _opening(signal: Stream, lane: int) -> Stream:
@@ -125,4 +147,7 @@ def spoiled_by_offsets(inputs: Stream, responses: Stream, window: Window, hop: i
     pair = [each.section(0, min(each.rows, _SEARCHED_SAMPLES)) for each in (inputs, responses)]
     plain = cross_spectra(pair[0], pair[1], window, hop, bins)
     centred = cross_spectra(_without_offset(pair[0]), _without_offset(pair[1]), window, hop, bins)
-    return np.asarray(_differs(plain.transfer(), centred).any(axis=0) & (np.arange(plain.cross.shape[1]) > 0))
+    has_offset = (plain.inputs[:, 0] > 2 * centred.inputs[:, 0]) | (plain.responses[:, 0] > 2 * centred.responses[:, 0])
+    spoiled = _differs(plain.transfer(), centred)[has_offset]
+    spoiled[:, 0] = False
+    return np.asarray(spoiled.any(axis=0))

@@ -1,4 +1,4 @@
-"""`python -m gabor_cli`."""
+"""The entry point of `python -m gabor_cli`."""
 
 from gabor_cli.cli import main
 

@@ -56,7 +56,10 @@ def is_time_or_rate(unit: str) -> bool:
 
 @record
 class Quantity:
-    """`unit` is s, Hz, dB, dBFS, % or empty. The prefix is in the value, and 10% has the value 0.1."""
+    """A number with its unit.
+
+    `unit` is s, Hz, dB, dBFS, % or empty. The prefix is in the value, and 10% has the value 0.1.
+    """
 
     value: float
     unit: str

@@ -49,7 +49,10 @@ def read_paths(name: str, dims: int) -> list[Paths]:
 
 
 def read_spreading(name: str, **steps: float | None) -> Spreading:
-    """`steps` are the fields of `Spreading`; those that are None are taken from the array's attributes."""
+    """Read the samples of a spreading function from a file.
+
+    `steps` are the fields of `Spreading`; those that are None are taken from the array's attributes.
+    """
     with open_source(name) as source:
         array = _open_member(source, "spreading", "samples of a spreading function")
         if len(array.shape) != 2:

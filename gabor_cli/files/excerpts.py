@@ -1,4 +1,4 @@
-"""From the samples in a file to the part of them that the user asked for."""
+"""Cut out the part of a file's samples that the user asked for."""
 
 from dataclasses import replace
 from math import ceil, isfinite

@@ -18,7 +18,7 @@ _MOST_SAMPLES_PER_ROW = 500  # beyond which the unit of the times is in doubt
 
 
 def _on_grid(values: Stream, column: TimeColumn, per_unit: float, count: int) -> Stream:
-    """`numpy.interp` of (channels, rows) at n / `per_unit` after the first time, for n below `count`.
+    """Interpolate (channels, rows) linearly at n / `per_unit` after the first time, for n below `count`.
 
     The times must not fall. A reader holds one block of the rows, however many lie between its samples.
     """

@@ -86,7 +86,7 @@ def foreign_spectrogram(source: Source, bins: int) -> Stream:
 
 
 def read_like(source: Source, like: str | None, read: Callable[[Source], Stored]) -> Stored:
-    """`read(source)`; or, with the name of a file `like`, that file with the source's array as its coefficients."""
+    """Read the source with `read`, or read the file `like` and take the source's array for its coefficients."""
     if like is None:
         return read(source)
     stored = read(source.resources.enter_context(open_source(like)))

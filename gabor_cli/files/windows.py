@@ -103,7 +103,7 @@ def _foreign(source: Source, origin: str) -> WindowFile:
 
 
 def read_window(source: Source, origin: str) -> WindowFile:
-    """`origin` is first, middle or auto: where time zero is in a file from another program."""
+    """Read a window file. `origin` is first, middle or auto: where time zero is in a file from another program."""
     stored = _ours(source) or _stamped(source) or _foreign(source, origin)
     peak = max(float(np.abs(window.samples).max()) for window in stored.windows)
     if peak == 0:
@@ -166,7 +166,7 @@ def _speaks_for_itself(samples: Array) -> bool:
 def write_window(
     destination: Destination, stored: WindowFile, period: int | None, extras: dict[str, Dataset] | None = None
 ) -> None:
-    """With a period each window has that many samples. Only HDF5 keeps the attributes and `extras`."""
+    """Write windows, each of `period` samples if that is given. Only HDF5 keeps the attributes and `extras`."""
     require_memory(40 * (period or 0) * len(stored.windows), f"a window of {period} samples", "use a smaller -L")
     container = destination.chosen_format(WINDOW_FORMATS)
     written = replace(stored, windows=tuple(as_written(destination, list(stored.windows), period)))

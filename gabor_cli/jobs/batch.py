@@ -94,7 +94,7 @@ def _run_on_cluster(job: Job, items: list[_Item], address: str) -> Iterator[_Out
 
 
 def _run_many(job: Job, batch: Batch, items: list[_Item], show: Show | None) -> list[str]:
-    """Returns the inputs that failed."""
+    """Run the items on threads or on a cluster, and return the inputs that failed."""
     outcomes = (
         _run_on_cluster(job, items, batch.scheduler) if batch.scheduler else _run_on_threads(job, items, batch.jobs)
     )
@@ -149,7 +149,7 @@ def _list_failures(failed: list[str]) -> str:
 
 
 def _run_for_report(job: Job, batch: Batch, names: list[str], show: Show | None) -> None:
-    """Without an output. The summaries of several inputs are shown as one list, even if some inputs fail."""
+    """Run a job that has no output. The summaries of several inputs are shown as one list, even if some fail."""
     if batch.update or batch.scheduler or (len(names) != 1 and not job.has_summary):
         raise UsageError("a batch writes a file for each input; give a template, as in -o 'out/{stem}.h5'")
     if len(names) == 1:

@@ -32,13 +32,13 @@ class Task:
 
     @property
     def source(self) -> Source:
-        """For a job with one input."""
+        """The input of a job that has only one."""
         (only,) = self.sources
         return only
 
     @property
     def destination(self) -> Destination:
-        """For a job whose command requires an output."""
+        """The output of a job whose command requires one."""
         assert self.output
         return self.output
 

@@ -48,7 +48,10 @@ def _in_samples(spec: WindowSpec, rate: float | None) -> WindowSpec:
 
 @record
 class WindowChoice:
-    """`row` is the window's place in a file of several, once `each_window` has taken them apart."""
+    """A window that the user named, from the catalogue or from a file.
+
+    `row` is the window's place in a file of several, once `each_window` has taken them apart.
+    """
 
     text: str
     source: WindowSpec | WindowFile
@@ -68,14 +71,14 @@ class WindowChoice:
         return self.source.rate if isinstance(self.source, WindowFile) else None
 
     def at_rate(self, rate: float | None) -> "WindowChoice":
-        """With every option that is a `Duration` turned into samples at this rate, in Hz."""
+        """The choice with every option that is a `Duration` turned into samples at this rate, in Hz."""
         if isinstance(self.source, WindowFile):
             return self
         return replace(self, source=_in_samples(self.source, rate))
 
     @property
     def other_reading(self) -> "WindowChoice | None":
-        """For a file whose time zero was guessed, the same file with it at the other place."""
+        """The choice with time zero at the other place, if it is a file whose time zero was guessed."""
         if isinstance(self.source, WindowSpec) or not self.source.other_reading:
             return None
         return replace(self, source=replace(self.source, windows=self.source.other_reading, other_reading=()))
@@ -135,7 +138,7 @@ class WindowChoice:
         return min(kinds, key=lambda kind: max(window.asymmetry(kind, period), SYMMETRY_TOLERANCE))
 
     def build_symmetric(self, setting: Setting) -> Window:
-        """For a Wilson or MDCT basis, which needs a real window with the setting's symmetry."""
+        """Build a window for a Wilson or MDCT basis, which needs a real one with the setting's symmetry."""
         window = self.build(setting)
         symmetry = setting.symmetry
         if window.is_complex:

@@ -22,7 +22,7 @@ def prefix_for(value: float) -> tuple[float, str]:
 
 
 def _round_ticks(low: float, high: float, most: int) -> list[Tick]:
-    """At most so many multiples of a step of 1, 2 or 5 times a power of ten."""
+    """Ticks at no more than `most` multiples of a step of 1, 2 or 5 times a power of ten."""
     least = (high - low) / most or 1.0
     power = floor(log10(least))
     step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power > least)
@@ -87,7 +87,7 @@ class Axis:
         return f"{self.quantity} ({self.shown_unit[1]})" if self.unit else self.quantity
 
     def ticks(self, most: int) -> list[Tick]:
-        """At most so many round values, ascending. On a logarithmic axis of Hz, each has its own prefix."""
+        """Ticks at up to `most` round values, ascending. On a logarithmic axis of Hz, each has its own prefix."""
         low, high = sorted((self.low, self.high))
         if self.logarithmic:
             values = _logarithmic_ticks(low, high, max(most, 1))

@@ -59,7 +59,10 @@ def _comparison(
 
 
 def _offsets(figure: Figure, axes: Axes, powers: Array, range_db: float) -> None:
-    """`powers` has offset 0 in its middle. Only the offsets that rise above the range are shown, and one more."""
+    """Draw the power at each offset. `powers` has offset 0 in its middle.
+
+    Only the offsets that rise above the range are shown, and one more.
+    """
     levels = level_db(np.sqrt(powers), range_db)
     middle = np.array(powers.shape) // 2
     visible = np.abs(np.argwhere(levels > -range_db) - middle).max(axis=0, initial=0)

@@ -1,4 +1,4 @@
-"""From a stream of coefficients to the planes that show it."""
+"""Turn a stream of coefficients into the planes that show it."""
 
 from collections.abc import Sequence
 from math import log10

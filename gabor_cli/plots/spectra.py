@@ -49,7 +49,7 @@ def _curves(source: Source, spectrum: Spectrum, values: Array, centre: float, vi
 
 
 def _values(spectrum: Spectrum, is_transfer: bool) -> Array:
-    """Shape (quantities, channels, bins): the level alone, or the gain, the phase and the coherence."""
+    """The values to draw, (quantities, channels, bins): the level alone, or the gain, the phase and the coherence."""
     if is_transfer:
         return np.array(list(spectrum.response_columns().values()))
     return power_dbfs(spectrum.values[None], spectrum.origin.signal_is_complex)

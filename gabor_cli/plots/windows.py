@@ -132,7 +132,7 @@ def _draw_windows(figure: Figure, shown: Sequence[Shown], view: WindowView) -> N
 
 
 def _draw_real_frame(figure: Figure, shown: Sequence[Shown], view: WindowView, patterns: dict[str, Any]) -> None:
-    """`patterns` gives each factor's pooled magnitudes, its shape and its number of non-zeros."""
+    """Draw a real frame. `patterns` gives each factor's pooled magnitudes, its shape and its number of non-zeros."""
     top, bottom = figure.subfigures(2, squeeze=False)[:, 0] if patterns else (figure, figure)
     panels = top.subplots(1, 2)
     _in_time(panels[0], shown, view)
@@ -154,7 +154,7 @@ def _draw_functions(figure: Figure, times: Array, curves: dict[str, Array]) -> N
 
 
 def _window_view(sources: Sequence[Source], stored: Sequence[WindowFile], view: View) -> WindowView:
-    """In seconds and Hz if all the windows have one rate."""
+    """The view of some windows, which is in seconds and Hz if they all have one rate."""
     rates = {settled_rate(own.rate, view.rate, source.name) for source, own in zip(sources, stored, strict=True)}
     sampling = Sampling(rates.pop() if len(rates) == 1 else None)
     return WindowView(sampling, view.time, view.frequency, view.range_db or 120)

@@ -16,7 +16,7 @@ def _text(*parts: str) -> str:
 
 
 def _unescaped(field: str) -> str:
-    """In mountinfo, a blank is \\040."""
+    """Undo the octal escapes of mountinfo, where a blank is \\040."""
     return re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), field)
 
 
@@ -47,18 +47,18 @@ def _folders(controller: str) -> Iterator[str]:
 
 
 def _numbers(*texts: str) -> list[int]:
-    """Without "max" and −1, which stand for no limit."""
+    """The numbers in the texts, without "max" and −1, which stand for no limit."""
     return [int(word) for text in texts for word in text.split() if word.isdigit()]
 
 
 def memory_limits() -> list[int]:
-    """In bytes."""
+    """The memory limits of this process's control groups, in bytes."""
     names = ("memory.max", "memory.limit_in_bytes")
     return _numbers(*(_text(folder, name) for folder in _folders("memory") for name in names))
 
 
 def cpu_quotas() -> list[float]:
-    """In cores."""
+    """The CPU quotas of this process's control groups, in cores."""
     quotas = []
     for folder in _folders("cpu"):
         found = _numbers(

@@ -14,7 +14,7 @@ from functools import cache
 
 
 def _stream_variables(library: ctypes.CDLL) -> tuple[str, ...]:
-    """None where they are constants, as in musl."""
+    """The names of the C library's variables for its two output streams. Where they are constants (musl), none."""
     if hasattr(library, "gnu_get_libc_version"):
         return ("stdout", "stderr")
     if sys.platform.startswith(("darwin", "freebsd")):
@@ -46,7 +46,7 @@ _changing = threading.Lock()
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Within it, what C libraries print is dropped. Threads may enter it together."""
+    """A context in which what C libraries print is dropped. Threads may enter it together."""
     with _changing:
         _streams().count_requests(1)
     try:

@@ -21,7 +21,7 @@ split_extension = os.path.splitext
 
 
 def absolute(path: str) -> str:
-    """With every .. left in place: after a symbolic link, it does not undo the name before it."""
+    """The absolute path, with every .. left in place: after a symbolic link, that does not undo the name before it."""
     return os.path.join(os.getcwd(), path)
 
 

@@ -26,7 +26,7 @@ def _die(number: int, frame: object) -> None:
 
 
 def prepare() -> None:
-    """To be called before NumPy is imported."""
+    """Set up the process's descriptors, threads, garbage collector and signals. Call it before NumPy is imported."""
     hold_closed_descriptors()
     # The threads are ours: BLAS's own would compete with them and make results depend on the machine.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -9,7 +9,7 @@ from gabor_cli.errors import GaborError
 
 
 def hold_closed_descriptors() -> None:
-    """So that no file is opened as number 0, 1 or 2, where a library's print would land in it."""
+    """Fill any closed descriptor 0, 1 or 2, so that no file is opened where a library's print would land in it."""
     for descriptor, unusable in enumerate((os.O_WRONLY, os.O_RDONLY, os.O_RDONLY)):
         try:
             os.fstat(descriptor)
@@ -30,7 +30,7 @@ def _output() -> TextIO:
 
 
 def output_descriptor() -> int:
-    """For bytes, after any text that is waiting."""
+    """The descriptor of standard output, ready for bytes once any waiting text is flushed."""
     _output().flush()
     return 1
 

@@ -56,7 +56,7 @@ def _channel(**values: Any) -> "ChannelChoice":
 
 
 def channel_options(seed_help: str) -> Decorator:
-    """They reach the command as `multipath`."""
+    """The options that describe a channel. They reach the command as `multipath`."""
     return bundle(
         "multipath",
         _channel,

@@ -41,7 +41,10 @@ class _FileName(click.types.StringParamType):
 
 
 def add_completion(parameter: click.Parameter) -> None:
-    """Choices complete by themselves. Words between bars in a metavar, as in same|dual|PULSE, are offered too."""
+    """Give a command's options their completions in the shell.
+
+    Choices complete by themselves. Words between bars in a metavar, as in same|dual|PULSE, are offered too.
+    """
     if parameter.type is click.STRING and parameter.name not in _NOT_FILES:
         shown = parameter.metavar or str(parameter.name).upper()
         words = [word for word in shown.split("|") if word.islower()]

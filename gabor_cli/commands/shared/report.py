@@ -42,7 +42,7 @@ def _cell(value: Any) -> str:
 
 
 def print_table(rows: Iterable[Sequence[Any]], headings: Sequence[str] = (), numeric: bool = False) -> None:
-    """In columns as wide as their contents, aligned to the right if `numeric`."""
+    """Print rows in columns as wide as their contents, aligned to the right if `numeric`."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text

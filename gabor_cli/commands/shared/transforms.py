@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @record
 class TransformOptions:
-    """Those of dgt, wilson and mdct alike."""
+    """The options that dgt, wilson and mdct share."""
 
     length: Size | None
     boundary: str
@@ -63,7 +63,7 @@ def refuse_subtype() -> None:
 
 @record
 class BasisOptions:
-    """Those of wilson and mdct."""
+    """The options of wilson and mdct."""
 
     inverse: bool
     like: str | None
@@ -123,7 +123,7 @@ basis_options = together(
 
 @record
 class AnalyzerOptions:
-    """Those of the commands that take a signal or its coefficients."""
+    """The options of the commands that take a signal or its coefficients."""
 
     hop: Size | None
     bins: Size | None
@@ -144,7 +144,10 @@ _PERIODIC = options.boundary()
 
 
 def analyzer_options(boundary: Decorator = _PERIODIC, without: Sequence[str] = ()) -> Decorator:
-    """They reach the command as `analysis`. `without` names the excerpt flags that have another meaning in it."""
+    """The options that say how to analyse a signal. They reach the command as `analysis`.
+
+    `without` names the excerpt flags that have another meaning in that command.
+    """
     window = options.windows("The window for a signal, a matched gauss by default.")
     build = partial(AnalyzerOptions, hints=inputs.signal_hints(without))
     return bundle("analysis", build, options.lattice, window, boundary, inputs.reading_without(*without))

@@ -26,7 +26,7 @@ class _Value(click.ParamType):  # type: ignore[type-arg,unused-ignore]
             self.fail(str(error), param, ctx)
 
     def parse(self, text: str) -> Any:
-        """Raises ValueError with the message for the user."""
+        """Convert the text, or raise ValueError with the message for the user."""
         raise NotImplementedError
 
 

@@ -107,7 +107,7 @@ class _Search:
     def _descend(
         self, objective: Objective, start: Array, steps: int, allowance: float, to_the_end: bool = False
     ) -> tuple[float, Array]:
-        """At most so many steps, within this part of the budget: the value and the place reached.
+        """Take at most `steps` steps within the `allowance` of the budget, and return the value and place reached.
 
         A minimum is very narrow in some directions. Where there are few, BFGS with a full memory finds it sooner.
         """

@@ -31,7 +31,10 @@ class _Growth:
     """A cascade that grows outward from p taps, by every gate that keeps it within its length."""
 
     def __init__(self, p: int, q: int, length: int, first: int, mirrored: bool, margin: int = 0, turn: int = 1) -> None:
-        """`margin` taps at each end stay zero. `turn` says in which direction the rows take their first turns."""
+        """Begin a cascade in which `margin` taps at each end stay zero.
+
+        `turn` says in which direction the rows take their first turns.
+        """
         self.p = p
         self.q = q
         self.length = length
@@ -94,7 +97,7 @@ class _Growth:
         return inside if busy and inside[self._margin : self.length - self._margin].sum() == reached.sum() else None
 
     def add_layer(self) -> None:
-        """As many gates on separate rows as fit, those that have waited longest first."""
+        """Add as many gates on separate rows as fit, beginning with the rows that have waited longest."""
         p = self.p
         q = self.q
         ring = self._ring

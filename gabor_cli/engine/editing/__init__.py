@@ -1,1 +1,1 @@
-"""Changes to coefficients: thresholds and masks."""
+"""Changes to coefficients: masks, thresholds and the denoiser's gain."""

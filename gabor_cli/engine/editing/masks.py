@@ -1,4 +1,4 @@
-"""The symbols of Gabor multipliers, Søndergaard (6.4)."""
+"""Regions of the time-frequency plane, and the masks of Gabor multipliers: Søndergaard (6.4)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from gabor_cli.records import record
 
 
 def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
-    """Which values lie in the span, ends included. Some must."""
+    """Mark the values that lie in the span, ends included. It is an error if none does."""
     low, high = span or (-np.inf, np.inf)
     inside = (values >= low) & (values <= high)
     if not inside.any():
@@ -42,7 +42,7 @@ def frames_within(times: range, span: Span | None, sampling: Sampling) -> range:
 
 
 def union(spans: Sequence[Span]) -> list[Span]:
-    """The same values in rising spans that do not touch."""
+    """Merge spans that overlap or touch, and return them in rising order."""
     joined: list[Span] = []
     for low, high in sorted(spans):
         if joined and low <= joined[-1][1]:
@@ -53,7 +53,10 @@ def union(spans: Sequence[Span]) -> list[Span]:
 
 
 def _frames_of(transform: BlockTransform, span: Span, sampling: Sampling) -> range:
-    """With the zero boundary, a span that reaches an end of the signal takes in the frames beyond that end."""
+    """The indices of the frames in a span of time.
+
+    With the zero boundary, a span that reaches an end of the signal takes in the frames beyond that end.
+    """
     times = transform.frame_times()
     frames = frames_within(times, span, sampling)
     if transform.grid.period:
@@ -71,11 +74,11 @@ class Region:
     frequencies: tuple[Span, ...] = ()
 
     def frames(self, transform: BlockTransform, sampling: Sampling) -> list[range]:
-        """The indices of its frames."""
+        """The indices of the region's frames, as one range for each span of time."""
         return [_frames_of(transform, span, sampling) for span in union(self.times) or [(-np.inf, np.inf)]]
 
     def columns(self, transform: BlockTransform, sampling: Sampling, real: bool) -> Array:
-        """Which of the transform's `row_frequencies` it has. The region of a `real` signal has both signs."""
+        """Mark the transform's `row_frequencies` that lie in the region. For a `real` signal, both signs do."""
         frequencies = sampling.frequency(transform.row_frequencies())
         inside = [
             within(np.abs(frequencies) if real else frequencies, span, "bin", sampling.frequency_unit)
@@ -107,7 +110,10 @@ class Region:
 
 
 def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_lanes: tuple[int, ...]) -> Stream:
-    """`lanes` and `mask_lanes` are the axes that each stream's lanes stand for. The mask is broadcast."""
+    """The coefficients times a mask, which is broadcast.
+
+    `lanes` and `mask_lanes` are the axes that each stream's lanes stand for.
+    """
     mask = replace(mask, block=coefficients.block)
     mask = mask.astype((complex_type if mask.is_complex else real_type)(coefficients.dtype))
     if mask.rows == 1:

@@ -21,7 +21,7 @@ class Distance:
 
 
 def distance(first: Stream, second: Stream) -> Distance:
-    """Of two streams of one shape. Each block is scaled by its peak, so that no square overflows."""
+    """The distance between two streams of one shape. Each block is scaled by its peak, so that no square overflows."""
 
     def measure(block: Array, start: int) -> list[float]:
         peaks = np.abs(block).reshape(2, -1).max(axis=1, initial=0)

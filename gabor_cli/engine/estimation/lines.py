@@ -39,7 +39,10 @@ _MOST_LEAKAGE = 0.1  # of a line's amplitude, for a window to measure it
 
 @record
 class Line:
-    """The amplitude of a line that is not steady is its RMS over the record, or its maximum if that is held."""
+    """A spectral line.
+
+    The amplitude of a line that is not steady is its RMS over the record, or its maximum if that is held.
+    """
 
     frequency: float
     amplitude: float

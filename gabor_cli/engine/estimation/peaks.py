@@ -60,7 +60,7 @@ class PeakFinder:
     def __init__(
         self, transform: GaborTransform, real: bool, band: Span = WHOLE_BAND, shape: PeakShape | None = None
     ) -> None:
-        """Only the `band`, in cycles per sample, is searched, and for a `real` signal only its part from zero up.
+        """Prepare a search of the `band`, in cycles per sample. For a `real` signal it covers the part from zero up.
 
         A `shape` that is known to be the window's saves tabulating it.
         """
@@ -81,7 +81,7 @@ class PeakFinder:
         self._factors = amplitude_factors(transform, self._centres, real)
 
     def find(self, spectra: Array, count: int, floor: Array) -> Array:
-        """From magnitudes (lanes, frames, columns) to (lanes, frames, count, 3), in order of frequency.
+        """The peaks (lanes, frames, count, 3) of magnitudes (lanes, frames, columns), in order of frequency.
 
         A peak is a local maximum of at least `floor`, which broadcasts to (lanes, frames, 1). It has a
         frequency in cycles per sample, a magnitude, and the amplitude of the steady sine that would give

@@ -22,7 +22,10 @@ _LEAST_PROMINENCE = 2  # times that floor, in magnitude, after many frames
 
 @record
 class Periodogram:
-    """`squares` is |c(m, n)|² over the frames, shape (channels, bins), with the columns of the `transform`."""
+    """The squared magnitudes of a signal's DGT, reduced to one value for each bin.
+
+    `squares` is |c(m, n)|² over the frames, shape (channels, bins), with the columns of the `transform`.
+    """
 
     transform: GaborTransform
     squares: Array

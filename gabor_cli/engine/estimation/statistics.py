@@ -21,7 +21,10 @@ def magnitudes(block: Array) -> Array:
 
 
 def kth_largest(stream: Stream, k: int) -> float:
-    """Exactly, by radix selection: magnitudes are in the order of their bits, and each pass fixes 16 more."""
+    """The exact k-th largest magnitude, by radix selection.
+
+    Magnitudes are in the order of their bits, and each pass fixes 16 more.
+    """
     prefix = 0
     shift = 64
     candidates = prod(stream.shape)

@@ -53,7 +53,7 @@ class Bounds:
 
     @property
     def is_settled(self) -> bool:
-        """False when the system could be shown neither to be a frame nor to be none."""
+        """Whether the system was shown either to be a frame or to be none."""
         return self.is_frame or self.lower_limit * LARGEST_RATIO <= self.upper
 
     @property

@@ -157,7 +157,7 @@ def _without_factorizing(method: Method, windows: Sequence[Window], system: Syst
 
 
 def _on_staggered_lattice(method: Method, windows: Sequence[Window], system: System, period: int | None) -> Solution:
-    """`solve`, by way of the system of Q times as many windows on a rectangle."""
+    """Solve on a staggered lattice, by way of the system of Q times as many windows on a rectangle."""
     partners = tuple(rectangular_windows(method.partners, system, period))
     equivalent = rectangular_windows(windows, system, period)
     try:

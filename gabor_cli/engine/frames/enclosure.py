@@ -64,7 +64,7 @@ class _Cells:
         return _Cells(self.residues[kept], self.starts[kept], self.width, self.ends[kept])
 
     def halved(self, middles: Array) -> "_Cells":
-        """Both halves of each cell, given the value at its middle."""
+        """Cut each cell in two, given the value at its middle."""
         starts = np.concatenate([self.starts, self.starts + self.width / 2])
         ends = np.concatenate([np.c_[self.ends[:, 0], middles], np.c_[middles, self.ends[:, 1]]])
         return _Cells(np.tile(self.residues, 2), starts, self.width / 2, ends)
@@ -81,7 +81,7 @@ def _interpolation(nodes: int) -> tuple[Array, Array, Array]:
 
 
 def _polynomial_floors(values: Array) -> Array:
-    """For each row of positive values at the Chebyshev nodes, a lower bound on the polynomial through them.
+    """A lower bound on the polynomial through each row of positive values at the Chebyshev nodes.
 
     Bernstein's basis is sharp for a minimum at an end, and Chebyshev's for values that differ by noise only.
     """
@@ -155,7 +155,7 @@ class _Search:
         return self._symbol.rounding(np.abs(self._best), self._survey.largest)
 
     def _levels(self) -> Array:
-        """For each residue, the value that is to be proved a bound. It only ever falls."""
+        """The value that is to be proved a bound, for each residue. It only ever falls."""
         return self._shared(self._best - self._tolerance * np.abs(self._best) - 2 * self._rounding())
 
     def _evaluate(self, cells: _Cells, positions: Array) -> Array:
@@ -206,7 +206,7 @@ class _Search:
         return cells.where(is_open)
 
     def _is_hopeless(self) -> Array:
-        """For each residue, whether its least eigenvalue is known to be too small to search any further."""
+        """Whether each residue's least eigenvalue is known to be too small to search any further."""
         is_zero = self._shared(self._best + self._rounding()) <= self._survey.negligible
         return np.asarray(is_zero | (self._levels() <= 0))
 

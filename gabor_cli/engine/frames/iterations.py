@@ -22,7 +22,7 @@ _MOST_STEPS = 200
 
 @record
 class Iteration:
-    """`target` is dual or tight, and `newton` is iteration I.
+    """The settings of an iteration. `target` is dual or tight, and `newton` is iteration I.
 
     `scaling` is norm (5.5), or one of the initial scalings of 5.6: initial, by the dual-lattice bound;
     optimal, by the frame bounds; given, by `scale`. stepwise is the optimal one in every step.
@@ -93,7 +93,7 @@ class _Run:
         self._weights = multiplicities / (multiplicities.sum() * blocks.shape[1] * blocks.shape[2])
 
     def norm(self, blocks: Array) -> float:
-        """Scaled so that the blocks of a tight window with bound 1 have norm 1."""
+        """The norm of blocks, scaled so that those of a tight window with bound 1 have norm 1."""
         return float(np.sqrt(self._weights @ squared_magnitude(blocks).sum(axis=(1, 2, 3))))
 
     def operator(self, blocks: Array) -> Array:
@@ -145,7 +145,7 @@ class _Run:
         return blocks / (scale if self.iteration.target == "dual" else scale**0.5), operator / scale
 
     def _has_converged(self) -> bool:
-        """By 5.10.5, once the operator is also near a constant, or has stopped coming nearer."""
+        """Whether the rule of 5.10.5 is met, and the operator is near a constant or has stopped coming nearer."""
         changes = self.history.changes
         change, departure = changes[-1]
         stalled = len(changes) > 1 and changes[-2][1] < 1e-6 and departure > changes[-2][1] / 4

@@ -51,7 +51,10 @@ class _Relations:
         return self._system.hop * (rows * columns * min(rows, columns) + 200 * rows * columns)
 
     def _matrices(self, times: Array) -> Array:
-        """`times` (residues, 1, unknowns) are those of the unknowns. Any beyond the taps get a zero column."""
+        """The matrices of the equations for the unknowns at `times`, shape (residues, 1, unknowns).
+
+        An unknown beyond the taps gets a zero column.
+        """
         system = self._system
         lags = np.array(self._lags)[:, None]
         weights = system.scale * system.bins * (times < self._taps - self._taps // 2)

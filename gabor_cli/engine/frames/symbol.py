@@ -57,7 +57,7 @@ class Symbol(ABC):
         return np.arange(points // 2 + 1 if self.is_real else points) / points
 
     def on_grid(self, points: int) -> Array:
-        """`at` every residue and each of the `grid_angles`."""
+        """The eigenvalues at every residue and each of the `grid_angles`."""
         angles = self.grid_angles(points)
         values = self.at(np.repeat(np.arange(self.residues), len(angles)), np.tile(angles, self.residues)[:, None])
         return values.reshape(self.residues, len(angles), -1)

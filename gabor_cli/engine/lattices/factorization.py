@@ -99,7 +99,7 @@ class Factorization:
             self.restore(part, residues, window)
 
     def survey(self, measure: Callable[[Array], Result], windows: Sequence[Array]) -> Iterator[Result]:
-        """`measure` of each chunk of the system's blocks."""
+        """Apply `measure` to each chunk of the system's blocks."""
         return ordered_map(lambda residues: measure(self.system_blocks(windows, residues)), self.chunks())
 
     def transformed(self, function: Callable[..., Array], *systems: Sequence[Array]) -> Array:

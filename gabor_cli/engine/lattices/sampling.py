@@ -1,4 +1,4 @@
-"""From samples to seconds and from cycles per sample to Hz, and back."""
+"""Conversions between samples and seconds, and between cycles per sample and Hz."""
 
 from math import inf
 from typing import TypeVar

@@ -90,7 +90,7 @@ def rfft(x: Array, axis: int = -1, out: Array | None = None) -> Array:
 
 
 def irfft(x: Array, n: int, axis: int = -1, out: Array | None = None) -> Array:
-    """`ifft` of the conjugate-symmetric spectrum of length n that x begins."""
+    """The inverse FFT of the conjugate-symmetric spectrum of length n that x begins."""
     if ducc := _ducc():
         if out is None:
             shape = list(x.shape)

@@ -113,7 +113,7 @@ def _suits_jacobi(x: Array) -> bool:
 
 
 def singular_values(x: Array) -> Array:
-    """Shape (..., min(rows, columns)), in no particular order."""
+    """Each matrix's singular values, shape (..., min(rows, columns)), in no particular order."""
     if x.shape[-2] > x.shape[-1]:
         x = adjoint(x)
     if not _suits_jacobi(x):

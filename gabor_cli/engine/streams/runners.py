@@ -22,7 +22,7 @@ def _run_block(work: Work[Result], read: Reader, start: int, stop: int) -> Resul
 
 
 def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
-    """`work(read, start, stop)` for each block, in order. Threads take spans of blocks, each with a new reader."""
+    """Call `work(read, start, stop)` for each block, in order. Threads take spans of blocks, each with a new reader."""
 
     def run_span(span: range) -> list[Result]:
         read = stream.open()
@@ -37,7 +37,7 @@ def run_parallel(stream: Stream, work: Work[Result]) -> Iterator[Result]:
 
 
 def run_sequential(stream: Stream, work: Work[Result]) -> Iterator[Result]:
-    """`work(read, start, stop)` for each block, with one reader on the calling thread, and only when asked for."""
+    """Call `work(read, start, stop)` for each block when asked for it, with one reader on the calling thread."""
     read = stream.open()
     if stream.live:
         steps = stream.live.steps(stream.rows, stream.block)

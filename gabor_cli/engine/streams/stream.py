@@ -129,7 +129,7 @@ class Stream:
         return self.then(lambda: step, dtype, shape)
 
     def astype(self, dtype: DTypeLike) -> "Stream":
-        """The same values in `dtype`, contiguous along the last axis."""
+        """A stream of these values in `dtype`, contiguous along the last axis."""
 
         def make_step() -> Step:
             buffer = Scratch(dtype)
@@ -172,7 +172,7 @@ class Stream:
         return replace(self, shape=(self.lanes, rows, *self.shape[2:]), open=open_reader)
 
     def extended(self, period: int | None, sign: int = 1) -> "Stream":
-        """Readable at any integer row: zero outside itself, or zero-padded to `period` and repeated.
+        """A stream that is readable at any integer row: zero outside itself, or zero-padded to `period` and repeated.
 
         Each repetition is multiplied by `sign`.
         """

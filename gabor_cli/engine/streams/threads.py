@@ -31,7 +31,7 @@ def thread_count() -> int:
 def ordered_map(
     function: Callable[[Item], Result], items: Sequence[Item], most_threads: int | None = None
 ) -> Iterator[Result]:
-    """`map` on threads, running only a little ahead of the consumer. Messages arrive in the order of the items."""
+    """Map a function on threads, only a little ahead of the consumer. Messages arrive in the order of the items."""
     threads = min(_threads.get(), len(items), most_threads or len(items))
     if threads <= 1:
         yield from map(function, items)

@@ -33,7 +33,7 @@ def _synthesize_last(transform: BlockTransform, windows: Sequence[Window], array
 
 
 def analyze(transforms: Sequence[BlockTransform], image: Stream, algorithm: str) -> Array:
-    """From (channels, height, width) to (channels, rows 0, columns 0, rows 1, columns 1)."""
+    """The coefficients (channels, rows 0, columns 0, rows 1, columns 1) of an image (channels, height, width)."""
     size = image.lanes * prod(len(t.row_times()) * len(t.frequencies()) for t in transforms)
     require_memory(6 * real_type(image.dtype).itemsize * size, "this 2-D transform", "use a larger hop or fewer bins")
     across = _analyze_last(transforms[1], collect(image), algorithm)

@@ -61,7 +61,7 @@ class BlockTransform(ABC):
         return self.signed_frequencies()[None]
 
     def frame_times(self) -> range:
-        """In samples."""
+        """The time of each frame, in samples."""
         first = self.grid.first_frame
         hop = self.grid.hop
         return range(first * hop, (first + self.grid.frames) * hop, hop)

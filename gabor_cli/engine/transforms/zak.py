@@ -28,7 +28,7 @@ def zak(signal: Array, step: int) -> Array:
 
 
 def inverse_zak(values: Array) -> Array:
-    """From (channels, L/K, K) back to (channels, L)."""
+    """The signal (channels, L) whose Zak transform is (channels, L/K, K)."""
     rows = fft.ifft(values, axis=1)
     rows *= 1 / sqrt(rows.shape[1])
     return rows.reshape(len(rows), -1)

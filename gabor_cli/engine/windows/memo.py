@@ -25,7 +25,7 @@ def _result(call: _Call) -> object:
 
 
 def remembered(compute: Callable[[], Result], windows: Sequence[Window], key: Hashable) -> Result:
-    """`compute()`, which must depend on the windows and the key alone."""
+    """The cached result of `compute()`, which must depend on the windows and the key alone."""
     if sum(map(len, windows)) > _LONGEST:
         return compute()
     content = tuple((window.samples.dtype.char, window.samples.tobytes()) for window in windows)

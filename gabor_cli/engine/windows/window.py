@@ -73,7 +73,7 @@ class Window:
         return np.asarray(padded.reshape(-1, length).sum(axis=0))
 
     def within(self, period: int | None) -> "Window":
-        """This window, periodised if it is longer than the period."""
+        """The window, periodised if it is longer than the period."""
         return self if period is None or len(self) <= period else Window(self.periodized(period), False)
 
     def support(self, level: float = 0.0) -> tuple[int, int]:
@@ -86,7 +86,7 @@ class Window:
         return self.start + int(above.argmax()), self.start + len(self) - 1 - int(above[::-1].argmax())
 
     def trimmed(self, level: float = EPS / 2) -> "Window":
-        """Without the tails below `level` times the peak. Either symmetry survives."""
+        """The window without its tails below `level` times the peak. Either symmetry survives."""
         first, last = self.support(level)
         length = max(2 * -first, 2 * last + 1)
         if first < 0 and length < len(self) and self.asymmetry("half") < self.asymmetry("whole"):

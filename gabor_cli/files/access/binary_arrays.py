@@ -52,7 +52,7 @@ def raw_stream(name: str, file: IO[bytes], offset: int, dtype: DType, shape: tup
 
 
 def block_writer(stream: Stream, descriptor: int, offset: int) -> Callable[[Array, int], None]:
-    """`write(block, first row)` for an array (lanes, rows, ...) that lies in C order from `offset` bytes on."""
+    """Make `write(block, first row)` for an array (lanes, rows, ...) that lies in C order from `offset` bytes on."""
     row_bytes = prod(stream.shape[2:]) * stream.dtype.itemsize
 
     def write(block: Array, start: int) -> None:

@@ -69,7 +69,7 @@ class Destination:
     def open(
         self, size: int = 0, remedy: str = "use a larger hop, fewer bins or --precision single"
     ) -> Iterator[Output]:
-        """`size` is what the file is known to need, in bytes; `remedy` says how to need less."""
+        """Open the output. `size` is what the file is known to need, in bytes; `remedy` says how to need less."""
         with open_output(self.path, size, remedy) as output:
             yield output
             if self.identities is not None:

@@ -22,7 +22,7 @@ _base_folder = ContextVar("base folder", default="")
 
 
 def split_member(text: str) -> tuple[str, str | None]:
-    """`file.h5:/path` as the file and the member. A name that exists as it stands is never split."""
+    """Split `file.h5:/path` into the file and the member. A name that exists as it stands is never split."""
     if not paths.is_taken(text):
         for at in reversed([i for i, letter in enumerate(text) if letter == ":"]):
             if text[:at] == "-" or paths.is_file(text[:at]):
@@ -58,7 +58,7 @@ class Source:
                 yield base + at
 
     def once(self, find: Callable[["Source"], Value]) -> Value:
-        """`find(self)`, computed on the first call only."""
+        """The result of `find(self)`, computed on the first call only."""
         if find not in self._found:
             self._found[find] = find(self)
         found: Value = self._found[find]

@@ -98,7 +98,7 @@ def _as_stored(value: Any, dtype: DType, stored_type: DType) -> Any:
 
 
 def packing_of(attrs: Mapping[str, Any], dtype: DType, name: str, *, is_netcdf: bool) -> Packing | None:
-    """From a variable's own attributes, as Python values. None if they ask for nothing."""
+    """The packing that a variable's own attributes, as Python values, ask for. None if they ask for nothing."""
     if dtype.kind not in "iuf":
         if "scale_factor" in attrs or "add_offset" in attrs:
             raise GaborError(f"{name} is packed, and only real numbers can be unpacked; save the unpacked values")

@@ -43,7 +43,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def _name_and_unit(key: str) -> tuple[str, str]:
-    """`Sample rate (kHz)` as `samplerate` and `kHz`."""
+    """Split a key such as `Sample rate (kHz)` into `samplerate` and `kHz`."""
     name, unit = split_unit(key)
     has_unit = is_time_or_rate(unit) and plain_name(key) != "samplespersecond"
     return (plain_name(name), unit) if has_unit else (plain_name(key), "")

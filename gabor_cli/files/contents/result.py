@@ -74,7 +74,7 @@ def index_axis(count: int) -> Dataset:
 
 
 def time_axis(samples: range, sampling: Sampling) -> Dataset:
-    """Computed as it is written, since it may be as long as the signal."""
+    """A time axis, which is computed as it is written, since it may be as long as the signal."""
 
     def read(start: int, stop: int) -> Array:
         part = samples[start:stop]

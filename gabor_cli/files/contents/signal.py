@@ -21,7 +21,10 @@ _COMPANDED_PEAKS = {"ULAW": 32124 / 32768, "ALAW": 32256 / 32768}
 
 @record
 class Origin:
-    """`sample_format` is in capitals for audio (PCM_16), SigMF's name for raw samples (cu8), or NumPy's (int16)."""
+    """How a signal was stored, so that an inverse can give it back as it came.
+
+    `sample_format` is in capitals for audio (PCM_16), SigMF's name for raw samples (cu8), or NumPy's (int16).
+    """
 
     sample_rate: float | None = None
     sample_format: str = "float64"
@@ -98,7 +101,7 @@ class Origin:
         return -1.0, 1 - 2.0 ** (1 - int(bits[1])) if bits else 1.0
 
     def with_rate(self, rate: float | None, name: str) -> "Origin":
-        """With the rate that the user gave, unless the file `name` has its own."""
+        """The origin with the rate that the user gave, unless the file `name` has its own."""
         return replace(self, sample_rate=settled_rate(self.sample_rate, rate, name))
 
 

@@ -41,7 +41,9 @@ def _as_numbers(stream: Stream) -> Stream:
 
 @record
 class StoredArray:
-    """`shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose.
+    """An array in a file, which is read only on demand.
+
+    `shape` is as the array lies in the file; with `reversed_axes` (Fortran, MATLAB) its owner sees the transpose.
 
     `own_rate` is given the user's rate, if any, and returns the one that the file states, in Hz. `row_times` gives
     a table's time column. Both are called only for a signal, so they may warn or refuse.

@@ -28,7 +28,7 @@ class Editable(Protocol):
         """How many coefficients each stored column stands for."""
 
     def column_frequencies(self) -> Array | None:
-        """In cycles per sample, if the stream's last axis is frequency."""
+        """The columns' frequencies in cycles per sample, if the stream's last axis is frequency."""
 
     def lowest_bands(self, count: int) -> Array | None:
         """Which columns lie in so many bands from frequency zero; None if the columns are no bands."""
@@ -72,7 +72,7 @@ class Kind:
     read_editable: Callable[[Source], Editable] | None = None
 
     def result(self, attrs: dict[str, Any], datasets: dict[str, Dataset], **details: Any) -> Result:
-        """`details` are further fields of the `Result`."""
+        """Make a result of this kind. `details` are further fields of the `Result`."""
         if unlisted := attrs.keys() - self.attributes:
             raise ValueError(f"the kind '{self.name}' does not list the attributes {sorted(unlisted)}")
         return Result(self.name, attrs, datasets, **details)

@@ -1,4 +1,4 @@
-"""From the options that name a channel to one draw of its paths, and to its statistics."""
+"""Turn the options that name a channel into one draw of its paths, and into its statistics."""
 
 from dataclasses import replace
 from functools import cached_property, partial

@@ -21,7 +21,7 @@ from gabor_cli.system import feedback
 
 @record
 class PropagateJob(Job):
-    """`snr` is in dB and `noise_level` in dBFS; at most one is given."""
+    """Send a signal through a channel. `snr` is in dB and `noise_level` in dBFS; at most one is given."""
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     channel: ChannelChoice

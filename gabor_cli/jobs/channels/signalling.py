@@ -1,4 +1,4 @@
-"""From the options of channel-matrix to a grid of symbols, two pulses and the receiver's timing."""
+"""Turn the options of channel-matrix into a grid of symbols, two pulses and the receiver's timing."""
 
 from dataclasses import replace
 from functools import cached_property

@@ -1,1 +1,1 @@
-"""Signals and coefficients, changed."""
+"""Jobs that change a signal or its coefficients: multiply, threshold and denoise."""

@@ -35,7 +35,7 @@ def _is_in_counts(signal: Signal) -> bool:
 
 @record
 class DenoiseJob(Job):
-    """`noise` is a span of the input, or of the `noise_file` if there is one."""
+    """Denoise a signal. `noise` is a span of the input, or of the `noise_file` if there is one."""
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     reading: Reading

@@ -27,7 +27,7 @@ from gabor_cli.system import feedback
 
 @record
 class MultiplyJob(Job):
-    """By the `mask` if there is one, and otherwise by the `gain` in the region, or outside it if `invert`."""
+    """Multiply coefficients by the `mask`, or without one by the `gain` in the region (outside it if `invert`)."""
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     analyzer: Analyzer
@@ -42,7 +42,7 @@ class MultiplyJob(Job):
 
     @property
     def _gains(self) -> tuple[float, float]:
-        """Inside the region, and outside."""
+        """The gains inside the region and outside it."""
         return (1.0, self.gain) if self.invert else (self.gain, 1.0)
 
     def _masked(self, stored: Coefficients, source: Source) -> Coefficients:

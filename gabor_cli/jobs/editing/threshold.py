@@ -34,7 +34,7 @@ def _white_noise(sample: MagnitudeSample, frequencies: Array | None, name: str) 
 
 @record
 class ThresholdJob(Job):
-    """One of `level`, `auto`, `keep` and `bands` is set."""
+    """Threshold coefficients. Exactly one of `level`, `auto`, `keep` and `bands` is set."""
 
     mode: str = "hard"
     level: float | None = None

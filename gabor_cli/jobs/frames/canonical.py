@@ -30,13 +30,16 @@ _LARGEST_RESIDUAL = 1e-6
 
 
 def _history_rows(history: History) -> list[tuple[float, ...]]:
-    """With the `HISTORY_COLUMNS`; none unless the iteration was traced."""
+    """The rows of the history, with the `HISTORY_COLUMNS`. There are none unless the iteration was traced."""
     return [(step, *row) for step, row in enumerate(history.trace)]
 
 
 @record
 class CanonicalJob(Job):
-    """`partners` are the second windows of the methods near and mix. `history` names a CSV file."""
+    """Write a dual or tight window.
+
+    `partners` are the second windows of the methods near and mix. `history` names a CSV file.
+    """
 
     formats: ClassVar[Choices] = WINDOW_FORMATS
     problem: Problem

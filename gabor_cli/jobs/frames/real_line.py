@@ -73,7 +73,7 @@ class LineBoundsJob(Job):
 
 @record
 class LineWindowJob(Job):
-    """`target` is dual or tight."""
+    """Write samples of a window on the real line. `target` is dual or tight."""
 
     problem: LineProblem
     target: str

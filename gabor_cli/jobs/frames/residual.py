@@ -41,7 +41,7 @@ class Residual:
 def residual_of(
     result: list[Window], analysis: list[Window] | None, system: System, period: int | None, destination: Destination
 ) -> Residual:
-    """For synthesis with `result` after analysis with `analysis`, or without one after analysis with itself."""
+    """The error of synthesis with `result` after analysis with `analysis`, or without one with `result` itself."""
     method = error_bound(analysis or result, result, system, period)
     written = as_written(destination, result, period)
     file = 0.0

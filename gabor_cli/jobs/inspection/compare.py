@@ -53,7 +53,7 @@ def _as_array(operand: Operand, in_file_order: bool) -> Aligned:
 
 
 def _align_arrays(operands: Sequence[Operand]) -> list[Aligned] | None:
-    """Both operands as plain arrays; None if they may be one signal in two layouts."""
+    """Take both operands as plain arrays. None if they may be one signal in two layouts."""
     if any(format_of(operand.source).read_array is None for operand in operands):
         return None
     first, second = (operand.main_array() for operand in operands)

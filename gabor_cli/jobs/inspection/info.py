@@ -90,7 +90,7 @@ def _of_samples(source: Source, reading: Reading) -> dict[str, Any]:
 
 @record
 class InfoJob(Job):
-    """With a `window_origin`, a foreign file is measured as a window."""
+    """Describe a file. With a `window_origin`, a foreign file is measured as a window."""
 
     has_summary: ClassVar[bool] = True
     reading: Reading

@@ -105,7 +105,10 @@ def _ending_with_period(coefficients: Stream, hop: int, step: int) -> Stream:
 
 @record
 class PeakAnalysis:
-    """Without a `boundary`, the frames are those of the periodic DGT, but the signal is zero beyond its ends."""
+    """The choice of the analysis in which a signal's peaks are sought.
+
+    Without a `boundary`, the frames are those of the periodic DGT, but the signal is zero beyond its ends.
+    """
 
     plan: Plan
     boundary: str | None

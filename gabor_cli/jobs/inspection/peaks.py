@@ -106,7 +106,7 @@ class PeaksJob(Job):
         return PeakSearch(finder, self.count, 10 ** (-self.range_db / 20), lowest_tone(transform.windows[0]))
 
     def run(self, task: Task) -> Table | None:
-        """Without an output, the peaks are the report."""
+        """Find the peaks and write them. Without an output, they are the report."""
         container = task.output.chosen_format(self.formats) if task.output else "csv"
         if holds_signal(task.source):
             stored, frames = self._of_signal(task.source, is_for_table=container == "csv")

@@ -59,7 +59,7 @@ class Analyzer:
         return Coefficients((transform,), stream, signal.origin, plan.window_spec, signal=samples)
 
     def coefficients_in(self, source: Source, *kinds: str, suit: Suit | None = None) -> Coefficients:
-        """Those of a signal, or those that a file of one of these kinds holds: any kind, if none is named.
+        """The coefficients of a signal, or those stored in a file of one of these kinds (any, if none is named).
 
         A spectrogram is taken only if it is named, and gives its magnitudes.
         """

@@ -54,7 +54,7 @@ def write_constant_q(destination: Destination, transform: ConstantQ, one_pass: O
 
 @record
 class ConstantQJob(Job):
-    """Without a `hop`, each band has the largest power of two that inverts."""
+    """Write a signal's constant-Q transform. Without a `hop`, each band has the largest power of two that inverts."""
 
     reading: Reading
     frequency: Span | None = None

@@ -1,4 +1,4 @@
-"""From what the user asked for, and a signal's length, to a transform."""
+"""Choose a transform from what the user asked for and from a signal's length."""
 
 from dataclasses import replace
 from math import lcm
@@ -30,7 +30,7 @@ from gabor_cli.units import Size, samples_of
 
 @record
 class Plan:
-    """`kind` is dgt, wilson or mdct; for the last two, `bins` counts bands."""
+    """The transform that the user asked for. `kind` is dgt, wilson or mdct; for the last two, `bins` counts bands."""
 
     kind: str = "dgt"
     windows: tuple[WindowChoice, ...] = ()
@@ -159,7 +159,7 @@ class Plan:
 
 
 def warn_unless_invertible(transform: BlockTransform, precision: str) -> None:
-    """Also if the inverse would lose much of this precision."""
+    """Warn if the transform has no inverse, or if the inverse would lose much of this precision."""
     try:
         bounds = rough_bounds(transform.windows, transform.system, transform.grid.period)
     except GaborError as error:

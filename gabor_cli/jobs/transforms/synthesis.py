@@ -54,7 +54,7 @@ def _other_readings(choices: Sequence[WindowChoice]) -> Iterator[tuple[WindowCho
 
 
 def _best_reading(transform: BlockTransform, choices: Sequence[WindowChoice]) -> tuple[list[Window], float]:
-    """`_built`, but a guess at time zero gives way to the reading under which the windows are clearly dual."""
+    """Build the synthesis windows. A guess at time zero gives way to a reading under which they are clearly dual."""
     windows, bound = _built(transform, choices)
     if bound <= _NEARLY_DUAL:
         return windows, bound

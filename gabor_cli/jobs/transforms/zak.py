@@ -40,7 +40,7 @@ class ZakJob(Job):
         return step, period
 
     def _window_as_signal(self, source: Source) -> Signal:
-        """Extended in its middle, where its ends meet."""
+        """A window file as a signal, extended in its middle, where its ends meet."""
         self.reading.refuse_signal_only(source.name)
         stored = read_window(source, "first")
         rate = settled_rate(stored.rate, self.reading.rate, source.name)

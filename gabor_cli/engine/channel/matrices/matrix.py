@@ -105,7 +105,7 @@ class _Tables:
         return np.array(by_delay)
 
     def offsets(self, steps: Array) -> _Offsets:
-        """These carrier offsets, with every symbol offset at which the pulses can meet."""
+        """The table for the carrier offsets `steps`, with every symbol offset at which the pulses can meet."""
         self._require_tables(len(steps) * len(self._lags))
         nodes = self._doppler.nodes
         shape = (len(self._lags), len(self._delays))

@@ -30,7 +30,7 @@ def nodes_needed(half_width: float, extent: float) -> int:
 
 
 def gauss_rule(values: Array, weights: Array, size: int) -> tuple[Array, Array]:
-    """At most `size` values and weights with the same moments up to the order 2·size − 1: Golub and Welsch.
+    """A rule of at most `size` values and weights that keeps the moments up to order 2·size − 1: Golub and Welsch.
 
     Beyond `LARGEST_RULE` it would cost more than it saves, and all the distinct values come back.
     """

@@ -17,7 +17,7 @@ _NODES = 12
 
 
 def _inverse_root(gram: Array, column: int) -> Array:
-    """That column of each matrix's inverse square root, shape (matrices, rows, 1)."""
+    """One column of each matrix's inverse square root, shape (matrices, rows, 1)."""
     values, vectors = np.linalg.eigh(gram)
     if not values.min() > 0:
         raise np.linalg.LinAlgError

@@ -22,7 +22,10 @@ _SPAN_SYMBOLS = 2048  # in the realisations that a thread takes at a time
 
 
 def _matrix_maker(family: MatrixFamily, rays: int, size: int, realizations: int) -> Callable[[Array], Any]:
-    """From the rays' gains to the matrix. A small one is a dense sum of each ray's own, where that repays itself."""
+    """A function that turns the rays' gains into the channel matrix.
+
+    A small matrix is a dense sum of each ray's own, where that repays itself.
+    """
     if size > _LARGEST_DENSE or rays * size**2 > _LARGEST_BASIS or realizations < rays:
         return family.matrix
     basis = np.array([dense(family.matrix(gains, level=0)).ravel() for gains in np.eye(rays, dtype=complex)])

@@ -27,7 +27,7 @@ class Qam:
         return sqrt(6 / (self.points - 1))
 
     def symbols(self, levels: Array) -> Array:
-        """From levels 0..side−1, with the two axes first. One axis alone gives real symbols of power ½."""
+        """The symbols for levels 0..side−1, with the two axes first. One axis alone gives real symbols of power ½."""
         amplitudes = (levels - (self.side - 1) / 2) * self._step
         return np.asarray(amplitudes[0] + 1j * amplitudes[1] if len(levels) == 2 else amplitudes[0])
 

@@ -62,7 +62,7 @@ class NoiseTracker:
     def __init__(
         self, lanes: int, bins: int, bin_hertz: float | None, content: Content, verdicts: Verdicts | None = None
     ) -> None:
-        """`bin_hertz` is the spacing of the bins, or None if the signal is complex or has no rate."""
+        """Begin to track. `bin_hertz` is the bins' spacing, or None if the signal is complex or has no rate."""
         self._pulses = PulseDetector(bins)
         self._steady = SteadyNoise(lanes, bins, bin_hertz)
         self._detector = None

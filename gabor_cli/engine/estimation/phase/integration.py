@@ -45,7 +45,7 @@ class _Slopes:
         self._beside = np.where(beside < kept, beside, mirrored)
 
     def steps(self, sizes: Array) -> Steps:
-        """Those of all frames but the first and the last, by central differences and the trapezoidal rule."""
+        """The phase steps of all frames but the first and the last, by central differences and the trapezoidal rule."""
         logs = np.log(sizes)
         wider = logs.take(self._beside, axis=1)
         detuning = (wider[:-1, 2:] - wider[:-1, :-2]) / (4 * self._aspect)

@@ -22,7 +22,7 @@ _TURN = np.float32(2 * np.pi)
 
 @record
 class Steps:
-    """In radians, each of shape (frames, bins) in single precision.
+    """The changes of phase between neighbouring cells, in radians, each (frames, bins) in single precision.
 
     `in_time` leads to a cell from the frame before, and `in_frequency` from the bin below. The last bin
     lies below the first if the plane `is_circular`.
@@ -158,7 +158,7 @@ def _turns(links: _Links, patches: int) -> Array:
 
 
 def wrapped(angles: Array) -> Array:
-    """Within ±π."""
+    """The angles, moved by whole turns to lie within ±π."""
     return np.asarray(angles - _TURN * np.rint(angles / _TURN))
 
 

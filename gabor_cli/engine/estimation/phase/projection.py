@@ -20,7 +20,7 @@ UNKNOWN = np.float32(-1)  # the magnitudes of a frame that was not given, and so
 
 
 def computed(stream: Stream) -> Array:
-    """`collect` without a progress bar, for one of many small steps."""
+    """A stream's values, collected without a progress bar, as suits one of many small steps."""
     with feedback.listening(feedback.Listener()):
         return collect(stream)
 
@@ -37,7 +37,10 @@ class Projector:
 
     @classmethod
     def of(cls, transform: GaborTransform, duals: Sequence[Window], is_real: bool) -> "Projector":
-        """Magnitudes are the same in every phase convention, so this takes the one that costs nothing."""
+        """The projection for a transform.
+
+        Magnitudes are the same in every phase convention, so this takes the one that costs nothing.
+        """
         gain = max(float(np.linalg.norm(window.samples)) for window in transform.windows)
         windows = tuple(window.trimmed(_NEGLIGIBLE).scaled(1 / gain) for window in transform.windows)
         short_duals = tuple(dual.trimmed(_NEGLIGIBLE).scaled(gain) for dual in duals)
@@ -66,7 +69,7 @@ class Projector:
         return max(block_rows(8 * lanes * self.transform.grid.bins), self.synthesis_reach)
 
     def on_stretch(self, hops: int, margin: int) -> "Projector":
-        """For a part of the signal, with the frames that lie `margin` hops or more from its ends."""
+        """The projection for a part of the signal, with the frames that lie `margin` hops or more from its ends."""
         whole = self.transform.grid
         grid = Grid(whole.hop, whole.bins, hops * whole.hop, None, margin, hops - 2 * margin)
         return replace(self, transform=replace(self.transform, grid=grid), algorithm="filterbank")

@@ -47,7 +47,7 @@ def _reciprocal(plain: Array, energy: Array) -> Array:
 
 
 def _whole_cells(shifts: Array, farthest: int) -> Array:
-    """Rounded in place. A line exactly between two cells goes to one of them, whatever its last digits."""
+    """Round shifts in place. A line exactly between two cells goes to one of them, whatever its last digits."""
     shifts += 0.5 + np.sqrt(np.finfo(shifts.dtype).eps)
     np.clip(np.floor(shifts, out=shifts), -farthest, farthest, out=shifts)
     return shifts.astype(np.intp)
@@ -80,15 +80,15 @@ class Reassignment:
         return combine([self._plain, weighted], merge, weighted.shape).real()
 
     def time_shifts(self, unit: float = 1.0) -> Stream:
-        """In samples, times `unit`."""
+        """Each coefficient's shift in time, in samples, times `unit`."""
         return self._shifts(self._timed, unit)
 
     def frequency_shifts(self, unit: float = 1.0) -> Stream:
-        """In cycles per sample, times `unit`."""
+        """Each coefficient's shift in frequency, in cycles per sample, times `unit`."""
         return self._shifts(self._sloped, 0.5j * unit / np.pi)
 
     def _target_frames(self, shifts: Array, start: int) -> Array:
-        """For shifts in samples. Nothing leaves the frames of the zero boundary."""
+        """The frames to which shifts in samples lead. Nothing leaves the frames of the zero boundary."""
         grid = self._transform.grid
         frames = _whole_cells(shifts * (1 / grid.hop), self._reach)
         frames += np.arange(start, start + shifts.shape[1])[:, None]
@@ -103,7 +103,7 @@ class Reassignment:
         return np.minimum(bins, size - bins) if self._transform.onesided else bins
 
     def _target_bins(self, slopes: Array, table: Array) -> Array:
-        """For the slopes Im(c[g′]/c[g])."""
+        """The bins to which the slopes Im(c[g′]/c[g]) lead."""
         size = self._transform.grid.bins
         bins = _whole_cells(slopes * (-size / (2 * np.pi)), size)
         bins += size + np.arange(slopes.shape[2])

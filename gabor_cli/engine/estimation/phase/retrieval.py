@@ -51,7 +51,7 @@ def _first_state(signal: Array) -> Array:
 
 
 def _advanced(state: Array, projected: Array, is_last: bool) -> Array:
-    """From the state (x, y) and P(y) to (x′, y′). The last round ends on P(y) itself."""
+    """The next state (x′, y′), from the state (x, y) and P(y). The last round ends on P(y) itself."""
     if is_last:
         return projected[None]
     old, guess = state
@@ -98,7 +98,7 @@ class _Overlap:
 
 
 def _confined(signal: Array, first_sample: int, grid: Grid) -> Array:
-    """With zeros wherever the boundary or the padding to a period has them."""
+    """Set the signal to zero, in place, wherever the boundary or the padding to a period has zeros."""
     if grid.period is None:
         signal[:, : max(-first_sample, 0)] = 0
         signal[:, max(grid.signal_length - first_sample, 0) :] = 0
@@ -126,7 +126,10 @@ def _with_outer_frames(magnitudes: Stream, transform: GaborTransform) -> tuple[S
 
 
 class Retrieval:
-    """`signal()` is the result. Once all of it has been read, `convergence_db()` tells how good it is."""
+    """The search for a signal that has the given magnitudes.
+
+    `signal()` is the result. Once all of it has been read, `convergence_db()` tells how good it is.
+    """
 
     def __init__(
         self, magnitudes: Stream, transform: GaborTransform, duals: Sequence[Window], is_real: bool, iterations: int
@@ -167,7 +170,7 @@ class Retrieval:
         yield state[0]
 
     def _frames(self, stream: Stream, first: int, count: int) -> Stream:
-        """By their numbers, which may lie beyond those of the grid."""
+        """A section of a stream's frames, chosen by their numbers, which may lie beyond those of the grid."""
         grid = self._grid
         return stream.extended(grid.period and grid.frames).section(first - grid.first_frame, count)
 
@@ -245,7 +248,7 @@ class Retrieval:
         return (self._finished(piece, rounds, measuring) for piece in self._starting_pieces())
 
     def signal(self) -> Stream:
-        """Shape (channels, samples), in the precision of the magnitudes."""
+        """The signal that was found, shape (channels, samples), in the precision of the magnitudes."""
         grid = self._grid
         held = min(self._piece_hops + 2 * self._lag, grid.frames)
         pieces = self._all_at_once if held == grid.frames else self._piece_by_piece

@@ -80,11 +80,11 @@ class Zoom:
 
     @property
     def sigma(self) -> float:
-        """In samples of the full rate."""
+        """The deviation of the Gaussian that all stages make together, in samples of the full rate."""
         return hypot(*(self._stage_sigma * self.stage_factor**stage for stage in range(self.stages)))
 
     def apply(self, signal: Stream) -> Stream:
-        """From a signal (lanes, samples) to its band, with row 0 at row 0. Both can be read at any integer row."""
+        """The band of a signal (lanes, samples), with row 0 at row 0. Both can be read at any integer row."""
         for stage in range(self.stages):
             centre = self.centre * self.stage_factor**stage % 1
             signal = _decimated(signal, centre, self.stage_factor, self._stage_sigma, self.reach)

@@ -67,7 +67,7 @@ def _short_duals(system: LineSystem, samples: Array, level: float) -> Array | No
 
 
 def _floors_by_duals(system: LineSystem, samples: Array, ends: Array, condition: float) -> Array:
-    """For each pair of columns of `samples` in `ends`, a floor of the least singular value of their interpolant.
+    """A floor of the least singular value of the interpolant, for each pair of columns of `samples` in `ends`.
 
     If ‖I − ΦΨ‖ ≤ ε for any Ψ, no singular value of Φ is below (1 − ε)/‖Ψ‖. Here Ψ interpolates between the
     duals of the two fibres, which adds ‖Φ₁ − Φ₀‖·‖Ψ₁ − Ψ₀‖/4 to the ε of the ends. `condition` is about √(B/A).

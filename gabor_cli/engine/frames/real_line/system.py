@@ -46,7 +46,7 @@ class LineSystem:
         self.steps = ceil(shape.reach * width / self.spacing) + 1  # of a fibre, on either side of zero
 
     def narrowed(self) -> "LineSystem":
-        """This system or its Fourier transform, which has the same bounds: that with the shorter fibres."""
+        """The system or its Fourier transform, whichever has the shorter fibres. Both have the same bounds."""
         if not self.shape.is_own_spectrum or self.width**2 <= self.alpha / self.beta:
             return self
         spectrum = replace(self.shape, function=lambda x: self.width * self.shape.function(x))
@@ -70,7 +70,7 @@ class LineSystem:
         return Window.from_centred(samples.ravel(), False), System(hop, bins, self.spacing / count)
 
     def norms(self, samples: Array) -> Array:
-        """For each column of `samples` taken as a window, a bound on √B by Schur's test."""
+        """A bound on √B by Schur's test, for each column of `samples` taken as a window."""
         product = np.ones(samples.shape[1])
         for step in (self.density.numerator, self.density.denominator):
             sizes = np.pad(np.abs(samples), ((0, -len(samples) % step), (0, 0)))

@@ -59,7 +59,10 @@ def unfold(taps: Array, frames: Array, samples: Array, hop: int, turn: int, step
 
 
 def join_pairs(frames: Array, rows: Array, mirror: int) -> None:
-    """From (lanes, 2R, size) to (lanes, R, size): row(j) = even(j) + even(mirror − j) + odd(j) − odd(mirror − j)."""
+    """Join frames (lanes, 2R, size) in pairs, into rows (lanes, R, size).
+
+    row(j) = even(j) + even(mirror − j) + odd(j) − odd(mirror − j).
+    """
     from gabor_cli.engine.numerics.kernels import compiled
 
     compiled.mirror(frames, rows, mirror % rows.shape[2], 0, False, LEVELS.index(path()))

@@ -56,7 +56,7 @@ class Band:
 
     @property
     def largest_hop(self) -> int:
-        """Up to this hop the response does not overlap its aliases, so that the inverse is a division."""
+        """The largest hop at which the response does not overlap its aliases, so that the inverse is a division."""
         return max(floor(1 / (2 * self.flat + 2 * self.sigma * sqrt(DECAY))), 1)
 
     @property
@@ -100,7 +100,7 @@ def frames_meeting(bands: Bands, hop: int, length: int) -> range:
 
 @record
 class Scale:
-    """`count` bands from the centre `low` up. The `offset` is zero on a logarithmic scale."""
+    """A scale of `count` bands from the centre `low` up. The `offset` is zero on a logarithmic scale."""
 
     low: float
     count: int

@@ -34,7 +34,7 @@ class Group:
     stream: Stream
 
     def octaves(self) -> list["Group"]:
-        """Its columns, cut into the groups that the bands' own hops give."""
+        """The group's columns, cut into the groups that the bands' own hops give."""
 
         def columns_of(bands: Bands) -> Stream:
             first = self.bands.index(bands[0])

@@ -37,7 +37,10 @@ class Bank(ABC):
 
 
 class CompiledBank(Bank):
-    """For real taps. Tap 0 of frame n lies in column turn + n·step, which costs nothing and saves a pass of phases."""
+    """The filter bank in C, for real taps.
+
+    Tap 0 of frame n lies in column turn + n·step, which costs nothing and saves a pass of phases.
+    """
 
     def __init__(self, taps: Array, hop: int, bins: int, turn: int, step: int) -> None:
         super().__init__(taps, hop, bins)
@@ -59,7 +62,10 @@ class CompiledBank(Bank):
 
 
 class ComplexBank(Bank):
-    """For complex taps: the compiled banks of their real and imaginary parts, on complex data as pairs of reals."""
+    """A filter bank for complex taps.
+
+    It runs the compiled banks of their real and imaginary parts, on complex data as pairs of reals.
+    """
 
     def __init__(self, real: Bank, imaginary: Bank) -> None:
         super().__init__(real.taps, real.hop, real.bins)

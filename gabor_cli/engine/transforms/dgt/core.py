@@ -79,7 +79,7 @@ def analysis(
 
 
 def by_frame_number(coefficients: Stream, grid: Grid) -> Stream:
-    """Readable at every integer, with frame 0 in row 0. A row may hold several frames."""
+    """The frames as a stream that can be read at every integer, with frame 0 in row 0. A row may hold several."""
     rows = coefficients.rows
     return coefficients.extended(grid.period and rows).section(-grid.first_frame // (grid.frames // rows), rows)
 

@@ -45,7 +45,7 @@ def _setup(folding: Folding, stream: Stream) -> tuple[Lattice, DType, int]:
 
 
 def fold(folding: Folding, signal: Stream) -> Stream:
-    """From (lanes, samples) to (lanes, frames, M), as c·d products of q × p by p × q matrices: Algorithm 4.1."""
+    """Fold (lanes, samples) to (lanes, frames, M), as c·d products of q × p by p × q matrices: Algorithm 4.1."""
     lattice, dtype, resident = _setup(folding, signal)
     shape = (signal.lanes, lattice.N, lattice.M)
 

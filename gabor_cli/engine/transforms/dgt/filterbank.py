@@ -43,7 +43,7 @@ def _frames_per_block(folding: Folding, stream: Stream) -> int:
 
 
 def fold(folding: Folding, signal: Stream) -> Stream:
-    """From (lanes, samples) to (lanes, frames, M): each frame times the window, summed over its wraps of M taps."""
+    """Fold (lanes, samples) to (lanes, frames, M): each frame times the window, summed over its wraps of M taps."""
     grid = folding.grid
     dtype = folding.working_type(signal)
     source = signal.astype(dtype).extended(grid.period, folding.sign ** ((grid.period or 0) // grid.bins % 2))
@@ -80,7 +80,7 @@ class _RecentFrames:
         self._held = range(0)
 
     def __call__(self, start: int, stop: int) -> Array:
-        """Shape (lanes, ·): the frames end to end, with a finite margin on each side."""
+        """The frames end to end, shape (lanes, ·), with a finite margin on each side."""
         size = self._folded.shape[2]
         margin = self._margin
         old = self._flat

@@ -39,7 +39,7 @@ class Algorithm(Protocol):
         """(step, offset), where o(n) = step·n + offset."""
 
     def fold(self, folding: Folding, signal: Stream) -> Stream:
-        """Shape (lanes, frames, M), readable on the grid's frames."""
+        """The folded frames, shape (lanes, frames, M), readable on the grid's frames."""
 
     def unfold(self, folding: Folding, folded: Stream) -> Stream:
-        """Shape (lanes, signal length), from frames that are readable at every integer."""
+        """The signal, shape (lanes, signal length), from frames that are readable at every integer."""

@@ -23,7 +23,7 @@ class FrameSpectra:
             self._untwiddle = self._twiddle.conj() * (2 if self._packed else 1)
 
     def forward(self, frames: Array, out: Array) -> None:
-        """From folded frames (..., M) into `out` (..., kept bins)."""
+        """Transform folded frames (..., M) into `out` (..., kept bins)."""
         if not self._modulation.half_bin:
             (fft.rfft if self._modulation.onesided else fft.fft)(frames, out=out)
         elif not self._packed:
@@ -40,7 +40,7 @@ class FrameSpectra:
             np.conjugate(work[..., ::-1][..., : half // 2], out=out[..., 1::2])
 
     def inverse(self, spectra: Array, out: Array) -> None:
-        """From spectra (..., kept bins) into `out` (..., M), with no factor 1/M."""
+        """Transform spectra (..., kept bins) back into `out` (..., M), with no factor 1/M."""
         if not self._modulation.half_bin:
             if self._modulation.onesided:
                 fft.irfft(spectra, self._bins, out=out)

@@ -17,7 +17,7 @@ _CYCLE = 4  # frames, after which the signs repeat
 
 
 class Cosines:
-    """For frames whose column j lies at the time nM + `offset` + j."""
+    """The MDCT's step between folded frames and coefficients. Column j of frame n is at time nM + `offset` + j."""
 
     def __init__(self, bands: int, offset: int, dtype: DType, is_codec: bool) -> None:
         self._bands = bands
@@ -48,7 +48,7 @@ class Cosines:
             first += count
 
     def analyze(self, folded: Stream, first_frame: int) -> Stream:
-        """From real frames (lanes, N, 2M), indexed by their numbers, to coefficients (lanes, N, M)."""
+        """The coefficients (lanes, N, M) of real frames (lanes, N, 2M), which are indexed by their numbers."""
 
         def make_fill() -> Fill:
             buffer = Scratch(self._twiddle.dtype)

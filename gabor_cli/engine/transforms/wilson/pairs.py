@@ -20,7 +20,10 @@ from gabor_cli.engine.streams.stream import DirectReader, Reader, Stream
 
 
 class Pairs:
-    """For frames that were folded from the `origin` (step, offset). Its step is 0 or M."""
+    """The Wilson basis's step between pairs of folded frames and rows of coefficients.
+
+    The frames were folded from the `origin` (step, offset), whose step is 0 or M.
+    """
 
     def __init__(self, bands: int, origin: tuple[int, int], is_half_point: bool) -> None:
         self._bands = bands
@@ -72,7 +75,7 @@ class Pairs:
             yield rows[..., bands], spectra.real[..., bands], 0.5
 
     def analyze(self, folded: Stream) -> Stream:
-        """From real frames (lanes, N, 2M) to rows (lanes, N/2, 2M)."""
+        """The rows of coefficients (lanes, N/2, 2M) of real frames (lanes, N, 2M)."""
         dtype = complex_type(folded.dtype)
         phases = None if self._phases is None else self._phases.astype(dtype)
         shape = (folded.lanes, folded.rows // 2, 2 * self._bands)

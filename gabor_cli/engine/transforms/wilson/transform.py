@@ -84,7 +84,7 @@ class MdctTransform(CosineBasis):
     symmetry: Symmetry = "half"
 
     def _as_dgt(self, inverse: bool) -> Modulation:
-        """Under which the coefficients are the real parts of a one-sided DGT. That serves every case."""
+        """The modulation under which the coefficients are the real parts of a one-sided DGT. It serves every case."""
         sines = np.add.outer([0, 1], np.arange(self.bands)) % 2
         weight = (1 - 1j) / (2 if inverse else 1)  # the inverse FFT counts each bin twice
         return replace(self._modulation, pattern=weight * np.where(sines, 1j, 1))
@@ -127,7 +127,7 @@ class CodecMdctTransform(MdctTransform):
         return replace(self._modulation, step=self.bands, offset=-(3 * self.bands + 1) / 2, pattern=weights)
 
     def _on_whole_cycles(self) -> "CodecMdctTransform":
-        """The same frames, on a period that is a multiple of the cosines' own, 4M.
+        """A transform with these frames, on a period that is a multiple of the cosines' own, 4M.
 
         On any other the DGT's half bins would negate what wraps around, and a codec's frames do not.
         """

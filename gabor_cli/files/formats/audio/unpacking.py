@@ -1,4 +1,4 @@
-"""From samples of one size, as a file packs them, to numbers and to a signal."""
+"""Turn samples of one size, as a file packs them, into numbers and into a signal."""
 
 from collections.abc import Callable
 

@@ -104,7 +104,7 @@ def _short_text(dataset: Any) -> Any:
 
 
 def coordinates_of(dataset: Any) -> tuple[str, ...]:
-    """For each axis the path of its dimension scale, which is NetCDF's coordinate variable, or an empty name."""
+    """The path of each axis's dimension scale, which is NetCDF's coordinate variable, or an empty name."""
     with suppress(*H5PY_ERRORS):
         return tuple(as_text(axis[0].name or "").lstrip("/") if len(axis) else "" for axis in dataset.dims)
     return ()

@@ -22,7 +22,10 @@ _MOST_AXES = 32
 
 @record
 class Variable:
-    """`stride` is the bytes from one index of the first axis to the next: the records of all variables alternate."""
+    """A variable of a classic NetCDF file, and where its values lie.
+
+    `stride` is the bytes from one index of the first axis to the next: the records of all variables alternate.
+    """
 
     shape: tuple[int, ...]
     dtype: DType

@@ -1,4 +1,4 @@
-"""From the bytes of a text file to its lines, a bounded number at a time."""
+"""Split the bytes of a text file into lines, a bounded number at a time."""
 
 import codecs
 import io

@@ -146,7 +146,7 @@ class TextTable:
                 feedback.warn(f"{name}: {column.label} is not read, since {shown(cell)} is no plain number or time")
 
     def _likeliest_times(self, clock: Clock) -> TimeColumn:
-        """Of the readings of dates with the day or the month first: the even one, or else the shorter."""
+        """Choose between dates read with the day or the month first: the even times, or else the shorter."""
         if len(self._times) == 1 or self._rows < 2:
             return self._times[0]
         judged = [(times, times.even_step()) for times in self._times]

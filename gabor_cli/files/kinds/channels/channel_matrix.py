@@ -43,7 +43,7 @@ class MatrixContents:
     rays: Scattering | None = None
 
     def frequencies(self) -> Array:
-        """Of the carriers in Hz; in several dimensions, a row for each carrier and a column for each axis."""
+        """The carriers' frequencies in Hz. In several dimensions, each carrier has a row and each axis a column."""
         own = [waveform.grid.frequencies() for waveform in self.waveforms]
         if len(own) == 1:
             return own[0]

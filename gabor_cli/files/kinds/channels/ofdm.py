@@ -31,7 +31,9 @@ _LIMITS = ("bit_error_rate_low", "bit_error_rate_high")
 
 @record
 class ErrorCurves:
-    """`rates` and `vectors` have a row for each equaliser and a column for each level of `snr`, in dB.
+    """The bit error rates and error vectors of a link.
+
+    `rates` and `vectors` have a row for each equaliser and a column for each level of `snr`, in dB.
 
     `measure` says what those levels are, and names their dataset. `interval` has the rates' confidence limits.
     """
@@ -47,7 +49,7 @@ class ErrorCurves:
 
 
 def curves_result(curves: ErrorCurves, attrs: dict[str, Any]) -> Result:
-    """`attrs` says which link the curves belong to."""
+    """The result that holds error curves. `attrs` says which link they belong to."""
     axes = ("equalizer", curves.measure)
     datasets = {
         "bit_error_rate": Dataset(curves.rates, axes),

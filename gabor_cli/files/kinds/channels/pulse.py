@@ -40,5 +40,5 @@ def design_result(waveform: Waveform, attrs: dict[str, Any]) -> Result:
 
 
 def read_design(source: Source) -> Waveform:
-    """On a grid of one symbol."""
+    """Read the waveform that `gabor pulse` designed, on a grid of one symbol."""
     return read_waveform(open_result(source, KIND.name, wanted="the result of gabor pulse"), "waveform")

@@ -23,7 +23,10 @@ KIND = Kind(
 
 
 def bounds_result(report: dict[str, Any], windows: Array | None) -> Result:
-    """`windows` has the shape (samples,) or (windows, samples). On the real line there are none."""
+    """The result that holds frame bounds and their windows.
+
+    `windows` has the shape (samples,) or (windows, samples). On the real line there are none.
+    """
     datasets = {"bounds": Dataset(np.array([report["lower"], report["upper"]]))}
     if windows is not None:
         datasets |= window_datasets("window", windows, Sampling())

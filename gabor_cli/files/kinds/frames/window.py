@@ -47,7 +47,7 @@ class WindowFile:
         return self.windows[0]
 
     def samples(self, period: int | None) -> Array:
-        """Shape (length,) for one window and (windows, length) for more; the length is the period, or the longest."""
+        """The samples, (length,) for one window and (windows, length) for more, over the period or the longest."""
         rows = [window.periodized(period or longest(self.windows)) for window in self.windows]
         return rows[0] if len(rows) == 1 else np.stack(rows)
 
@@ -65,7 +65,7 @@ def design_datasets(angles: Array, polyphase: Array, delays: Array) -> dict[str,
 
 
 def window_result(stored: WindowFile, samples: Array, period: int | None, extras: dict[str, Dataset]) -> Result:
-    """`samples` are those of `stored`, in the type that they are to be written in."""
+    """The result that holds windows. `samples` are those of `stored`, in the type that they are to be written in."""
     symmetries = {window.symmetry(period) for window in stored.windows}
     symmetry = symmetries.pop() if len(symmetries) == 1 else None
     attrs = stored.attrs | {"L": period, "sample_rate": stored.rate, "symmetry": symmetry or "none"}
@@ -92,7 +92,7 @@ def read_convergence(source: Source, name: str = "convergence") -> Array | None:
 
 
 def _align(operands: Sequence[Operand]) -> list[Aligned] | None:
-    """Windows are zero beyond their samples, so their lengths may differ."""
+    """Bring two files' windows to one length, since a window is zero beyond its samples."""
     if any(operand.kind is not KIND for operand in operands):
         return None
     files = [read_stored_window(operand.source) for operand in operands]

@@ -38,7 +38,7 @@ class BandPowers:
         return values_of(self.magnitudes(), "db") if values == "db" else self.powers
 
     def result(self, values: str, attrs: dict[str, Any]) -> Result:
-        """`attrs` says how they were measured."""
+        """The result that holds the bands. `attrs` says how they were measured."""
         channels, frames, _ = self.powers.shape
         datasets = {
             "bands": Dataset(self._values(values), ("channel", "time", "frequency")),

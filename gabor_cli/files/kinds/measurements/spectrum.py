@@ -57,7 +57,7 @@ class Spectrum:
         return "1" if self.scale == "power" else "1/Hz" if self.sampling.rate else "samples/cycle"
 
     def result(self, attrs: dict[str, Any]) -> Result:
-        """`attrs` says how it was measured."""
+        """The result that holds the spectrum. `attrs` says how it was measured."""
         datasets = {
             "spectrum": Dataset(self.values, ("channel", "frequency"), {"units": self.unit}),
             "channel": index_axis(len(self.values)),

@@ -59,7 +59,7 @@ class ConstantQ:
 
     @property
     def hop(self) -> int | None:
-        """That of all bands, if they have one."""
+        """The hop that all bands share, if there is one."""
         return self.groups[ROOT].times.step if ROOT in self.groups else None
 
     @property

@@ -25,7 +25,7 @@ class Spectrogram:
         return self.stored.result_as(KIND, values=self.values)
 
     def magnitudes(self, name: str) -> Coefficients:
-        """They stop the job at a value that is negative or not finite. `name` is for messages."""
+        """The magnitudes, which stop the job at a value that is negative or not finite. `name` is for messages."""
         magnitudes = self.stored.with_stream(magnitudes_of(self.stored.checked(name).stream, self.values, name))
         return magnitudes.checked(f"{name}, as magnitudes,") if self.values == "db" else magnitudes
 

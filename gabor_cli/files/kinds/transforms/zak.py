@@ -47,7 +47,7 @@ class ZakPlanes:
         return None
 
     def result(self) -> Result:
-        """Rows are frequencies s/L, and columns are times r."""
+        """The result that holds the planes. Rows are frequencies s/L, and columns are times r."""
         channels, rows, step = self.stream.shape
         datasets = {
             "coefficients": Dataset(self.stream, ("channel", "frequency", "time"), {}, self.stream.shape),

@@ -28,7 +28,7 @@ def _samples(frame: Any) -> Array:
 
 
 def _sample_format(context: Any, dtype: np.dtype[Any]) -> str:
-    """As libsndfile would name it. FFmpeg gives 24 bits as 32."""
+    """The sample format as libsndfile would name it. FFmpeg gives 24 bits as 32."""
     codec: str = context.codec.canonical_name
     if dtype.kind == "f" and not codec.startswith("pcm_"):
         return codec.upper()

@@ -54,7 +54,7 @@ class LengthHeader:
 
 @lru_cache(4096)
 def parse_frame(header: bytes) -> Frame | None:
-    """From four bytes. A free bit rate, which leaves the size unstated, counts as no frame."""
+    """Parse a frame's four bytes of header. A free bit rate, which leaves the size unstated, counts as no frame."""
     if len(header) < 4 or not _SYNC.match(header) or header[2] >> 2 & 3 == 3:
         return None
     version = header[1] >> 3 & 3

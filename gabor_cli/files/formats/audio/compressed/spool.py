@@ -1,4 +1,4 @@
-"""From decoded blocks to a signal.
+"""Gather decoded blocks into a signal.
 
 The samples go to a temporary file: a transform reads them by position, and must know their number, which
 only decoding to the real end can tell.

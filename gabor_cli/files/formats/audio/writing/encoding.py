@@ -1,4 +1,4 @@
-"""From a signal to the samples that an audio file holds."""
+"""Turn a signal into the samples that an audio file holds."""
 
 import io
 from contextlib import AbstractContextManager

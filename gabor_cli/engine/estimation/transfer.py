@@ -69,6 +69,7 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
     has_lead_in = _opens_with_impulse(inputs, len(window))
     if has_lead_in:
         both = both.extended(None).section(-len(window), both.rows + len(window))
+        hop = min(hop, max(len(window) // 4, 1))  # at which the squares of Hann's window weigh all samples alike
     _, spectra = whole_frames(both, window, hop, bins)
 
     def sums(block: Array, start: int) -> Array:
@@ -94,11 +95,12 @@ def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window,
     Unrelated or periodic signals fit best at some chance delay, so a large one must raise the coherence to count.
     """
     pair = _opening(inputs, lane % inputs.lanes), _opening(responses, lane)
+    unaligned = cross_spectra(*pair, window, hop, bins)
     fit = align(*pair, min(_MOST_DELAY, (responses.rows - len(window)) // 2))
     if abs(fit.delay) <= NOTABLE_DELAY * len(window):
         return fit.delay if fit.gain else None
     aligned = cross_spectra(fit.first, fit.second, window, hop, bins)
-    rise = aligned.mean_coherence() - cross_spectra(*pair, window, hop, bins).mean_coherence()
+    rise = aligned.mean_coherence() - unaligned.mean_coherence()
     return fit.delay if rise[0] > 0.02 + 2 / aligned.frames else None  # beyond what chance gives
 
 

@@ -1,4 +1,5 @@
 import compileall
+import gc
 import os
 import shutil
 import sys
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as gabor sets it, before NumPy loads
+gc.set_threshold(200_000)  # likewise
 
 from tests.driver import ROOT, Driver
 
@@ -25,6 +27,13 @@ def pytest_configure(config):
         compileall.compile_dir(ROOT / "gabor_cli", quiet=2)
 
 
+def pytest_collection_modifyitems(items):
+    """The folders with the longest tests come first, so that the workers end on short ones, and together."""
+    slowest = [ROOT / "tests" / name for name in ("system", "project", "plots", "jobs")]
+    items.sort(key=lambda item: slowest.index(item.path.parent) if item.path.parent in slowest else len(slowest))
+    gc.freeze()  # what has been imported need not be searched for garbage again
+
+
 @pytest.fixture
 def gabor(tmp_path, monkeypatch, capsys):
     """Runs commands in a folder that holds the sample data."""
@@ -37,11 +46,13 @@ def gabor(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def little_work(monkeypatch):
-    """The search for a finite tight window must make do with a fiftieth of its budget."""
+    """The searches for a finite tight window and for pulses must make do with a fiftieth of their work."""
+    from gabor_cli.engine.channel.pulses import design
     from gabor_cli.engine.design import fir
 
     for stage in ("_GROWING_WORK", "_ANGLES_WORK", "_TAPS_WORK"):
         monkeypatch.setattr(fir, stage, getattr(fir, stage) / 50)
+    monkeypatch.setattr(design, "_ROUNDS", design._ROUNDS // 50)
 
 
 @pytest.fixture(params=["numpy", "ducc0"])

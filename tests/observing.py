@@ -16,10 +16,16 @@ def assert_figures(report, expected, rel=1e-9):
             assert report[key] == value, key
 
 
+def without_rendering():
+    """A context in which figures are built but not rendered, which is most of a plot's cost. It gives the mock."""
+    return mock.patch.object(
+        Figure, "savefig", autospec=True, side_effect=lambda figure, target, **settings: target.write(b"picture")
+    )
+
+
 def drawn(gabor, arguments):
-    """The figure of `gabor plot`. It is not rendered, which is most of a plot's cost."""
-    with mock.patch.object(Figure, "savefig", autospec=True) as save:
-        save.side_effect = lambda figure, target, **settings: target.write(b"picture")
+    """The figure of `gabor plot`, which is not rendered."""
+    with without_rendering() as save:
         gabor(f"plot {arguments} -o picture.png")
     return save.call_args.args[0]
 

@@ -9,6 +9,7 @@ from gabor_cli.errors import GaborError
 from gabor_cli.system import control_groups
 
 
+@cache
 def usable_cores() -> int:
     """Those that the process may run on, or as many as its CPU quota keeps busy."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

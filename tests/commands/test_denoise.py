@@ -95,6 +95,13 @@ def test_a_stretch_of_the_recording_as_the_profile_removes_a_whine(gabor):
     assert level_db(cleaned(gabor, VOICE + whine, "--noise 1.05:1450ms") - VOICE, whine) < -15
 
 
+def test_a_chosen_channel_takes_its_own_channel_of_the_noise(gabor):
+    np.save("n.npy", noise(2000, 2) * [1, 0.1])
+    sound = noise(3000, 2, seed=1)
+    both = cleaned(gabor, sound, "-M 256 --noise-file n.npy")
+    assert error(cleaned(gabor, sound, "-M 256 --noise-file n.npy --channel 1").ravel(), both[:, 1]) < 1e-13
+
+
 def test_channels_are_cleaned_alone_whatever_the_blocks_and_threads(gabor, monkeypatch):
     channels = np.column_stack([VOICE + 0.02 * hiss for hiss in NOISES.values()])[: 2 * RATE]
     alone = np.column_stack([cleaned(gabor, channel) for channel in channels.T])

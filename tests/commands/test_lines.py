@@ -63,6 +63,15 @@ def test_a_line_at_the_top_of_the_decimated_copy_keeps_its_amplitude(monkeypatch
     assert (line.frequency, line.amplitude) == pytest.approx((7.7 / 4096, 1), rel=1e-3)
 
 
+def test_the_offset_is_the_mean_over_all_blocks(blocks, monkeypatch):
+    monkeypatch.setattr("gabor_cli.engine.estimation.lines.choose_bins", lambda signal, copies: min(signal.rows, 1024))
+    found = find_lines(from_array(2 + sine(0.11, np.arange(20_000))[None])).channels[0].lines
+    assert [(line.frequency, line.amplitude) for line in found[:2]] == [
+        (0, pytest.approx(2)),
+        pytest.approx((0.11, 1), rel=1e-3),
+    ]
+
+
 @settings(max_examples=30)
 @given(st.integers(100, 6000), st.floats(0.08, 0.42), st.floats(0, 6), st.booleans(), st.floats(-30, 30))
 def test_any_tone_is_read_at_any_scale(length, frequency, phase, is_complex, exponent):

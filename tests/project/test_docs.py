@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.driver import ROOT, shell
+from tests.observing import without_rendering
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RUNNERS = {"python": shlex.quote(sys.executable), "octave": "octave-cli --no-history -q"}
@@ -25,7 +26,7 @@ def _sections():
 
 
 @pytest.mark.parametrize("blocks", list(_sections()))
-def test_the_examples_run(gabor, blocks):
+def test_the_examples_run(gabor, little_work, blocks):
     words = set(re.findall(r"[\w-]+", " ".join(f"{RUNNERS.get(language)} {code}" for language, code in blocks)))
     missing = [name for name in PROGRAMS if name in words and not shutil.which(name)]
     missing += [name for name in PACKAGES if name in words and not find_spec(name)]
@@ -34,7 +35,8 @@ def test_the_examples_run(gabor, blocks):
     Path("sample_data").symlink_to(ROOT / "sample_data")
     for language, code in blocks:
         if language == "sh":
-            gabor.script(code)
+            with without_rendering():  # the examples of the help, and test_format_1.py, render every kind of figure
+                gabor.script(code)
             continue
         Path("Makefile" if language == "make" else "example").write_text(code)
         if language != "make":

@@ -11,7 +11,7 @@ every_command = pytest.mark.parametrize("context", list(contexts()), ids=lambda 
 
 
 @every_command
-def test_the_examples_run(gabor, context):
+def test_the_examples_run(gabor, little_work, context):
     assert context.command_path in context.command.examples
     gabor.script(context.command.examples)
 

@@ -23,7 +23,7 @@ def machine(tmp_path, monkeypatch):
 
 
 def found():
-    return limits.usable_memory.__wrapped__(), limits.usable_cores()
+    return limits.usable_memory.__wrapped__(), limits.usable_cores.__wrapped__()
 
 
 def test_version_2_heeds_a_parent_and_not_a_sibling(machine):

@@ -1,6 +1,7 @@
 """Each section of the manual is run by itself, block after block, in a folder that holds the sample data."""
 
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -39,7 +40,9 @@ def test_the_examples_run(gabor, little_work, blocks):
                 gabor.script(code)
             continue
         Path("Makefile" if language == "make" else "example").write_text(code)
-        if language != "make":
+        if language == "python":
+            runpy.run_path("example", run_name="__main__")
+        elif language == "octave":
             shell(f"{RUNNERS[language]} example")
 
 

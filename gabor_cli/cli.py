@@ -7,7 +7,7 @@ from typing import NoReturn
 import click
 
 from gabor_cli import __version__
-from gabor_cli.commands.shared.base import Group, computing_paths
+from gabor_cli.commands.shared.base import CommandGroup, computing_paths
 from gabor_cli.commands.shared.terminal import print_message
 from gabor_cli.errors import GaborError
 from gabor_cli.system import process, standard_streams
@@ -23,7 +23,7 @@ _JOBS = {
 _COMMANDS = [name for names in _JOBS.values() for name in names]
 
 
-class _LazyGroup(Group):
+class _LazyGroup(CommandGroup):
     """Imports only the command that runs."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:

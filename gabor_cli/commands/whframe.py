@@ -3,7 +3,7 @@
 import click
 
 from gabor_cli.commands.shared import inputs, options
-from gabor_cli.commands.shared.base import Group, command
+from gabor_cli.commands.shared.base import CommandGroup, command
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, SAMPLES, MaybePhysical, Real
 from gabor_cli.files.access.destination import Destination
@@ -154,7 +154,7 @@ def synthesize(destination: Destination, frame: str | None, like: str | None, ra
 
 
 @click.group(
-    cls=Group,
+    cls=CommandGroup,
     commands=[real, fir, analyze, synthesize],
     examples="""
         gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5

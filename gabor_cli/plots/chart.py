@@ -88,7 +88,7 @@ class Picture:
     aspect: float  # the height that suits it, over the width
 
 
-Content = Planes | Curves | Picture
+Drawable = Planes | Curves | Picture
 
 
 @record
@@ -96,6 +96,6 @@ class Chart:
     """One kind of figure. `prepare` reads all that it needs, so that drawing touches no file."""
 
     name: str
-    prepare: Callable[[Subject, View], Content]
+    prepare: Callable[[Subject, View], Drawable]
     heeds: tuple[str, ...] | None = ()  # flags; None for all
     overlays: bool = False  # whether it takes several files

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.axes import Axis
 from gabor_cli.plots.canvas import legend, literal
-from gabor_cli.plots.chart import Content, Picture, View
+from gabor_cli.plots.chart import Drawable, Picture, View
 from gabor_cli.plots.colours import palette
 from gabor_cli.plots.curves import Curves
 from gabor_cli.plots.planes import Planes
@@ -110,7 +110,7 @@ def _draw_curves(figure: Figure, curves: Curves) -> None:
     draw_curves_on(figure.subplots(), curves, *(figure.get_size_inches() - 1))
 
 
-def figure_of(content: Content, view: View) -> Picture:
+def figure_of(content: Drawable, view: View) -> Picture:
     """How matplotlib draws what a chart has prepared."""
     if isinstance(content, Planes):
         return Picture(partial(_draw_planes, planes=content), view.page_height(len(content.levels)) / view.width)

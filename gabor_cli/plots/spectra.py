@@ -13,7 +13,7 @@ from gabor_cli.errors import GaborError, missing_extra
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.kinds.measurements.spectrum import Spectrum, read_spectrum
 from gabor_cli.plots.axes import Axis, check_band
-from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Content, Subject, View
+from gabor_cli.plots.chart import LEVEL_FLAGS, Chart, Drawable, Subject, View
 from gabor_cli.plots.curves import Curve, Curves
 from gabor_cli.plots.panels import level_unit
 from gabor_cli.system import feedback
@@ -71,7 +71,7 @@ def _level_axis(curves: Sequence[Curve], first: Spectrum, view: View, is_transfe
     return Axis("density", f"{unit}/{'Hz' if first.sampling.rate else '(cycle/sample)'}", bottom, top)
 
 
-def _prepare(subject: Subject, view: View) -> Content:
+def _prepare(subject: Subject, view: View) -> Drawable:
     spectra = [read_spectrum(source) for source in subject.sources]
     first = spectra[0]
     for source, spectrum in zip(subject.sources, spectra, strict=True):

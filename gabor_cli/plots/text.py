@@ -14,7 +14,7 @@ from gabor_cli.plots.planes import Planes, stretched
 
 # A line has text and pixels. Pixels have the shape (2, letters), upper and lower, and each is BLANK or the number
 # of an ink: one of 256 shades in a plane, and otherwise the number of a curve.
-Line = list[str | Array]
+TextLine = list[str | Array]
 BLANK = -1
 
 _LINES_BELOW = 4  # the ruler, its numbers, its label, and the scale or the legend
@@ -61,7 +61,7 @@ def _ticks_by_place(axis: Axis, places: int, most: int) -> dict[int, str]:
     return {min(max(int(axis.fraction(value) * places), 0), places - 1): text for value, text in axis.ticks(most)}
 
 
-def _ruler(axis: Axis, margin: int, width: int) -> list[Line]:
+def _ruler(axis: Axis, margin: int, width: int) -> list[TextLine]:
     """The three lines of a horizontal axis. A number that would touch the one before it is left out."""
     longest = max((len(text) for _, text in axis.ticks(width // 6)), default=0)
     ticks = _ticks_by_place(axis, width, max(width // (longest + 4), 3))
@@ -74,14 +74,16 @@ def _ruler(axis: Axis, margin: int, width: int) -> list[Line]:
     return [["└".rjust(margin) + rule], [numbers], [" " * margin + axis.label.center(width).rstrip()]]
 
 
-def _scale(axis: Axis, letters: int) -> Line:
+def _scale(axis: Axis, letters: int) -> TextLine:
     before, after = f"{axis.label}  {axis.low:.1f} │", f"│ {axis.high:.1f}"
     length = min(max(letters - len(before + after), 5), _LONGEST_BAR)
     return [before, np.tile(np.linspace(0, 255, length).round().astype(int), (2, 1)), after]
 
 
-def _legend(curves: Curves) -> Line:
-    entries: list[Line] = [[np.full((2, 2), number), f" {curve.name}  "] for number, curve in enumerate(curves.curves)]
+def _legend(curves: Curves) -> TextLine:
+    entries: list[TextLine] = [
+        [np.full((2, 2), number), f" {curve.name}  "] for number, curve in enumerate(curves.curves)
+    ]
     return [part for entry, curve in zip(entries, curves.curves, strict=True) if curve.name for part in entry]
 
 
@@ -104,7 +106,7 @@ def _headings(content: Planes | Curves) -> list[tuple[Axis, str]]:
     return [(own.y, name) for waveform, name in pairs for own in (waveform, content) if own]
 
 
-def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> list[Line]:
+def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> list[TextLine]:
     """The picture in at most so many lines. Only names and labels can make one longer than `letters`."""
     headings = _headings(content)
     height = (lines - _LINES_BELOW) // len(headings) - 1  # of a panel, below its heading
@@ -114,7 +116,7 @@ def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> 
     if height < _LEAST_LINES or width < _LEAST_LETTERS:
         fewer = ", pick one --channel" if len({name for _, name in headings}) > 1 else ""
         raise GaborError(f"the terminal is too small for this picture; enlarge it{fewer}, or name a file with -o")
-    picture: list[Line] = []
+    picture: list[TextLine] = []
     for (axis, name), numbers, pixels in zip(headings, ticks, _pixels(content, width, 2 * height), strict=True):
         picture.append([f"{axis.label}   {', '.join(filter(None, [title, name]))}"])
         for line in reversed(range(height)):

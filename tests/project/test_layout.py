@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from functools import cache
 
 import click
@@ -17,13 +18,20 @@ from tests.driver import ROOT
 PACKAGE = ROOT / "gabor_cli"
 KNOW_NO_FLAGS = ("engine/", "units.py", "errors.py")
 FLAG = re.compile(r"(?<![\w-])(?:--[a-z][\w-]*|-[a-zA-Z](?![\w-]))")
+CAMEL_CASE = re.compile(r"_?[A-Z][a-z]")
 OTHER_PROGRAMS = re.compile(r"\b(?:cp|ffmpeg|h5clear|nccopy|python|sample_count|ulimit) -\w")
+
+
+@cache
+def modules(folder):
+    """The syntax tree of each file."""
+    return {path.relative_to(PACKAGE): ast.parse(path.read_text()) for path in folder.rglob("*.py")}
 
 
 @cache
 def nodes(folder):
     """The calls and the constants, each with its file."""
-    trees = {path.relative_to(PACKAGE): ast.parse(path.read_text()) for path in folder.rglob("*.py")}
+    trees = modules(folder)
     return [
         (path, node) for path in trees for node in ast.walk(trees[path]) if isinstance(node, ast.Call | ast.Constant)
     ]
@@ -85,10 +93,27 @@ def test_every_kind_has_its_module_and_its_figure():
 
 
 def test_no_command_hides_its_options():
-    modules = [ast.parse(path.read_text()) for path in (PACKAGE / "commands").glob("*.py")]
-    functions = [node for module in modules for node in module.body if isinstance(node, ast.FunctionDef)]
+    commands = [tree for path, tree in modules(PACKAGE).items() if path.parent.as_posix() == "commands"]
+    functions = [node for module in commands for node in module.body if isinstance(node, ast.FunctionDef)]
     assert len(functions) > 20
     assert [function.name for function in functions if function.args.kwarg] == []
+
+
+def type_names(module):
+    """The names of a module's classes and type aliases. An alias is known by its CamelCase."""
+    yield from (node.name for node in ast.walk(module) if isinstance(node, ast.ClassDef))
+    for node in module.body:
+        match node:
+            case ast.Assign(value=ast.Call(func=ast.Name("TypeVar"))):
+                pass
+            case ast.Assign(targets=[ast.Name(name)]) | ast.AnnAssign(ast.Name(name)) if CAMEL_CASE.match(name):
+                yield name
+
+
+def test_no_two_types_share_a_name():
+    counts = Counter(name for module in modules(PACKAGE).values() for name in type_names(module))
+    assert {"Stream", "Span", "Report"} <= counts.keys()
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_a_misspelt_option_of_a_bundle_is_an_error():

@@ -82,7 +82,7 @@ class _Documented(click.Command):
         return super().invoke(ctx)
 
 
-class Group(_Documented, click.Group):
+class CommandGroup(_Documented, click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:

@@ -86,7 +86,7 @@ def families(hop: int, bins: int, taps: int, symmetric: bool) -> list[Family]:
     return [Family(hop, bins, taps, choice) for choice in product(*choices)]
 
 
-class _Search:
+class _Descent:
     """Descent on the logarithm of the stopband's share, within one family."""
 
     def __init__(self, family: Family, stopband: Stopband, budget: Budget) -> None:
@@ -145,7 +145,7 @@ def search_angles(
 
     Every family gets a few starts and the most promising get the rest. The best are then polished.
     """
-    searches = [_Search(family, stopband, budget) for family in candidates]
+    searches = [_Descent(family, stopband, budget) for family in candidates]
     first_round = searches * -(-restarts // 8)
     allowance = budget.left / (len(first_round) + restarts)
     found = [(*search.explore(generator, allowance), search) for search in first_round]

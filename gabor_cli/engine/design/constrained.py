@@ -10,7 +10,7 @@ from math import gcd, sqrt
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from gabor_cli.engine.design.search import LEAST_SHARE, Best, Budget, Problem, Stopband
+from gabor_cli.engine.design.search import LEAST_SHARE, Best, Budget, FirProblem, Stopband
 from gabor_cli.engine.numerics.arrays import EPS, Array
 from gabor_cli.engine.numerics.quadrature import legendre_rule
 
@@ -102,7 +102,7 @@ class TapSearch:
     The unknowns are the taps at the nodes of `basis`, or the first half of them for a symmetric window.
     """
 
-    def __init__(self, problem: Problem, taps: int, basis: Array, budget: Budget, best: Best) -> None:
+    def __init__(self, problem: FirProblem, taps: int, basis: Array, budget: Budget, best: Best) -> None:
         residues, nodes = basis.shape
         self._problem = problem
         self._taps = taps

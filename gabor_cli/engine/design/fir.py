@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.design.angles import families, search_angles
 from gabor_cli.engine.design.constrained import TapSearch, residue_basis
 from gabor_cli.engine.design.paraunitary import is_attainable
-from gabor_cli.engine.design.search import LEAST_SHARE, Best, Budget, Problem, Stopband
+from gabor_cli.engine.design.search import LEAST_SHARE, Best, Budget, FirProblem, Stopband
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.errors import NotAFrameError, UsageError, parameter
 from gabor_cli.records import record
@@ -55,7 +55,7 @@ class FirDesign:
     share_db: float
 
 
-def _lengths(problem: Problem, taps: int) -> list[int]:
+def _lengths(problem: FirProblem, taps: int) -> list[int]:
     """The rising lengths through which a design grows to `taps`.
 
     A symmetric window grows at both ends, so its lengths are all even or all odd. Where many lengths are
@@ -67,7 +67,7 @@ def _lengths(problem: Problem, taps: int) -> list[int]:
     return list({ceil(length * _MOST_LENGTHS / problem.bins): length for length in possible}.values())
 
 
-def _grow(problem: Problem, taps: int, restarts: int, seed: int, budget: Budget, advance: feedback.Advance) -> Best:
+def _grow(problem: FirProblem, taps: int, restarts: int, seed: int, budget: Budget, advance: feedback.Advance) -> Best:
     """The best window of a search through the lengths up to `taps`, each of which starts from the best so far.
 
     What is done at one length does not depend on `taps`, so a longer design passes through the same windows.
@@ -90,7 +90,7 @@ def _grow(problem: Problem, taps: int, restarts: int, seed: int, budget: Budget,
     return best
 
 
-def _attempts_at_full_size(problem: Problem, taps: int, restarts: int) -> int:
+def _attempts_at_full_size(problem: FirProblem, taps: int, restarts: int) -> int:
     """Below a redundancy of 2, neighbouring residues may need different families, which only all taps can show."""
     unknowns = problem.unknowns(taps)
     if problem.bins >= 2 * problem.hop or unknowns > _MOST_UNKNOWNS:
@@ -98,7 +98,7 @@ def _attempts_at_full_size(problem: Problem, taps: int, restarts: int) -> int:
     return ceil(restarts * min(2, (200 / unknowns) ** 3))
 
 
-def design(problem: Problem, taps: int, restarts: int, seed: int) -> FirDesign:
+def design(problem: FirProblem, taps: int, restarts: int, seed: int) -> FirDesign:
     """The tight window of `taps` samples with the least energy found in the stopband.
 
     This is the design of Cvetković and Vetterli's Example 4. The taps are searched directly, from the shortest

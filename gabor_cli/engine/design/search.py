@@ -12,7 +12,7 @@ LEAST_SHARE = 1e-15  # a share below this is rounding
 
 
 @record
-class Problem:
+class FirProblem:
     """What a design asks for, apart from its length. The stopband lies beyond ±`edge` cycles per sample."""
 
     hop: int

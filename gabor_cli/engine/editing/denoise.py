@@ -33,7 +33,7 @@ _LEAST_NOISE = 1e-200
 _MOST_RATIO = 1e30
 
 # Coefficients (lanes, steps, frames in a step, bins), each with a power (lanes, steps, bins): their own or the noise's.
-Pieces = Iterator[tuple[Array, Array]]
+FramesWithPower = Iterator[tuple[Array, Array]]
 
 
 def frame_size(rate: float | None) -> int:
@@ -79,7 +79,7 @@ class WienerGain:
         steps *= np.maximum(gains, self._least, out=gains)
 
 
-def _in_steps(coefficients: Stream) -> Pieces:
+def _in_steps(coefficients: Stream) -> FramesWithPower:
     """The frames in groups, with the mean power of each group. Threads compute both."""
     lanes, frames, bins = coefficients.shape
 
@@ -108,7 +108,7 @@ def _in_steps(coefficients: Stream) -> Pieces:
     return scan(grouped, with_power)
 
 
-def _with_tracked_noise(pieces: Pieces, tracker: NoiseTracker, batch_values: int) -> Pieces:
+def _with_tracked_noise(pieces: FramesWithPower, tracker: NoiseTracker, batch_values: int) -> FramesWithPower:
     """Each step with the greater of the estimates at its own time and `_LOOKAHEAD` later, which it waits for."""
     first, power = next(pieces)
     waiting = deque([first])

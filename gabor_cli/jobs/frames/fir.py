@@ -6,7 +6,7 @@ import numpy as np
 
 from gabor_cli.engine.design.fir import design
 from gabor_cli.engine.design.paraunitary import polyphase_matrices
-from gabor_cli.engine.design.search import Problem, Stopband
+from gabor_cli.engine.design.search import FirProblem, Stopband
 from gabor_cli.engine.lattices.system import System
 from gabor_cli.engine.windows.measures import spreads
 from gabor_cli.engine.windows.window import Window
@@ -50,7 +50,7 @@ class FirJob(Job):
     def run(self, task: Task) -> dict[str, Any]:
         hop, bins = default_lattice(self.hop, self.bins)
         edge = self._edge(bins)
-        found = design(Problem(hop, bins, edge, self.symmetric), self.taps, self.restarts, self.seed)
+        found = design(FirProblem(hop, bins, edge, self.symmetric), self.taps, self.restarts, self.seed)
         window = Window.from_centred(found.taps)
         residual = residual_of([window], None, System(hop, bins), None, task.destination)
         residual.warn_if_large("window", "use another --seed")

@@ -23,7 +23,7 @@ from gabor_cli.jobs.transforms.planning import Plan
 from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.bare import bare_picture
-from gabor_cli.plots.chart import Chart, Content, Subject, View
+from gabor_cli.plots.chart import Chart, Drawable, Subject, View
 from gabor_cli.plots.curves import Curves
 from gabor_cli.plots.fitted import shown_band, shown_span
 from gabor_cli.plots.planes import Planes
@@ -117,7 +117,7 @@ class PlotJob(Job):
         is_fitted = self._fits_window and self.view.show == "magnitude" and all(map(holds_signal, sources))
         return Subject(sources, self._coefficients_in, self._signal_in if is_fitted else None)
 
-    def content(self, sources: Sequence[Source], view: View) -> Content:
+    def content(self, sources: Sequence[Source], view: View) -> Drawable:
         """What the files show in this view. With `view.bare`, its size is that of the planes themselves."""
         return self._chart(sources).prepare(self._subject(sources), view)
 

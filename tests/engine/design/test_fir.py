@@ -9,7 +9,7 @@ from gabor_cli.engine.design import fir
 from gabor_cli.engine.design.angles import families
 from gabor_cli.engine.design.constrained import TapSearch, residue_basis
 from gabor_cli.engine.design.paraunitary import polyphase_matrices
-from gabor_cli.engine.design.search import Best, Budget, Problem, Stopband
+from gabor_cli.engine.design.search import Best, Budget, FirProblem, Stopband
 from tests.driver import error, noise
 from tests.reference import gabor as reference
 
@@ -68,7 +68,7 @@ def test_the_polyphase_matrices_are_paraunitary(a, M):
 )
 def test_the_search_among_taps_finds_good_tight_windows(a, M, taps, symmetric, share_db):
     found = Best()
-    search = TapSearch(Problem(a, M, 1 / M, symmetric), taps, np.eye(gcd(a, M)), Budget(10), found)
+    search = TapSearch(FirProblem(a, M, 1 / M, symmetric), taps, np.eye(gcd(a, M)), Budget(10), found)
     generator = np.random.default_rng(0)
     for number in range(8):
         search.from_lowpass(number, generator)
@@ -81,7 +81,7 @@ def test_the_search_among_taps_finds_good_tight_windows(a, M, taps, symmetric, s
 
 def checked_design(a, M, taps, symmetric, restarts=2):
     """The share in dB of a design, once that is seen to be what was asked for."""
-    found = fir.design(Problem(a, M, 1 / M, symmetric), taps, restarts, seed=0)
+    found = fir.design(FirProblem(a, M, 1 / M, symmetric), taps, restarts, seed=0)
     window = found.taps
     assert len(window) == taps
     assert not symmetric or error(window[::-1], window) < 1e-14
@@ -110,7 +110,7 @@ def test_symmetric_windows_outside_the_cascades_are_found_above_redundancy_2(a, 
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_the_cost_at_the_nodes_is_the_share_of_the_interpolated_window(a, M, symmetric):
     basis = residue_basis(gcd(a, M))
-    search = TapSearch(Problem(a, M, 0.07, symmetric), 2 * M, basis, Budget(1), Best())
+    search = TapSearch(FirProblem(a, M, 0.07, symmetric), 2 * M, basis, Budget(1), Best())
     x = noise(search._size)
     window = (x[search._unknown_of].reshape(-1, basis.shape[1]) @ basis.T).ravel()
     assert search._cost(x, 0) == pytest.approx(Stopband(2 * M, 0.07)(window)[0] * (window @ window) / a)
@@ -124,4 +124,4 @@ def test_a_design_that_runs_out_of_work_is_still_tight(monkeypatch, work):
 
 
 def test_a_search_ends_when_the_share_is_down_to_rounding():
-    assert fir.design(Problem(1, 8, 0.45, True), 32, restarts=4, seed=0).share_db == -150
+    assert fir.design(FirProblem(1, 8, 0.45, True), 32, restarts=4, seed=0).share_db == -150

@@ -29,7 +29,7 @@ def _jumps(pulse: Pulse) -> bool:
     return bool(max(sizes[0], sizes[-1]) > 0.02 * sizes.max())
 
 
-class _Offsets:
+class _FoldedProducts:
     """The folded products Z of every ray, on nodes that all rays share.
 
     Time is counted from the sent pulse, which takes the phase exp(−2πi·qFτ) into Z. It starts a quarter of a
@@ -73,7 +73,7 @@ def real_powers(
     carriers is an integral, by Parseval. The real parts of a function's Fourier coefficients are those of its
     conjugate-even part.
     """
-    offsets = _Offsets(taps, pulse, receiver, grid, level)
+    offsets = _FoldedProducts(taps, pulse, receiver, grid, level)
     weights = offsets.weights
     wanted = np.concatenate([offsets.folded(group, 0) @ weights for group in offsets.groups])
     signal = float(np.sum(taps.powers * squared_magnitude(wanted)))

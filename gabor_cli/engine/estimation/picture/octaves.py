@@ -12,17 +12,17 @@ from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.constant_q.analysis import analyze
-from gabor_cli.engine.transforms.constant_q.scale import Band, Bands, by_hop
+from gabor_cli.engine.transforms.constant_q.scale import Band, GaussianBands, by_hop
 
 
-def _hop(bands: Bands, column: float) -> int:
+def _hop(bands: GaussianBands, column: float) -> int:
     """The hop that suits the highest of these bands, for columns of this duration."""
     return power_of_two(picture_step(1 / (2 * pi * bands[-1].sigma), column) / 2)
 
 
-def _runs(bands: Bands, column: float) -> list[Bands]:
+def _runs(bands: GaussianBands, column: float) -> list[GaussianBands]:
     """The runs of bands that share a hop. Each reads the signal anew, so octaves join while their frames cost less."""
-    runs: list[Bands] = []
+    runs: list[GaussianBands] = []
     for octave in reversed(by_hop(bands)):
         if runs and len(octave + runs[0]) < _hop(runs[0], column):
             runs[0] = octave + runs[0]
@@ -31,7 +31,7 @@ def _runs(bands: Bands, column: float) -> list[Bands]:
     return runs
 
 
-def _run_amplitudes(signal: Stream, bands: Bands, span: Span, columns: int) -> Array:
+def _run_amplitudes(signal: Stream, bands: GaussianBands, span: Span, columns: int) -> Array:
     """The magnitudes (lanes, columns, bands) of neighbouring bands, in a signal that can be read at any integer row."""
     duration = span[1] - span[0]
     times = frame_times(span, _hop(bands, duration / columns))

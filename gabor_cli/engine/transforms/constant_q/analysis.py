@@ -13,14 +13,14 @@ from gabor_cli.engine.streams.stream import Reader, Stream, block_rows, combine
 from gabor_cli.engine.streams.tiles import Tiles, tiled
 from gabor_cli.engine.transforms.constant_q.filters import MOST_COEFFICIENTS, Filters, advanced
 from gabor_cli.engine.transforms.constant_q.levels import at_level, block_size, by_level, spacing_of
-from gabor_cli.engine.transforms.constant_q.scale import Bands, by_hop, frames_meeting
+from gabor_cli.engine.transforms.constant_q.scale import GaussianBands, by_hop, frames_meeting
 from gabor_cli.records import record
 
 _SPARSE_HOP = 4096  # from here on, a block for each frame can cost less than blocks that cover all samples
 _SPAN_BYTES = 16 << 20
 
 
-def _radius(bands: Bands) -> int:
+def _radius(bands: GaussianBands) -> int:
     return max(band.radius for band in bands)
 
 
@@ -34,7 +34,7 @@ class _Blocks:
     radius: int
     times: range
 
-    def filters(self, bands: Bands, hop: int) -> Filters:
+    def filters(self, bands: GaussianBands, hop: int) -> Filters:
         period = self.size * spacing_of(self.level)
         return Filters(bands, hop, self.times.step // hop, period, self.signal.dtype, bands[0].gain / self.size)
 
@@ -70,7 +70,7 @@ def _room(size: int, radius: int, level: int) -> int:
     return (size - 2 * (radius // spacing + 1)) * spacing
 
 
-def _coefficient_type(signal: Stream, bands: Bands) -> DType:
+def _coefficient_type(signal: Stream, bands: GaussianBands) -> DType:
     return signal.dtype if bands[0].is_residual else complex_type(signal.dtype)
 
 
@@ -84,7 +84,7 @@ def _frames_of(spectrum: Array, filters: Sequence[Filters], dtype: DType) -> Arr
     return out
 
 
-def _level_at(signal: Stream, groups: Sequence[Bands], level: int, times: range) -> Stream:
+def _level_at(signal: Stream, groups: Sequence[GaussianBands], level: int, times: range) -> Stream:
     """The coefficients of the groups that share a level."""
     radius = max(map(_radius, groups))
     columns = sum(map(len, groups))
@@ -106,7 +106,7 @@ def _level_at(signal: Stream, groups: Sequence[Bands], level: int, times: range)
     return replace(stream, scratch=scratch, resident=spectra.resident, has_state=spectra.has_state)
 
 
-def analyze(signal: Stream, bands: Bands, times: range) -> Stream:
+def analyze(signal: Stream, bands: GaussianBands, times: range) -> Stream:
     """c(k,t) of a real signal (lanes, samples), in its precision, as a stream (lanes, times, bands).
 
     The bands are any run of a scale's, or one residual band. The times are in samples, with any start and hop, and
@@ -131,7 +131,7 @@ class Analysis:
     """All frames of several groups of bands, each at its own hop. The signal is read once for each level."""
 
     signal: Stream
-    groups: tuple[Bands, ...]
+    groups: tuple[GaussianBands, ...]
 
     def _levels(self) -> Iterator[tuple[_Blocks, dict[int, Filters]]]:
         for level, indices in enumerate(by_level(self.groups, _radius)):

@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, DType, complex_type, lane_view
 from gabor_cli.engine.numerics.partial_dft import PartialDft
-from gabor_cli.engine.transforms.constant_q.scale import Bands
+from gabor_cli.engine.transforms.constant_q.scale import GaussianBands
 from gabor_cli.records import record
 
 MOST_COEFFICIENTS = 1 << 18  # of one lane, that are computed at once where the hop is smaller than the bands need
@@ -30,7 +30,7 @@ class Filters:
     their first use, so that a job can be refused for its memory before.
     """
 
-    bands: Bands
+    bands: GaussianBands
     hop: int
     frames: int
     period: int

@@ -10,7 +10,7 @@ from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, DType
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.streams.tiles import Tiles, tiled
-from gabor_cli.engine.transforms.constant_q.scale import DEVIATIONS, Band, Bands
+from gabor_cli.engine.transforms.constant_q.scale import DEVIATIONS, Band, GaussianBands
 
 FACTOR = 16
 LONG_BLOCK = 1 << 16  # samples of an FFT that still suits the cache
@@ -28,7 +28,7 @@ def spacing_of(level: int) -> int:
     return int(FACTOR**level)
 
 
-def by_level(groups: Sequence[Bands], radius: Callable[[Bands], int]) -> list[list[int]]:
+def by_level(groups: Sequence[GaussianBands], radius: Callable[[GaussianBands], int]) -> list[list[int]]:
     """The indices of the groups that run at each level, from the full rate down. A level may have none.
 
     A group sinks as far as its frequencies allow, but no level is added once all that is left fits into a block.

@@ -84,15 +84,15 @@ def _tail(deviations: Array) -> Array:
     return share
 
 
-Bands = tuple[Band, ...]
+GaussianBands = tuple[Band, ...]
 
 
-def by_hop(bands: Bands) -> list[Bands]:
+def by_hop(bands: GaussianBands) -> list[GaussianBands]:
     """The runs of neighbouring bands that have one hop. Each spans an octave at most."""
     return [tuple(run) for _, run in groupby(bands, lambda band: band.hop)]
 
 
-def frames_meeting(bands: Bands, hop: int, length: int) -> range:
+def frames_meeting(bands: GaussianBands, hop: int, length: int) -> range:
     """The times, multiples of the hop, at which an atom of these bands meets a signal of `length` samples."""
     radius = max(band.radius for band in bands)
     return range(-(radius // hop) * hop, length + radius, hop)
@@ -134,7 +134,7 @@ class Scale:
         return (self.centres + self.offset) * log(2) / self.per_octave
 
     @cached_property
-    def bands(self) -> Bands:
+    def bands(self) -> GaussianBands:
         return tuple(map(Band, self.centres.tolist(), (self.bandwidth * self.spacings).tolist()))
 
     @property

@@ -19,7 +19,7 @@ from gabor_cli.engine.streams.stream import Stream, combine
 from gabor_cli.engine.streams.tiles import Tiles, tiled
 from gabor_cli.engine.transforms.constant_q.filters import MOST_COEFFICIENTS, Filters, advanced
 from gabor_cli.engine.transforms.constant_q.levels import block_size, by_level, one_level_up, spacing_of
-from gabor_cli.engine.transforms.constant_q.scale import Bands, Scale, by_hop
+from gabor_cli.engine.transforms.constant_q.scale import GaussianBands, Scale, by_hop
 from gabor_cli.records import record
 
 _SPAN_SAMPLES = 1 << 20
@@ -29,14 +29,14 @@ _SPAN_SAMPLES = 1 << 20
 class Group:
     """Coefficients (lanes, times, bands). The times are multiples of their hop."""
 
-    bands: Bands
+    bands: GaussianBands
     times: range
     stream: Stream
 
     def octaves(self) -> list["Group"]:
         """The group's columns, cut into the groups that the bands' own hops give."""
 
-        def columns_of(bands: Bands) -> Stream:
+        def columns_of(bands: GaussianBands) -> Stream:
             first = self.bands.index(bands[0])
             shape = (*self.stream.shape[:2], len(bands))
             return self.stream.map(lambda block, _: block[..., first : first + len(bands)], shape=shape)
@@ -74,7 +74,7 @@ def _add_group(spectrum: Array, group: Group, filters: Filters, start: int) -> N
             spectrum[:, low - turn : high - turn] += part[:, low - bins.start : high - bins.start]
 
 
-def _dual_radius(scale: Scale, bands: Bands) -> int:
+def _dual_radius(scale: Scale, bands: GaussianBands) -> int:
     return max(scale.dual_radius(bands[0]), scale.dual_radius(bands[-1]))
 
 

@@ -43,7 +43,7 @@ from gabor_cli.system import feedback
 
 
 @record
-class _Survey:
+class _Inventory:
     """The numeric arrays of a file, by path."""
 
     shapes: dict[str, tuple[int, ...]]
@@ -67,7 +67,7 @@ class Hdf5File:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self._surveys: dict[bool, _Survey] = {}
+        self._surveys: dict[bool, _Inventory] = {}
         self._attributes_of = cache(attributes)  # by node; each array asks for those of the groups above it
         with self.reading():
             self._files = LinkedFiles(source)
@@ -97,11 +97,11 @@ class Hdf5File:
         """The attributes of one group or dataset."""
         return dict(self._attributes_of(self.root[name]))
 
-    def _survey(self, is_deep: bool) -> _Survey:
+    def _survey(self, is_deep: bool) -> _Inventory:
         """Search the file. A deep search looks into cells, struct arrays and records too."""
         if is_deep in self._surveys:
             return self._surveys[is_deep]
-        survey = _Survey({}, set(), {}, {})
+        survey = _Inventory({}, set(), {}, {})
         with self.reading():
             for path, found in self._files.walk(survey.skipped, is_deep):
                 dataset = found.node
@@ -122,7 +122,7 @@ class Hdf5File:
         self._surveys[is_deep] = survey
         return survey
 
-    def _searched(self, thoroughly: bool = False) -> _Survey:
+    def _searched(self, thoroughly: bool = False) -> _Inventory:
         """The arrays of the file. What is nested does not count beside a single plain array, unless `thoroughly`."""
         plain = self._survey(is_deep=False)
         count = len(candidates(plain.shapes))

@@ -15,7 +15,7 @@ from gabor_cli.engine.estimation.spectrogram import VALUES, magnitudes_of
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.stream import Stream, end_to_end, flattened
-from gabor_cli.engine.transforms.constant_q.scale import Bands, Scale, by_hop, frames_meeting
+from gabor_cli.engine.transforms.constant_q.scale import GaussianBands, Scale, by_hop, frames_meeting
 from gabor_cli.engine.transforms.constant_q.synthesis import Group
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.contents.result import Dataset, Result, frequency_axis, index_axis, time_axis
@@ -29,10 +29,10 @@ from gabor_cli.records import record
 ROOT = ""
 
 
-def layout(scale: Scale, length: int, hop: int | None, inverts: bool) -> dict[str, tuple[Bands, range]]:
+def layout(scale: Scale, length: int, hop: int | None, inverts: bool) -> dict[str, tuple[GaussianBands, range]]:
     """The bands and the times of each group of a file, by the beginning of its datasets' paths."""
 
-    def at_own_hop(bands: Bands) -> tuple[Bands, range]:
+    def at_own_hop(bands: GaussianBands) -> tuple[GaussianBands, range]:
         return bands, frames_meeting(bands, bands[0].hop, length)
 
     residuals = {"below/": at_own_hop((scale.below,)), "above/": at_own_hop((scale.above,))}

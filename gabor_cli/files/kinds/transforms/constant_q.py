@@ -119,9 +119,9 @@ class ConstantQ:
         return KIND.result(attrs | origin_attributes(self.origin), datasets, remedy=remedy, matlab=self.matlab)
 
 
-def read_constant_q(source: Source, wanted: str = "a 'cqt' file") -> ConstantQ:
+def read_constant_q(source: Source) -> ConstantQ:
     """The transform that a file holds. Its streams stop the job at a value that is not finite."""
-    file = open_result(source, KIND.name, wanted=wanted)
+    file = open_result(source, KIND.name, wanted="a 'cqt' file")
     attrs = file.attrs
     with file.reading():
         origin = read_origin(attrs)

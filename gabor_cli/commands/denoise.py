@@ -14,11 +14,11 @@ from gabor_cli.commands.shared.values import SAMPLES, Range, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
+from gabor_cli.jobs.batch import Batch, run_batch
 from gabor_cli.units import Size
 
 if TYPE_CHECKING:
     from gabor_cli.engine.estimation.noise.tracker import Content
-    from gabor_cli.jobs.batch import Batch
 
 
 @command("""
@@ -62,7 +62,6 @@ def denoise(
     holds throughout. A note says how much was removed.
     """
     from gabor_cli.commands.shared.report import printer
-    from gabor_cli.jobs.batch import run_batch
     from gabor_cli.jobs.editing.denoise import DenoiseJob
 
     if noise or noise_file:

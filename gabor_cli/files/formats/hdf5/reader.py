@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.stream import Stream, block_rows
+from gabor_cli.engine.streams.stream import Stream, block_rows, from_reader
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.binary_arrays import raw_stream
 from gabor_cli.files.access.source import Source
@@ -244,7 +244,7 @@ class Hdf5File:
             return np.reshape(block, (shape[0], stop - start, *shape[2:]))
 
         block = block_rows(dataset.nbytes // shape[1])
-        return Stream(shape, dataset.dtype, lambda: read, block, dataset.nbytes // shape[1] * block)
+        return from_reader(read, shape, dataset.dtype, block, dataset.nbytes // shape[1] * block)
 
     def _scopes(self, own: dict[str, Any], found: Found) -> Iterator[dict[str, Any]]:
         """Where a rate may be stated, the nearest place first."""

@@ -11,7 +11,7 @@ from gabor_cli.system import control_groups
 
 @cache
 def usable_cores() -> int:
-    """Those that the process may run on, or as many as its CPU quota keeps busy."""
+    """The number of cores that the process may run on, or as many as its CPU quota keeps busy."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(min([cores, *map(ceil, control_groups.cpu_quotas())]), 1)
 
@@ -23,14 +23,14 @@ def requested_kernels() -> str | None:
 
 @cache
 def usable_memory() -> int:
-    """Bytes: the least of physical memory, the limits of the control groups, `ulimit -v` and `ulimit -d`."""
+    """The least of physical memory, the limits of the control groups, `ulimit -v` and `ulimit -d`, in bytes."""
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), *control_groups.memory_limits()]
     soft_limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
     return min([*limits, *(limit for limit in soft_limits if limit != resource.RLIM_INFINITY)])
 
 
 def largest_file() -> int | None:
-    """Bytes, by `ulimit -f`; None without a limit."""
+    """The largest file that `ulimit -f` allows, in bytes; None without a limit."""
     limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
     return None if limit == resource.RLIM_INFINITY else limit
 

@@ -42,7 +42,7 @@ _BINS_IN_BAND = 128  # at least, in the range of --frequency
 
 @record
 class SpectrumJob(Job):
-    """Without a `choice` of window, it is Hann's."""
+    """Measure the spectrum of a whole signal. Without a `choice`, the window is Hann's."""
 
     formats: ClassVar[Choices] = SERIES_FORMATS
     has_summary: ClassVar[bool] = True

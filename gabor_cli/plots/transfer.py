@@ -25,7 +25,10 @@ def _draw(figure: Figure, panels: Sequence[Curves]) -> None:
 
 
 def transfer_picture(gains: Curves, phases: Sequence[Array], coherences: Sequence[Array]) -> Picture:
-    """Each of the `gains` has a phase in radians and a coherence at its frequencies. NaN leaves a gap."""
+    """The picture of transfer functions.
+
+    Each of the `gains` has a phase in radians and a coherence at its frequencies. NaN leaves a gap.
+    """
     panels = [gains]
     for values, y in ((phases, Axis("phase", "rad", -3.3, 3.3)), (coherences, Axis("coherence", "", 0, 1.05))):
         curves = [replace(gain, name="", y=own) for gain, own in zip(gains.curves, values, strict=True)]

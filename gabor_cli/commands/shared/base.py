@@ -86,7 +86,7 @@ class CommandGroup(_Documented, click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        """An unknown command is answered with the nearest name."""
+        """Find the command, and answer an unknown one with the nearest name."""
         names = self.list_commands(ctx)
         if args[0] not in names and not ctx.resilient_parsing:
             from difflib import get_close_matches

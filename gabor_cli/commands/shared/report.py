@@ -63,7 +63,7 @@ def print_table(rows: Iterable[Sequence[Any]], headings: Sequence[str] = (), num
 
 
 def print_report(report: Mapping[str, Any], as_json: bool) -> None:
-    """A value is a figure, a mapping of figures, or a list of mappings, which is a table of its own."""
+    """Print a report, whose values are figures, mappings of figures, or lists of mappings, which make tables."""
     if as_json:
         write_output(json_text(report, indent=2) + "\n")
         return

@@ -64,7 +64,7 @@ def destinations(template: Destination, names: Sequence[str], formats: Choices) 
 
 
 def prepare_folders(template: Destination, outputs: Sequence[Destination]) -> None:
-    """A template's folders are made; any other must exist."""
+    """Make the folders that a template names. Any other folder must exist."""
     for output in outputs:
         if is_template(template):
             paths.make_folders_for(output.path)

@@ -25,7 +25,10 @@ _NETCDF_FILL = {
 
 @record
 class Packing:
-    """A value is stored·scale + offset. `marks` are stored values that stand for a gap, each with its name."""
+    """How a variable's values are packed.
+
+    A value is stored·scale + offset. `marks` are stored values that stand for a gap, each with its name.
+    """
 
     stored_type: DType
     scale: float

@@ -17,7 +17,10 @@ FORMAT_VERSION = 1
 
 @record
 class Dataset:
-    """A stream's lanes are the axes before `row_axis`. `axes` names the dataset that labels each axis."""
+    """One array of a result.
+
+    A stream's lanes are the axes before `row_axis`. `axes` names the dataset that labels each axis.
+    """
 
     data: Array | Stream
     axes: tuple[str, ...] = ()
@@ -43,7 +46,10 @@ class OnePass:
 
 @record
 class Result:
-    """The first dataset is the main one, and all that an NPY file keeps. Attributes that are None are left out."""
+    """The attributes and datasets that a job writes.
+
+    The first dataset is the main one, and all that an NPY file keeps. Attributes that are None are left out.
+    """
 
     kind: str
     attrs: dict[str, Any]

@@ -134,7 +134,7 @@ def finite_only(
 
 @record
 class Signal:
-    """A sample's value is (stored − zero)·scale.
+    """A signal as a file stores it. A sample's value is (stored − zero)·scale.
 
     `stored` has shape (channels, samples), or (channels, samples, 2) for the two parts of complex samples.
     """

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @record
 class _Row:
-    """An output format is known by its first extension.
+    """A format's row in the table. An output format is known by its first extension.
 
     `holds` lists the results that can be written in it. A "complex" signal needs no conversion, "iq" is nothing but
     one complex channel of the type that the extension names, and what is "live" goes out while its input arrives.

@@ -38,7 +38,7 @@ KINDS = COEFFICIENT_KINDS | {
 
 
 def kind_named(name: str) -> Kind:
-    """A kind from a later release can still be described."""
+    """The kind with this name. One from a later release can still be described."""
     if name not in KINDS:
         return Kind(name, "coefficients", ())
     module, _, variable = KINDS[name].partition(":")

@@ -45,7 +45,7 @@ class PropagateJob(Job):
         return None
 
     def _paths(self) -> Paths:
-        """A preset is sampled for a grid, and this is the one that channel-matrix has by default."""
+        """Draw the paths. A preset is sampled for the grid that channel-matrix has by default."""
         preset = self.channel.preset
         grid = Signalling().grid(ChannelChoice(preset=preset), DEFAULT_EPSILON) if preset else None
         return self.channel.realize(grid, DEFAULT_EPSILON)[0]

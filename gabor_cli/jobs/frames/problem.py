@@ -21,7 +21,7 @@ from gabor_cli.records import record
 
 @record
 class Problem:
-    """Several windows form one system. The `rate` in Hz serves sizes that are given as times."""
+    """The system that some windows form together. The `rate` in Hz serves sizes that are given as times."""
 
     choices: tuple[WindowChoice, ...]
     hop: int | None = None

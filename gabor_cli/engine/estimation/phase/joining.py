@@ -35,7 +35,7 @@ class Steps:
 
 @record
 class _Links:
-    """The angle of a `pull` is how far the second patch should turn to suit the first."""
+    """Links between patches. The angle of a `pull` is how far the second patch should turn to suit the first."""
 
     first: Array
     second: Array

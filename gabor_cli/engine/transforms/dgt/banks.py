@@ -12,7 +12,7 @@ from gabor_cli.engine.numerics.kernels import calls
 
 
 class Bank(ABC):
-    """All arrays have the type of the taps, and are contiguous within a lane."""
+    """A filter bank. All its arrays have the type of the taps, and are contiguous within a lane."""
 
     def __init__(self, taps: Array, hop: int, bins: int) -> None:
         self.taps = taps

@@ -25,7 +25,10 @@ _SAMPLES_PER_PERIOD = 64  # 1/F
 
 
 def design_result(waveform: Waveform, attrs: dict[str, Any]) -> Result:
-    """The samples are values of the functions of unit energy, and the receiver's times include its timing."""
+    """The result that holds a designed pulse and its receiver.
+
+    The samples are values of the functions of unit energy, and the receiver's times include its timing.
+    """
     rate = _SAMPLES_PER_PERIOD * waveform.grid.spacing
     reach = ceil(waveform.pulse.knots[-1] * rate)
     times = np.arange(-reach, reach + 1) / rate

@@ -20,7 +20,10 @@ KIND = Kind(
 
 
 def reassigned_result(energy: Coefficients, shifts: tuple[Stream, Stream] | None) -> Result:
-    """The `shifts` in time and in frequency have the shape of the energy, and the units of its axes."""
+    """The result that holds reassigned energy.
+
+    The `shifts` in time and in frequency have the shape of the energy, and the units of its axes.
+    """
     result = energy.result_as(KIND)
     if shifts is None:
         return result

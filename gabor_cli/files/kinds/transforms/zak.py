@@ -19,7 +19,7 @@ from gabor_cli.records import record
 
 @record
 class ZakPlanes:
-    """The stream is (channels, L/a, a)."""
+    """The Zak transform of a signal, as a stream (channels, L/a, a)."""
 
     stream: Stream
     signal_length: int

@@ -3,13 +3,13 @@ import gc
 import os
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as gabor sets it, before NumPy loads
-gc.set_threshold(200_000)  # likewise
 
 from tests.driver import ROOT, Driver
 
@@ -18,6 +18,7 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
 settings.load_profile("seeded")
+gc.set_threshold(200_000)  # as gabor sets it
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
@@ -32,6 +33,12 @@ def pytest_collection_modifyitems(items):
     slowest = [ROOT / "tests" / name for name in ("system", "project", "plots", "jobs")]
     items.sort(key=lambda item: slowest.index(item.path.parent) if item.path.parent in slowest else len(slowest))
     gc.freeze()  # what has been imported need not be searched for garbage again
+
+
+@pytest.fixture
+def tmp_path(tmp_path_factory):
+    """An empty folder. To number a new one, pytest's own fixture lists the thousands that it has made."""
+    return Path(tempfile.mkdtemp(dir=tmp_path_factory.getbasetemp()))
 
 
 @pytest.fixture

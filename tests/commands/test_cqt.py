@@ -227,3 +227,20 @@ def test_levels_compare_as_magnitudes_and_one_hop_as_an_array(gabor, x):
     for flags in ("--values db -o db.h5", "--values power -o power.h5", "-o q.h5", "-o q.npy"):
         gabor(f"cqt x.npy {SHORT} -a 8 {flags}")
     gabor("compare db.h5 power.h5 --tolerance 1e-13")("compare q.h5 q.npy --tolerance 0")
+
+
+@pytest.mark.parametrize(("hertz", "offset", "warns"), [(5, 0, True), (5, 100, True), (200, 100, False)])
+def test_power_below_the_default_range_is_warned_of(gabor, hertz, offset, warns):
+    np.save("x.npy", offset + np.sin(2 * np.pi * hertz * np.arange(4000) / 1000))
+    gabor("cqt x.npy --rate 1k -a 500 -o q.npy")
+    assert ("100% of the power" in gabor.err and "--frequency 2:" in gabor.err) if warns else gabor.err == ""
+
+
+def test_what_lies_outside_the_bands_is_not_passed_over(gabor):
+    np.save("x.npy", np.sin(np.arange(4000)) + np.sin(2 * np.pi * 220 * np.arange(4000) / 8000) / 2)
+    gabor("cqt x.npy --rate 8k --frequency 200:500 -a 16 -o q.h5")
+    assert "is lost; write .h5" in gabor("multiply q.h5 --time 0.1:0.4 -o m.npy").err
+    assert "taken from q.h5, unedited" in gabor("cqt --inverse m.npy --like q.h5 -o y.npy").err
+    assert "most of what is kept lies below or above" in gabor("threshold q.h5 --keep 10% -o t.h5").err
+    gabor.fails("multiply q.h5 --frequency 800:1000 -o m.h5", "run from 200 to 475.683")
+    gabor.fails("multiply q.h5 --frequency 402:420 -o m.h5", "23.7852 apart")

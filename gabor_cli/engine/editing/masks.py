@@ -19,7 +19,7 @@ def within(values: Array, span: Span | None, what: str, unit: str) -> Array:
     low, high = span or (-np.inf, np.inf)
     inside = (values >= low) & (values <= high)
     if not inside.any():
-        step = np.diff(np.unique(values)).min(initial=np.inf)
+        step = values[values > high].min(initial=np.inf) - values[values < low].max(initial=-np.inf)
         raise GaborError(
             f"no {what} lies between {low:g} and {high:g} {unit}; they run from {values.min():g} to {values.max():g}"
             + (f", {step:g} apart, so widen the range or use more {what}s" if np.isfinite(step) else "")

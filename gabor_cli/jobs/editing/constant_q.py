@@ -35,7 +35,10 @@ def _bands_in(span: Span, transform: ConstantQ) -> list[Band]:
     sampling = transform.origin.sampling
     unit = sampling.frequency_unit
     bands = (scale.below, *scale.bands, scale.above)
-    inside = transform.which_within(np.array([scale.below.flat / 2, *scale.centres, 0.5 - scale.above.flat / 2]), span)
+    middles = np.array([scale.below.flat / 2, *scale.centres, 0.5 - scale.above.flat / 2])
+    if not any(span[0] <= sampling.frequency(middle) <= span[1] for middle in middles[[0, -1]]):
+        transform.which_within(scale.centres, span)  # whose refusal names the bands alone
+    inside = transform.which_within(middles, span)
     first, last = sampling.frequency(scale.centres[[0, -1]])
     lowest, highest = sampling.frequency(scale.centres[[0, -1]] + scale.spacings[[0, -1]] * [-1, 1])
     if edges := [edge for edge in span if 0 < edge < lowest or highest < edge < sampling.frequency(0.5)]:

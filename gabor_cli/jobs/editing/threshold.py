@@ -78,7 +78,12 @@ class ThresholdJob(Job):
             return applied[-1](group.stream)
 
         write_constant_q(task.destination, transform.edited(apply))
-        return self._report(transform.in_one_row(), levels, noise, *applied)
+        report = self._report(transform.in_one_row(), levels, noise, *applied)
+        groups = transform.groups.values()
+        outside = [each for each, group in zip(applied, groups, strict=True) if group.bands[0].is_residual]
+        if self.keep and outside and Threshold.figures(*outside)[0] > report["kept"] / 2:
+            feedback.warn("most of what is kept lies below or above the bands; analyse with a wider --frequency")
+        return report
 
     def run(self, task: Task) -> dict[str, Any]:
         name = task.source.name

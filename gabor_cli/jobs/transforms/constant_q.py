@@ -5,7 +5,11 @@ from dataclasses import replace
 from math import inf
 from typing import ClassVar
 
+import numpy as np
+
+from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.estimation.spectrogram import values_of
+from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.streams.threads import thread_count
@@ -38,17 +42,37 @@ def _announce_memory(streams: Sequence[Stream], name: str) -> None:
     """Refuse streams that do not fit into memory one after another, and say so if they need more than is usual."""
     threads = min(thread_count(), 2)
     size = _IDLE_BYTES + sum(each.resident for each in streams) + threads * max(each.scratch for each in streams)
-    remedy = "fewer --bins-per-octave, a larger --bandwidth or a higher --frequency range need less"
-    what = f"so fine a scale on {streams[0].lanes} channel(s)"
+    remedy = "fewer --bins-per-octave, a larger --bandwidth, a higher --frequency range or no small -a need less"
+    what = f"this transform of {streams[0].lanes} channel(s)"
     require_memory(size, f"{name}: {what}", remedy)
     if size > _USUAL_BYTES:
         feedback.note(f"{name}: {what} needs about {format_size(size)} of memory; {remedy}")
+
+
+def _warn_of_energy_below(signal: Signal, lowest: float) -> None:
+    """Warn if, in a few frames, most of what is no offset lies below a frequency in cycles per sample."""
+    samples = signal.samples()
+    bins = choose_bins(samples, lowest / 64, copies=4) // 2 * 2
+    first = 2  # an offset fills the bins before it
+    if lowest * bins < 2 * first:
+        return
+    powers = welch(samples, hann(bins), max(bins, samples.rows // 8), bins).squares.sum(axis=0)
+    sums = np.cumsum(powers[first:])
+    below = sums[int(lowest * bins) - first - 1]
+    if below > sums[-1] / 2 > 1e-20 * powers[0]:
+        start = signal.origin.sampling.frequency((first + int(np.searchsorted(sums, below / 20))) / bins / 2)
+        feedback.warn(
+            f"{below / sums[-1]:.0%} of the power of {signal.name} lies below the lowest band, at {LOWEST_HZ:.3g} Hz; "
+            f"--frequency {float(f'{start:.1g}'):g}: would take it in"
+        )
 
 
 def write_constant_q(destination: Destination, transform: ConstantQ, one_pass: OnePass | None = None) -> None:
     """Write a transform. NPY takes only one that is a single array."""
     if transform.hop is None and destination.chosen_format(ARRAY_FORMATS) != "h5":
         raise UsageError("NPY holds one array, and each octave has its own; write .h5, or analyse with one hop, -a")
+    if transform.inverts and destination.chosen_format(ARRAY_FORMATS) != "h5":
+        feedback.warn("NPY holds only the bands, so the edit of what lies below and above them is lost; write .h5")
     write_result(destination, replace(transform.result(), one_pass=one_pass))
 
 
@@ -80,9 +104,9 @@ class ConstantQJob(Job):
         offset = ERB_OFFSET_HZ if self.spacing == "erb" else 0.0
         half = sampling.frequency(0.5)
         unit = sampling.frequency_unit
-        example = f"such as --frequency {half / 100:.3g}:{0.8 * half:.3g}"
+        example = f"such as --frequency {half / 100:g}:{0.8 * half:g}"
         if low < 0 or low + offset < 1e-12 * half:
-            raise UsageError(f"the bands cannot start at {low:g} {unit}; give a range above zero, {example}")
+            raise UsageError(f"the bands cannot start at {low:g} {unit}; give a range well above zero, {example}")
         if high < low:
             raise UsageError(
                 f"the bands start at {low:.5g} Hz by default, above {high:g}; give both ends of --frequency"
@@ -108,6 +132,8 @@ class ConstantQJob(Job):
         if signal.origin.signal_is_complex:
             raise GaborError(f"{signal.name} is complex, and these bands have no negative frequencies; use gabor dgt")
         scale = self._scale(signal)
+        if (self.frequency or WHOLE_BAND)[0] == -inf:
+            _warn_of_energy_below(signal, scale.low)
         samples = signal.samples(self.precision)
         hop = samples_of(self.hop, signal.origin.sample_rate)
         largest = scale.bands[-1].largest_hop
@@ -167,6 +193,8 @@ class InverseConstantQJob(Job):
             feedback.warn(
                 f"{task.source.name} is real, and the coefficients of {like} are complex; their phases are lost"
             )
+        if transform.inverts:
+            feedback.note(f"what lies below and above the bands is taken from {like}, unedited")
         return transform.edited(lambda group: array.astype(main.stream.dtype) if group is main else group.stream)
 
     def run(self, task: Task) -> None:

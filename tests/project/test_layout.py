@@ -19,6 +19,7 @@ PACKAGE = ROOT / "gabor_cli"
 KNOW_NO_FLAGS = ("engine/", "units.py", "errors.py")
 FLAG = re.compile(r"(?<![\w-])(?:--[a-z][\w-]*|-[a-zA-Z](?![\w-]))")
 CAMEL_CASE = re.compile(r"_?[A-Z][a-z]")
+WITHOUT_SUBJECT = re.compile(r"(The same|Those|They|Also|Besides|Likewise|As|For|With|Without|In|Of|By|None)\b")
 OTHER_PROGRAMS = re.compile(r"\b(?:cp|ffmpeg|h5clear|nccopy|python|sample_count|ulimit) -\w")
 
 
@@ -114,6 +115,17 @@ def test_no_two_types_share_a_name():
     counts = Counter(name for module in modules(PACKAGE).values() for name in type_names(module))
     assert {"Stream", "Span", "Report"} <= counts.keys()
     assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_no_docstring_opens_without_its_subject():
+    openings = {
+        (path.as_posix(), docstring.splitlines()[0])
+        for path, module in modules(PACKAGE).items()
+        for node in ast.walk(module)
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (docstring := ast.get_docstring(node))
+    }
+    assert len(openings) > 1000
+    assert {(path, line) for path, line in openings if WITHOUT_SUBJECT.match(line)} == set()
 
 
 def test_a_misspelt_option_of_a_bundle_is_an_error():

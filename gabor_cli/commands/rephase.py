@@ -60,7 +60,7 @@ def rephase(
 
     A plain array from another program needs -a, -M or -w instead of --like. Its frames are centred at
     0, a, 2a and so on, and either of its last two axes has the M/2 + 1 bins. The level depends on the
-    window's norm, and the default is that of librosa and PyTorch.
+    window's norm, and the default is that of librosa and PyTorch. scipy.signal.stft has norm=area.
 
     The report gives the spectral convergence: the norm of the error in the magnitudes over their own
     norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.

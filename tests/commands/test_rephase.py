@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import scipy.signal
 import soundfile
 
 from tests.driver import error, noise, read
@@ -222,3 +223,11 @@ def test_an_array_from_elsewhere_is_told_its_norm_or_refused(gabor):
     gabor.fails("rephase m.npy -M 256 -o y.npy", "(65, 21)", "129 bins")
     gabor.fails("rephase m.npy -M 128 --like m.h5 -o y.npy", "--bins does not apply", status=2)
     gabor("dgt sound.wav --values db -o m.h5").fails("rephase m.h5 -M 128 -o y.npy", "its own parameters", status=2)
+
+
+def test_the_norm_that_is_named_for_scipy_gives_its_level(gabor):
+    x = np.sin(0.5 * np.arange(1600))
+    np.save("m.npy", np.abs(scipy.signal.stft(x, nperseg=128, noverlap=96)[2]))
+    assert "norm=area for scipy.signal.stft" in gabor("rephase m.npy -M 128 --iterations 0 -o y.npy").err
+    gabor("rephase m.npy -M 128 -w hann,norm=area -o y.npy")
+    assert np.std(np.load("y.npy")) == pytest.approx(np.std(x), rel=0.01)

@@ -25,6 +25,7 @@ from gabor_cli.units import Size, samples_of
 
 _ENOUGH_REDUNDANCY = 4  # below it, the magnitudes are too few to determine a signal
 _POOR_DB = -10  # a spectral convergence at which the result is a third off
+_NORMS = "the level is right with norm=peak for librosa and PyTorch, and with norm=area for scipy.signal.stft"
 _LIBROSA_ADVICE = ". For one from librosa or PyTorch, give its -a and -M instead of --like"
 
 
@@ -64,7 +65,8 @@ class ForeignFrames:
         is_unstated = isinstance(choice.source, WindowSpec) and "norm" not in choice.source.options
         feedback.note(
             f"{source.name} is taken as {values} values at -a {hop} -M {bins} -w {choice.text}"
-            + (", of unit energy; for librosa's or PyTorch's level, add ,norm=peak" if is_unstated else "")
+            + (", of unit energy" if is_unstated else "")
+            + ("" if self.choice and not is_unstated else f"; {_NORMS}")
         )
         grid = Grid(hop, bins, (stream.rows - 1) * hop, None, 0, stream.rows)
         transform = GaborTransform(grid, (window,), onesided=True)

@@ -77,7 +77,7 @@ def bands(
     -M 2048 -a 512 -w hann,norm=peak. The signal keeps its own rate and channels.
 
     Octaves begin at 25 Hz for audio, unless --frequency says otherwise. They are sums of bins, and no
-    filters of a class in IEC 61260.
+    filters of a class in IEC 61260. Over time, each row has the level of the hop that begins at its time.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.bands import BandsJob

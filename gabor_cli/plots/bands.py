@@ -41,7 +41,8 @@ def _prepare(subject: Subject, view: View) -> Planes:
     stored = read_bands(subject.sources[0])
     bands, origin = stored.bands, stored.origin
     panels = panels_of(stored.magnitudes(), view, names=origin.channel_names)
-    times = range(0, stored.powers.rows * stored.hop, stored.hop)
+    middle = 0 if bands.are_triangles else stored.hop // 2  # a row of octaves begins at its time
+    times = range(middle, stored.powers.rows * stored.hop, stored.hop)
     stream, x = frames_shown(panels.stream, times, view.time, origin.sampling)
     shown = np.flatnonzero(within(np.array(bands.centres), view.frequency, "band", "Hz"))
     cells = pooled(stream, shown, even_starts(len(shown), panels.size[1]), panels.size[0])

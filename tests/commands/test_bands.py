@@ -178,20 +178,74 @@ def test_the_ends_of_loud_hum_do_not_hide_faint_noise(gabor, hertz):
     assert levels(hum)[1] == pytest.approx(levels(hiss)[1], abs=0.5)
 
 
-@pytest.mark.parametrize("hop", [5, 16, 17, 100, 331, 5000])
-def test_levels_over_time_are_the_weighted_mean_squares(gabor, blocks, hop):
-    x = noise(1000) * np.linspace(0, 1, 1000)
+@pytest.mark.parametrize("phase", [0, 0.8, 1.6])
+@pytest.mark.parametrize("hertz", [10, 10.3, 3000])
+def test_the_ends_of_a_loud_tone_do_not_spread_into_other_bands(gabor, hertz, phase):
+    np.save("hiss.npy", 1e-3 * noise(80_000))
+    np.save("tone.npy", np.load("hiss.npy") + 0.5 * sine(hertz, 8000, 80_000, phase))
+    hiss, tone = gabor.json("bands hiss.npy tone.npy --rate 8k --spacing octave --frequency 31.5:1k")
+    assert levels(tone)[1] == pytest.approx(levels(hiss)[1], abs=3)  # a cut that does not double a band is left
+    assert tone["channels"][0]["level_dbfs"] == pytest.approx(10 * np.log10(2 * np.mean(np.load("tone.npy") ** 2)))
+    assert gabor.err == ""
+
+
+def test_a_click_near_an_end_counts_beside_a_loud_tone(gabor):
+    x = 0.5 * sine(10, 8000, 80_000)
+    x[-20] += 1
+    np.save("x.npy", x)
+    rows = gabor.json("bands x.npy --rate 8k --spacing octave --frequency 125:")["bands"]
+    expected = [10 * np.log10(2 * (row["high"] - row["low"]) / 4000 / len(x)) for row in rows]
+    assert [row["level_dbfs"] for row in rows] == pytest.approx(expected, abs=0.5)
+
+
+def test_ends_that_cannot_be_predicted_are_warned_of(gabor):
+    rumble = scipy.signal.sosfilt(scipy.signal.butter(12, 14, fs=8000, output="sos"), noise(60_000))
+    np.save("x.npy", rumble[20_000:])
+    assert "the abrupt ends of x.npy decide the level" in gabor("bands x.npy --rate 8k --spacing octave").err
+
+
+@pytest.mark.parametrize("hop", [5, 16, 17, 63])
+def test_short_hops_have_the_weighted_mean_squares(gabor, blocks, hop):
+    x = np.pad(noise(936) * np.linspace(0, 1, 936), 32)  # so that its ends have no offset
     np.save("x.npy", x)
     gabor(f"bands x.npy --rate 8k --spacing octave --frequency 1e-9: -M 64 -a {hop} -o b.h5")
     step = min(hop, 16)
-    centres = np.arange(-20, 250) * step
-    distances = np.arange(1000) - centres[:, None]
+    starts = np.arange(250) * step
+    distances = np.arange(1000) - (starts + step // 2)[:, None]
     windows = np.where(np.abs(distances) < 32, np.cos(np.pi * distances / 64) ** 4, 0)
-    times = np.round(8000 * read("b.h5", "time"))[:, None]
-    overlaps = np.minimum(centres + step / 2, times + hop / 2) - np.maximum(centres - step / 2, times - hop / 2)
-    weights = overlaps.clip(0) @ windows
+    times = np.arange(0, 1000, hop)[:, None]
+    weights = (np.minimum(starts + step, times + hop) - np.maximum(starts, times)).clip(0) @ windows
     assert error(read("b.h5", "bands")[0].sum(axis=1), weights @ x**2 / weights.sum(axis=1)) < 1e-9
-    assert times[-1] - hop / 2 <= 999 < times[-1] + hop / 2
+    assert read("b.h5", "time") == pytest.approx(times[:, 0] / 8000)
+
+
+@pytest.mark.parametrize("hop", [64, 100, 331, 999, 5000])
+def test_long_hops_share_out_all_the_energy(gabor, blocks, hop):
+    x = np.pad(noise(936) * np.linspace(0, 1, 936), 32)
+    np.save("x.npy", x)
+    gabor(f"bands x.npy --rate 8k --spacing octave --frequency 1e-9: -M 64 -a {hop} -o b.npy")
+    parts = np.split(x, range(hop, 1000, hop))
+    energies = np.load("b.npy")[0].sum(axis=1) * [len(part) for part in parts]
+    assert energies.sum() == pytest.approx(x @ x)
+    assert energies == pytest.approx([part @ part for part in parts], rel=0.1, abs=1e-5 * (x @ x))
+
+
+@pytest.mark.parametrize("offset", [0, 9.81])
+def test_a_loud_interval_does_not_spill_into_a_quiet_one(gabor, offset):
+    np.save("x.npy", offset + sine(1000, 8000, 28_000) * np.repeat([1, 1e-3, 0.1, 1], 8000)[:28_000])
+    rows = table(gabor, "bands x.npy --rate 8k --spacing octave --frequency 1k:1.1k -M 2048 -a 1s")
+    assert [float(row["time"]) for row in rows] == [0, 1, 2, 3]
+    assert [float(row["level_dbfs"]) for row in rows] == pytest.approx([0, -60, -20, 0], abs=0.05)
+
+
+@pytest.mark.parametrize("flags", ["", "-a 1", "-a 10s", "-a 600s", "--spacing third-octave"])
+def test_an_offset_does_not_show_at_the_ends(gabor, flags):
+    x = 0.01 * sine(1, 100, 6001)
+    np.save("plain.npy", x)
+    np.save("raised.npy", x + 9.81)
+    gabor(f"bands plain.npy raised.npy --rate 100 --spacing octave {flags} --values db -o '{{stem}}.h5'")
+    plain, raised = read("plain.h5", "bands")[0], read("raised.h5", "bands")[0]
+    assert raised.clip(-120) == pytest.approx(plain.clip(-120), abs=0.01)
 
 
 def test_bands_are_chosen_by_their_nominal_centres(gabor):
@@ -213,7 +267,7 @@ def test_unresolved_bands_are_warned_of(gabor):
         in gabor("bands sound.wav --time :0.3").err
     )
     assert "-M 16384 would do" in gabor("bands sound.wav -M 1024 -o b.h5").err
-    assert gabor("bands sound.wav --time :0.3 --frequency 100:").err == ""
+    assert "too short" not in gabor("bands sound.wav --time :0.3 --frequency 100:").err
 
 
 def test_tables_keep_the_clock_the_channels_and_their_names(gabor):
@@ -221,7 +275,7 @@ def test_tables_keep_the_clock_the_channels_and_their_names(gabor):
     line = "bands t.csv --rate 1k --time 0.1: --spacing octave --frequency 125:250"
     rows = table(gabor, f"{line} -a 0.5s")
     gabor(f"{line} -a 0.5s --values db -o b.h5")
-    assert [float(row["time"]) for row in rows[::4]] == read("b.h5", "time").tolist() == [0.1, 0.6, 1.1]
+    assert [float(row["time"]) for row in rows[::4]] == read("b.h5", "time").tolist() == [0.1, 0.6]
     assert [float(row["level_dbfs"]) for row in rows if row["name"] == "left"] == [*read("b.h5", "bands")[0].flat]
     assert {(row["channel"], row["level_dbfs"]) for row in rows if row["name"] == "'=right"} == {("1", "-inf")}
     assert list(attrs("b.h5")["channel_names"]) == ["left", "=right"]

@@ -20,7 +20,8 @@ def test_mel_bands_have_a_row_each_and_are_named_in_hertz(gabor):
 def test_octaves_lie_between_their_edges_in_dbfs(gabor):
     gabor("bands sound.wav --spacing octave --values db -o b.h5")
     figure = drawn(gabor, "b.h5 --top 0")
-    levels, _, edges = logarithmic_plane(figure)
+    levels, times, edges = logarithmic_plane(figure)
+    np.testing.assert_allclose(times[:-1], read("b.h5", "time"), atol=1e-12)
     np.testing.assert_allclose(levels, read("b.h5", "bands")[0].T.clip(-80))
     np.testing.assert_allclose(edges[:-1], read("b.h5", "edges")[:, 0])
     assert figure.axes[-1].get_ylabel() == "level (dBFS)"

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gabor_cli.engine.estimation.bands.powers import BandAnalysis, record_powers
+from gabor_cli.engine.estimation.bands.powers import BandAnalysis
+from gabor_cli.engine.estimation.bands.record import record_powers
 from gabor_cli.engine.estimation.bands.scales import Bands, band_sums, mel_bands, octave_bands
 from gabor_cli.engine.estimation.levels import power_dbfs, tone_gain
 from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
@@ -151,12 +152,16 @@ class BandsJob(Job):
         finer = choose_bins(samples, edge / _BINS_TO_EDGE_OF_MEAN, longest)
         bins = round_up(samples_of(self.bins, rate) or max(needed, finer), 4)
         _warn_unless_resolved(bands, signal, rate, _BINS_TO_EDGE / bins)
-        powers_in = record_powers(samples, rate, bins, self.weighting)
-        powers = powers_in(bands)
+        everywhere, is_of_ends = record_powers(samples, bands, rate, bins, self.weighting)
+        powers, outside = everywhere[:, :-2], everywhere[:, -2:].sum(axis=1)
+        if doubtful := [centre for centre, own in zip(bands.centres, is_of_ends.T, strict=False) if own.any()]:
+            feedback.warn(
+                f"the abrupt ends of {signal.name} decide the level of {len(doubtful)} band(s) from {doubtful[0]:g} to "
+                f"{doubtful[-1]:g} Hz, which may read too high; --format csv gives the levels between the ends"
+            )
         labels = [signal.origin.channel_label(lane, self.reading.channel or 0) for lane in range(samples.lanes)]
         report: dict[str, Any] = {"spacing": self.spacing, "weighting": self.weighting, "sample_rate": rate, "M": bins}
         if not bands.are_triangles:
-            outside = powers_in(bands.outside(rate / 2)).sum(axis=1)
             levels = power_dbfs(np.column_stack([powers.sum(axis=1) + outside, outside]), is_complex=False)
             report["channels"] = [
                 label | {"level_dbfs": whole, "outside_dbfs": rest}

@@ -1,7 +1,8 @@
 """Mel or octave bands over time: /bands (channels, frames, bands), with their centres in /frequency, and /edges.
 
 The attribute `values` is power or db. The power of an octave is a mean square, and its decibels are dBFS. A mel band
-sums the squares of coefficients, and its decibels are 10·log₁₀ of that.
+sums the squares of coefficients, and its decibels are 10·log₁₀ of that. /time has the centres of mel frames, and for
+octaves the start of each hop.
 """
 
 from collections.abc import Callable, Iterator, Sequence

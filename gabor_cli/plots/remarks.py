@@ -10,6 +10,7 @@ from gabor_cli.plots.planes import Planes
 _FEW_SAMPLES = 1000
 _FEW_PERIODS = 30
 _VISIBLE_DB = 40  # below the strongest
+_ABOVE_NOISE_DB = 15
 _SLIVER = 1 / 8  # of the band
 
 
@@ -17,14 +18,6 @@ def _row_peaks(planes: Planes) -> Array:
     """The highest level of each row in all panels, away from the ends, where a cut signal spreads over all rows."""
     margin = planes.levels.shape[2] // 8
     return np.asarray(planes.levels[:, :, margin : -margin or None].max(axis=(0, 2)))
-
-
-def _crossings(fit: Fit) -> int:
-    """How often a few evenly spaced samples of the view cross their mean, in the panel where they do so most."""
-    read = fit.panels.stream.open()
-    rows = np.linspace(*fit.span, 8 * _FEW_PERIODS, endpoint=False).astype(int).tolist()
-    values = np.array([read(row, row + 1)[:, 0].astype(float) for row in rows])
-    return int(np.count_nonzero(np.diff(values > values.mean(axis=0), axis=0), axis=0).max())
 
 
 def is_brief(fit: Fit, planes: Planes) -> bool:
@@ -36,7 +29,8 @@ def is_brief(fit: Fit, planes: Planes) -> bool:
         return True
     peaks = _row_peaks(planes)
     least_periods = planes.y.edges(len(peaks))[peaks.argmax()] * (planes.x.high - planes.x.low)
-    return not fit.panels.stream.is_complex and least_periods < _FEW_PERIODS and 0 < _crossings(fit) < 2 * _FEW_PERIODS
+    may_be_brief = not fit.panels.stream.is_complex and least_periods < _FEW_PERIODS
+    return may_be_brief and 0 < fit.crossings(8 * _FEW_PERIODS) < 2 * _FEW_PERIODS
 
 
 def _typed(value: float, unit: str) -> str:
@@ -48,7 +42,11 @@ def narrower_band(planes: Planes) -> str | None:
     """A value of --frequency, if all that stands out of the planes lies in a sliver of their band."""
     peaks = _row_peaks(planes)
     visible = np.flatnonzero(peaks > peaks.max() - _VISIBLE_DB)
-    if not len(visible) or visible[-1] - visible[0] + 1 > _SLIVER * len(peaks):
+    prominent = np.flatnonzero(peaks > np.sort(peaks)[len(peaks) // 2] + _ABOVE_NOISE_DB)
+    if 0 < len(prominent) < len(visible) and prominent[-1] < _SLIVER * len(peaks) / 4:  # lines on the axis, under noise
+        visible = prominent
+    is_drift = peaks[0] > planes.scale.high + 1
+    if is_drift or not len(visible) or visible[-1] - visible[0] + 1 > _SLIVER * len(peaks):
         return None
     y = planes.y
     low, high = y.edges(len(peaks))[[visible[0], visible[-1] + 1]]

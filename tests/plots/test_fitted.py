@@ -132,3 +132,32 @@ def test_a_letter_that_the_usual_font_lacks_comes_from_another():
 @pytest.mark.parametrize("flags", ["--bare -o p.svg", "--bare --waveform -o p.png", "--width 100 -o p.png"])
 def test_what_a_bare_picture_cannot_have(gabor, flags):
     gabor.fails(f"plot sound.wav {flags}", "--bare", status=2)
+
+
+def test_a_logarithmic_axis_reaches_down_to_a_sine_of_few_periods(gabor):
+    np.save("x.npy", sine(100, 1, seconds=0.1) + 0.01 * noise(800))
+    plane = drawn(gabor, f"x.npy --rate 8k --log-frequency --no-waveform {SMALL}").axes[0]
+    assert plane.images[0].get_clim()[1] == pytest.approx(0, abs=0.5)
+
+
+def test_whitening_keeps_a_knock_near_an_end(gabor):
+    signal = 1e-3 * noise(16000)
+    signal[[200, 8000]] = 1
+    np.save("x.npy", signal)
+    columns = np.median(greys(gabor, "x.npy --whiten --frequency :800"), axis=0)
+    assert columns[:4].max() > 0.9 * columns.max() > 0.8
+
+
+def test_a_drift_sets_neither_the_colours_nor_the_advice(gabor):
+    np.save("x.npy", np.linspace(20, 30, 16000) + sine(1000, 0.1))
+    assert drawn(gabor, f"x.npy --rate 8k {SMALL}").axes[-2].images[0].get_clim()[1] == pytest.approx(-20, abs=0.5)
+    assert "sliver" not in gabor.err
+
+
+def test_low_lines_under_noise_get_a_band_and_a_constant_gets_none(gabor):
+    np.save("x.npy", sine(30, 1) + 0.3 * noise(16000))
+    drawn(gabor, f"x.npy --rate 8k {SMALL}")
+    assert 30 < float(re.search(r"--frequency 0:(\d+)", gabor.err)[1]) < 300
+    np.save("x.npy", np.full(5000, 9.81))
+    drawn(gabor, f"x.npy --rate 8k {SMALL}")
+    assert "sliver" not in gabor.err

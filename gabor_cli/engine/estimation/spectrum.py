@@ -4,6 +4,7 @@ import numpy as np
 
 from gabor_cli.engine.estimation.levels import tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
+from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import scan
@@ -94,3 +95,20 @@ def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: boo
         merge(total, part, out=total)
     require_finite(total)
     return Periodogram(transform, total if hold_maximum else total / spectra.rows)
+
+
+def power_below(signal: Stream, frequency: float) -> tuple[float, float]:
+    """The share of a real signal's power below a frequency, and a frequency well below most of that part.
+
+    Both frequencies are in cycles per sample. An offset does not count, and only a few frames are read.
+    """
+    bins = choose_bins(signal, frequency / 64, copies=4) // 2 * 2
+    first = 2  # an offset fills the bins before it
+    if frequency * bins < 2 * first:
+        return 0.0, frequency
+    powers = welch(signal, hann(bins), max(bins, signal.rows // 8), bins).squares.sum(axis=0)
+    sums = np.cumsum(powers[first:])
+    if sums[-1] <= 100 * np.finfo(signal.dtype).eps ** 2 * powers[0]:
+        return 0.0, frequency
+    below = sums[int(frequency * bins) - first - 1]
+    return float(below / sums[-1]), (first + int(np.searchsorted(sums, below / 20))) / bins / 2

@@ -97,7 +97,7 @@ class PlotJob(Job):
         with feedback.listening(feedback.Listener()):  # the chart warns of the band
             view = self.view.in_offsets(signal.origin)
         start, stop = shown_span(signal, view)
-        low, high = shown_band(signal, view, stop - start)
+        low, high = shown_band(signal, view, (start, stop))
         sigma = picture_sigma(stop - start, high - low, *view.cells(1))
         bins = choose_bins(signal.samples(), spacing=2**0.5 / (_DEVIATIONS_PER_FRAME * sigma), copies=16)
         return for_pictures(plan, max(power_of_two(bins), _FEWEST_BINS))

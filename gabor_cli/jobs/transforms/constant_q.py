@@ -5,11 +5,8 @@ from dataclasses import replace
 from math import inf
 from typing import ClassVar
 
-import numpy as np
-
-from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.estimation.spectrogram import values_of
-from gabor_cli.engine.estimation.spectrum import hann, welch
+from gabor_cli.engine.estimation.spectrum import power_below
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.streams.threads import thread_count
@@ -50,20 +47,12 @@ def _announce_memory(streams: Sequence[Stream], name: str) -> None:
 
 
 def _warn_of_energy_below(signal: Signal, lowest: float) -> None:
-    """Warn if, in a few frames, most of what is no offset lies below a frequency in cycles per sample."""
-    samples = signal.samples()
-    bins = choose_bins(samples, lowest / 64, copies=4) // 2 * 2
-    first = 2  # an offset fills the bins before it
-    if lowest * bins < 2 * first:
-        return
-    powers = welch(samples, hann(bins), max(bins, samples.rows // 8), bins).squares.sum(axis=0)
-    sums = np.cumsum(powers[first:])
-    below = sums[int(lowest * bins) - first - 1]
-    if below > sums[-1] / 2 > 1e-20 * powers[0]:
-        start = signal.origin.sampling.frequency((first + int(np.searchsorted(sums, below / 20))) / bins / 2)
+    share, foot = power_below(signal.samples(), lowest)
+    if share > 0.5:
+        rounded = float(f"{signal.origin.sampling.frequency(foot):.1g}")
         feedback.warn(
-            f"{below / sums[-1]:.0%} of the power of {signal.name} lies below the lowest band, at {LOWEST_HZ:.3g} Hz; "
-            f"--frequency {float(f'{start:.1g}'):g}: would take it in"
+            f"{share:.0%} of the power of {signal.name} lies below the lowest band, at {LOWEST_HZ:.3g} Hz; "
+            f"--frequency {rounded:g}: would take it in"
         )
 
 

@@ -27,7 +27,7 @@ def steady_offsets(signal: Stream) -> Array:
     starts = np.linspace(0, signal.rows - length, count).astype(int).tolist()
     stretches = np.array([read(start, start + length).astype(float) for start in starts])
     means = stretches @ (weights / weights.sum())
-    offsets = _median(means)
+    offsets = np.where(np.ptp(stretches, axis=(0, 2)), _median(means), stretches[0, :, 0])  # a constant leaves nothing
     least = np.maximum(4 * _median(np.abs(means - offsets)), 0.1 * stretches.std(axis=(0, 2)))
     return np.where(np.abs(offsets) > least, offsets, 0)
 

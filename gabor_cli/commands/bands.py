@@ -82,8 +82,6 @@ def bands(
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.bands import BandsJob
 
-    if len(windows.windows) > 1:
-        raise click.UsageError("Bands have one window; keep one -w.")
     if not spacing.startswith("mel"):
         refuse(["count"], "to octaves, whose range --frequency sets")
     is_mean = mean or destination is None
@@ -93,6 +91,6 @@ def bands(
         refuse(["as_json"], "beside -o")
         if destination.chosen_format(TABLE_FORMATS) != "csv":
             refuse(["mean"], "to an array, only to CSV")
-    (window,) = windows.choices() or [None]
+    window = windows.single("Bands have one window")
     job = BandsJob(spacing, count, frequency, weighting, is_mean, values, window, hop, bins, precision, reading)
     run_batch(job, batch, destination, printer(as_json))

@@ -72,9 +72,7 @@ def rephase(
     if like:
         refuse(["hop", "bins", "windows"], "beside --like, whose file has the lattice and the window")
     elif chosen(["hop", "bins", "windows"]):
-        if len(windows.windows) > 1:
-            raise click.UsageError("A plain array has one window; keep one -w.")
-        foreign = ForeignFrames(hop, bins, *windows.choices() or [None])
+        foreign = ForeignFrames(hop, bins, windows.single("A plain array has one window"))
     else:
         refuse(["values"], "without --like or -M, since a spectrogram file says what it holds")
     run_batch(RephaseJob(iterations, like, values, rate, foreign), batch, destination, printer(as_json, destination))

@@ -66,7 +66,7 @@ def _centred_in_frame(window: Window, bins: int) -> Window:
 
 @record
 class BandsJob(Job):
-    """`values` is None for the default of the output's format."""
+    """Measure a signal's power in bands. `values` is None for the default of the output's format."""
 
     formats: ClassVar[Choices] = TABLE_FORMATS
     has_summary: ClassVar[bool] = True

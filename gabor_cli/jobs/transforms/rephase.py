@@ -76,7 +76,10 @@ class ForeignFrames:
 
 @record
 class RephaseJob(Job):
-    """`values` says what a plain array holds, if not the same as the file that it is `like`."""
+    """Recover a signal from magnitudes.
+
+    `values` says what a plain array holds, if not the same as the file that it is `like`.
+    """
 
     formats: ClassVar[Choices] = SIGNAL_FORMATS
     iterations: int

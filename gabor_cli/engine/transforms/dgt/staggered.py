@@ -20,7 +20,7 @@ from gabor_cli.engine.windows.window import Window
 
 
 class StaggeredDgt:
-    """`core.analysis` and `core.synthesis` on a staggered grid, for a two-sided modulation with a whole offset.
+    """The DGT and its synthesis on a staggered grid, for a two-sided modulation with a whole offset.
 
     Lane c·Q + i of the rectangular DGT is set i of channel c, and its row k is row kQ + i of the coefficients.
     """
@@ -81,7 +81,7 @@ class StaggeredDgt:
         return replace(stage, scratch=source.scratch + stage.block_bytes)
 
     def analysis(self, signal: Stream, window: Window, algorithm: str) -> Stream:
-        """From (channels, samples) to (channels, frames, M)."""
+        """The coefficients (channels, frames, M) of a signal (channels, samples)."""
         Q = self._Q
         channels = signal.lanes
 

@@ -161,7 +161,7 @@ def test_a_damaged_file_is_refused(gabor, x):
 
 
 def test_much_memory_is_announced(gabor, x, monkeypatch):
-    monkeypatch.setattr("gabor_cli.jobs.transforms.constant_q._USUAL_BYTES", 50e6)
+    monkeypatch.setattr("gabor_cli.jobs.memory._USUAL_BYTES", 50e6)
     assert "MB of memory" in gabor(f"cqt x.npy {SHORT} -o q.h5").err
 
 

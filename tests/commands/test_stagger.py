@@ -178,3 +178,12 @@ def test_a_damaged_stagger_is_refused(gabor, thirds, stagger):
     with h5py.File("c.h5", "r+") as file:
         file.attrs["stagger"] = stagger
     gabor.fails("idgt c.h5 -o back.npy", "damaged")
+
+
+def test_the_memory_of_a_long_cycle_is_announced_or_refused(gabor, monkeypatch):
+    np.save("x.npy", noise(72))
+    monkeypatch.setattr("gabor_cli.jobs.memory._USUAL_BYTES", 50e6)
+    for line in (f"dgt x.npy {THIRDS} -o c.h5", "idgt c.h5 -o y.npy", f"dual gauss {THIRDS} -o d.h5"):
+        assert gabor(line).err.count("--stagger 2/3 on this lattice needs about") == 1
+    monkeypatch.setattr("gabor_cli.system.limits.usable_memory", lambda: 500e6)
+    gabor.fails("dgt x.npy -a 256 -M 1024 --stagger 5/64 -o big.h5", "needs about 781 MB", "a smaller Q")

@@ -19,6 +19,7 @@ from gabor_cli.files.windows import write_window
 from gabor_cli.jobs.frames.problem import Problem
 from gabor_cli.jobs.frames.residual import Residual, residual_of
 from gabor_cli.jobs.job import Job, Task, protect_all_inputs, side_inputs
+from gabor_cli.jobs.memory import announce_stagger
 from gabor_cli.jobs.window_choice import WindowChoice, joined_names
 from gabor_cli.records import record
 from gabor_cli.system import paths
@@ -131,6 +132,7 @@ class CanonicalJob(Job):
                 f"with a = {hop} above M = {bins} the system is undersampled, and not a frame; "
                 "lower the hop, or give --riesz to treat it as a Riesz sequence"
             )
+        announce_stagger(problem.operator, problem.count)
         windows = problem.windows()
         solution = self._solve(windows)
         analysis = windows if self.method.target == "dual" else None

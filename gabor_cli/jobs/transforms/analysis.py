@@ -18,6 +18,7 @@ from gabor_cli.files.kinds.transforms.spectrogram import Spectrogram, read_spect
 from gabor_cli.files.reading import open_image, open_signal
 from gabor_cli.files.writing import write_result
 from gabor_cli.jobs.job import Job, Task
+from gabor_cli.jobs.memory import announce_stagger
 from gabor_cli.jobs.transforms.planning import Plan, warn_unless_invertible
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -50,6 +51,7 @@ class Analyzer:
             plan = suit(plan, signal)
         samples = signal.samples(self.precision)
         transform = plan.transform(samples.rows, samples.is_complex)
+        announce_stagger(transform.system, samples.lanes * len(transform.windows))
         grid = transform.grid
         feedback.detail(
             f"{signal.name}: {samples.lanes}×{samples.rows} samples, hop {grid.hop}, {grid.frames} frames, "

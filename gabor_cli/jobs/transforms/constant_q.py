@@ -25,14 +25,13 @@ from gabor_cli.files.like import array_shaped_like
 from gabor_cli.files.reading import open_signal
 from gabor_cli.files.writing import write_result, write_signal
 from gabor_cli.jobs.job import Job, Task
+from gabor_cli.jobs.memory import announce_memory
 from gabor_cli.records import record
 from gabor_cli.system import feedback
-from gabor_cli.system.limits import format_size, require_memory
 from gabor_cli.units import Size, samples_of
 
 LOWEST_HZ = 32.70319566257483  # the note C1, with A4 at 440 Hz
 _IDLE_BYTES = 50e6  # of the process, before it computes
-_USUAL_BYTES = 150e6
 
 
 def _announce_memory(streams: Sequence[Stream], name: str) -> None:
@@ -41,9 +40,7 @@ def _announce_memory(streams: Sequence[Stream], name: str) -> None:
     size = _IDLE_BYTES + sum(each.resident for each in streams) + threads * max(each.scratch for each in streams)
     remedy = "fewer --bins-per-octave, a larger --bandwidth, a higher --frequency range or no small -a need less"
     what = f"this transform of {streams[0].lanes} channel(s)"
-    require_memory(size, f"{name}: {what}", remedy)
-    if size > _USUAL_BYTES:
-        feedback.note(f"{name}: {what} needs about {format_size(size)} of memory; {remedy}")
+    announce_memory(size, f"{name}: {what}", remedy)
 
 
 def _warn_of_energy_below(signal: Signal, lowest: float) -> None:

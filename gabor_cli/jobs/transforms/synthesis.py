@@ -25,6 +25,7 @@ from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coe
 from gabor_cli.files.like import read_like
 from gabor_cli.files.writing import write_image, write_signal
 from gabor_cli.jobs.job import Job, Task
+from gabor_cli.jobs.memory import announce_stagger
 from gabor_cli.jobs.window_choice import WindowChoice, each_window, gabor_setting, joined_names, wilson_setting
 from gabor_cli.records import record
 from gabor_cli.system import feedback
@@ -100,6 +101,8 @@ def write_synthesis(
     """
     origin = coefficients.origin
     transforms = coefficients.transforms
+    if not coefficients.signal:  # whose analysis has announced it
+        announce_stagger(transforms[0].system, coefficients.stream.lanes)
     choices = [choice.at_rate(origin.sample_rate) for choice in choices]
     windows, dual = zip(*(_windows_for(transform, choices) for transform in transforms), strict=True)
     if coefficients.is_image:

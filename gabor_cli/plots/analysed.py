@@ -37,9 +37,15 @@ def shown_cells(stored: Coefficients, view: View) -> tuple[int, int]:
     return view.cells(min(stored.stream.lanes if view.channel is None else len(stored.transform.windows), MOST_PANELS))
 
 
-def shown_samples(stored: Coefficients, time: Span | None) -> float:
+def span_within(stored: Coefficients, time: Span | None) -> Span:
+    """The part of --time that the signal covers, in samples."""
     start, stop = (stored.origin.sampling.sample_at(end) for end in time or (-inf, inf))
-    return max(min(stop, stored.transform.grid.signal_length) - max(start, 0), 1)
+    return max(start, 0), min(stop, stored.transform.grid.signal_length)
+
+
+def shown_samples(stored: Coefficients, time: Span | None) -> float:
+    start, stop = span_within(stored, time)
+    return max(stop - start, 1)
 
 
 def grid_with_hop(stored: Coefficients, wanted: int) -> Grid:
@@ -82,12 +88,17 @@ def _mosaic(stored: Coefficients, view: View) -> Planes:
     return planes_of(cells, panels.names, x, y, view, None)
 
 
-def coefficient_planes(stored: Coefficients, view: View, factors: Array) -> Planes:
-    """The planes of a signal. `factors` (windows, columns) turn their magnitudes into amplitudes, unless NaN."""
+def coefficient_planes(stored: Coefficients, view: View, factors: Array, kept: Array | None = None) -> Planes:
+    """The planes of a signal. `factors` (windows, columns) turn their magnitudes into amplitudes, unless NaN.
+
+    `kept` lists the columns that the stream has, if it lacks some.
+    """
     transform = stored.transform
     origin = stored.origin
     sampling = origin.sampling
     stream, frequencies = transform.by_frames(stored.stream)
+    if kept is not None:
+        frequencies, factors = frequencies[kept], factors[:, kept]
     view = replace(view, time=view.time or (sampling.time(0), sampling.time(transform.grid.signal_length)))
     panels = panels_of(stream, view, len(transform.windows), origin.channel_names)
     has_levels = transform.has_true_frequencies and np.isfinite(factors).all()

@@ -74,7 +74,7 @@ def shown_band(signal: Signal, view: View, span: Span) -> Span:
     return _useful_foot(signal, span, high) if view.log_frequency and low <= 0 else low, high
 
 
-def _without_offsets(panels: Panels, span: Span, name: str) -> Stream:
+def without_offsets(panels: Panels, span: Span, name: str) -> Stream:
     """The samples, less the steady offset that each panel has within the span."""
     samples = panels.stream
     if samples.is_complex:  # whose offset is a carrier at the centre frequency
@@ -121,7 +121,7 @@ class Fit:
 
     def _amplitudes(self, columns: int, rows: int) -> tuple[Array, Array]:
         """The amplitudes (panels, columns, rows), and the deviation in samples of each row's window."""
-        samples = _without_offsets(self.panels, self.span, self.signal.name)
+        samples = without_offsets(self.panels, self.span, self.signal.name)
         low, high = self.band
         duration = self.span[1] - self.span[0]
         edges = Axis("", "", low, high, self.view.log_frequency).edges(rows)
@@ -159,10 +159,11 @@ class Fit:
         """The planes with colours that suit what lies above a drift or a step, if one is the strongest part."""
         peaks = planes.levels.max(axis=(0, 2))
         frequencies = Axis("", "", *self.band, self.view.log_frequency).edges(len(peaks))[:-1]
-        beside = peaks[2 * pi * sigmas * frequencies > _LOBE_DEVIATIONS]
-        if peaks.argmax() or self.band[0] or not len(beside) or self.crossings(32) not in (1, 2):
+        deviations = 2 * pi * sigmas * frequencies  # from 0 Hz
+        beside = peaks[deviations > _LOBE_DEVIATIONS]
+        if deviations[peaks.argmax()] > 1 or self.band[0] or not len(beside) or self.crossings(32) not in (1, 2):
             return planes
-        drop = min(planes.scale.high - beside.max(), _MOST_DRIFT_DB)
+        drop = min(planes.scale.high - float(beside.max()), _MOST_DRIFT_DB)
         return replace(planes, scale=replace(planes.scale, low=planes.scale.low - drop, high=planes.scale.high - drop))
 
     def planes(self, columns: int, rows: int) -> Planes:

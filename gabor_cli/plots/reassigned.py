@@ -9,6 +9,7 @@ from gabor_cli.engine.estimation.phase.reassignment import Reassignment, amplitu
 from gabor_cli.engine.estimation.spectrogram import magnitudes_of
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics import fft
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import longest
 from gabor_cli.files.kinds.measurements.reassigned import read_reassigned
@@ -19,18 +20,21 @@ from gabor_cli.plots.analysed import (
     grid_with_hop,
     shown_cells,
     shown_samples,
+    span_within,
 )
 from gabor_cli.plots.chart import LEVEL_FLAGS, PLANE_FLAGS, RANGE_FLAGS, Chart, Subject, View
+from gabor_cli.plots.fitted import without_offsets
+from gabor_cli.plots.panels import panels_of
 from gabor_cli.plots.planes import Planes
 
 # More bins cost time, so a narrow or logarithmic band gets no more than these.
 _MOST_BINS = 1 << 16
 
 
-def _planes(energy: Coefficients, view: View, name: str) -> Planes:
+def _planes(energy: Coefficients, view: View, name: str, kept: Array | None = None) -> Planes:
     assert isinstance(energy.transform, GaborTransform)
     factors = amplitude_factors(energy.transform, not energy.origin.signal_is_complex)
-    return coefficient_planes(energy.with_stream(magnitudes_of(energy.stream, "power", name)), view, factors)
+    return coefficient_planes(energy.with_stream(magnitudes_of(energy.stream, "power", name)), view, factors, kept)
 
 
 def _of_file(subject: Subject, view: View) -> Planes:
@@ -64,8 +68,17 @@ def _finer_grid(stored: Coefficients, view: View) -> Grid:
     return replace(grid, bins=bins)
 
 
+def _bins_near_band(transform: GaborTransform, stored: Coefficients, view: View) -> Array | None:
+    """The bins in --frequency and two more on each side, or None for all."""
+    low, high = stored.origin.sampling.cycles_per_sample(view.frequency)
+    margin = 2 / transform.grid.bins
+    frequencies = transform.signed_frequencies()
+    near = np.flatnonzero((frequencies >= low - margin) & (frequencies <= high + margin))
+    return near if 2 < len(near) < len(frequencies) else None
+
+
 def _of_signal(subject: Subject, view: View) -> Planes:
-    """The window is that of the plain picture, and so is the lowest frequency of a logarithmic axis."""
+    """The window, the offset that is left out and the foot of a logarithmic axis are those of the plain picture."""
     source = subject.sources[0]
     stored = subject.coefficients_in(source)
     assert stored.signal
@@ -75,8 +88,14 @@ def _of_signal(subject: Subject, view: View) -> Planes:
     if view.log_frequency and view.frequency is None and not stored.origin.signal_is_complex:
         view = replace(view, frequency=(sampling.frequency(1 / stored.transform.grid.bins), inf))
     transform = replace(stored.transform, grid=_finer_grid(stored, view))
-    energy = Reassignment(stored.signal, transform, "filterbank").energy()  # which computes only the frames shown
-    return _planes(replace(stored, transforms=(transform,), stream=energy), view, source.name)
+    samples, origin = stored.signal, stored.origin
+    if subject.signal_in:  # the user has chosen no analysis
+        panels = panels_of(samples, view, names=origin.channel_names)
+        samples = without_offsets(panels, span_within(stored, view.time), source.name)
+        origin, view = replace(origin, channel_names=tuple(panels.names)), replace(view, channel=None)
+    kept = _bins_near_band(transform, stored, view)
+    energy = Reassignment(samples, transform, "filterbank").energy(kept)  # which computes only the frames shown
+    return _planes(replace(stored, transforms=(transform,), stream=energy, origin=origin), view, source.name, kept)
 
 
 FIGURE = Chart("reassigned", _of_file, heeds=(*RANGE_FLAGS, *PLANE_FLAGS, *LEVEL_FLAGS, "--rate", "--channel"))

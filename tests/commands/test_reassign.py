@@ -155,3 +155,25 @@ def test_a_picture_is_as_sharp_as_its_pixels(gabor, boundary):
     (column,) = np.flatnonzero(levels[-1] > -100)
     assert bottom + (row + 0.5) * (top - bottom) / len(levels) == pytest.approx(0.1234, abs=6e-4)
     assert left + (column + 0.5) * (right - left) / levels.shape[1] == pytest.approx(2345, abs=4)
+
+
+def test_a_picture_leaves_out_an_offset(gabor):
+    times = np.arange(8000)
+    np.savetxt("x.csv", np.c_[0 * times, 9.81 + 0.01 * np.sin(times)], delimiter=",", header="ax,az", comments="")
+    figure = drawn(gabor, "x.csv --reassign --channel 1 --frequency :0.2 --width 400 --height 300")
+    (image,) = images(figure)
+    assert "az: an offset of 9.81" in gabor.err
+    assert figure.axes[0].get_title() == "az"
+    assert image.get_array()[:, 150].max() == pytest.approx(-40, abs=0.01)
+    assert image.get_array()[:20].max() < -70
+
+
+@pytest.mark.parametrize(("is_complex", "band"), [(False, ":0.1"), (False, "0.2:0.3"), (True, "-0.1:0.2")])
+def test_a_picture_of_a_band_is_that_part_of_the_whole(gabor, is_complex, band):
+    np.save("x.npy", noise(600, complex=is_complex))
+    gabor("reassign x.npy -a 1 -M 2304 -w hann:64 -o r.h5")
+    view = f"--frequency {band} --width 400 --height 300"
+    (whole,) = images(drawn(gabor, f"r.h5 {view}"))
+    (part,) = images(drawn(gabor, f"x.npy -a 1 -M 2304 -w hann:64 --reassign {view}"))
+    assert part.get_extent() == pytest.approx(whole.get_extent(), rel=1e-12)
+    assert error(part.get_array(), whole.get_array()) < 1e-10

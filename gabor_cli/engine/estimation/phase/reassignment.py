@@ -109,14 +109,23 @@ class Reassignment:
         bins += size + np.arange(slopes.shape[2])
         return np.asarray(table.take(bins))
 
-    def energy(self) -> Stream:
-        """|c|², with each cell's added to the cell nearest its centre of gravity. The sum stays the same."""
+    def energy(self, kept: Array | None = None) -> Stream:
+        """|c|², with each cell's added to the cell nearest its centre of gravity. The sum stays the same.
+
+        With `kept`, the result has only these bins, and takes less memory.
+        """
         grid = self._transform.grid
         lanes, frames, bins = self._plain.shape
         reach = self._reach
         table = self._bin_table()
         sources = [part.extended(grid.period and frames) for part in (self._plain, self._timed, self._sloped)]
         step = block_rows(64 * lanes * bins)  # the frames whose many arrays stay in the cache
+        width = columns = bins
+        if kept is not None:
+            width, columns = len(kept), len(kept) + 1  # a spare column takes what belongs to other bins
+            places = np.full(bins, width)
+            places[kept] = np.arange(width)
+            table = places[table]
 
         def open_reader() -> Reader:
             readers = [source.open() for source in sources]
@@ -125,9 +134,9 @@ class Reassignment:
 
             def read(start: int, stop: int) -> Array:
                 origin = start - 1  # a spare row on each side takes what belongs to other blocks
-                total = totals(lanes, stop + 1 - origin, bins)
+                total = totals(lanes, stop + 1 - origin, columns)
                 total[...] = 0
-                lane_starts = (np.arange(lanes)[:, None, None] * total.shape[1] - origin) * bins
+                lane_starts = (np.arange(lanes)[:, None, None] * total.shape[1] - origin) * columns
                 givers = range(start - reach, stop + reach)
                 if not grid.period:
                     givers = range(max(givers.start, 0), min(givers.stop, frames))
@@ -137,19 +146,19 @@ class Reassignment:
                     reciprocal = _reciprocal(plain, energy)
                     cells = self._target_frames((timed * reciprocal).real, first)
                     np.clip(cells, origin, stop, out=cells)
-                    cells *= bins
+                    cells *= columns
                     cells += self._target_bins((sloped * reciprocal).imag, table)
                     cells += lane_starts
                     np.add.at(total.reshape(-1), cells.reshape(-1), energy.reshape(-1))
-                return total[:, 1:-1]
+                return total[:, 1:-1, :width]
 
             return read
 
-        row_bytes = lanes * bins * self._dtype.itemsize
-        block = max(block_rows(row_bytes), 4 * reach)
-        scratch = (min(block, frames) + 40 * step) * row_bytes
+        column_bytes = lanes * self._dtype.itemsize
+        block = max(block_rows(bins * column_bytes), 4 * reach)
+        scratch = (min(block, frames) * columns + 40 * step * bins) * column_bytes
         resident = sum(source.resident for source in sources)
-        return Stream(self._plain.shape, self._dtype, open_reader, block, scratch, resident, self._plain.has_state)
+        return Stream((lanes, frames, width), self._dtype, open_reader, block, scratch, resident, self._plain.has_state)
 
 
 def amplitude_factors(transform: GaborTransform, is_real: bool) -> Array:

@@ -31,13 +31,15 @@ _CELLS_PER_PIXEL = 4  # in the terminal, each way, so that they can be pooled ev
 
 def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     from gabor_cli.commands.shared.screen import print_picture, screen_size
+    from gabor_cli.plots.text import without_crowded_waveforms
 
     refuse(["bare", "width", "height", "files_from", "jobs", "update", "scheduler"], "without -o")
     if not batch.inputs:
         raise click.UsageError("Name a file to draw, or - for standard input.")
     letters, lines = screen_size()
     view = replace(job.view, bare=True, width=_CELLS_PER_PIXEL * letters, height=_CELLS_PER_PIXEL * 2 * max(lines, 1))
-    print_picture(*replace(job, view=view).for_terminal(batch.inputs))
+    content, title = replace(job, view=view).for_terminal(batch.inputs)
+    print_picture(content if view.waveform else without_crowded_waveforms(content, lines), title)
 
 
 @command("""
@@ -149,7 +151,7 @@ def plot(
         log_frequency=log_frequency,
         notes=notes,
         whiten=whiten,
-        waveform=waveform,
+        waveform=False if bare else waveform,
         reassign=reassign,
         show=show,
         channel=channel,

@@ -14,7 +14,7 @@ from gabor_cli.plots.curves import Curves
 from gabor_cli.plots.fitted import Fit
 from gabor_cli.plots.planes import Planes
 from gabor_cli.plots.remarks import is_brief, narrower_band
-from gabor_cli.plots.waveforms import waveforms_of, with_waveforms
+from gabor_cli.plots.waveforms import on_shared_axes, waveforms_of, with_waveforms
 from gabor_cli.system import feedback
 
 _MOST_FILES = 8
@@ -57,12 +57,14 @@ def _stacked(parts: Sequence[Planes], files: Sequence[str], size: tuple[int, int
 def _finished(parts: Sequence[Planes], waveforms: list[Curves], subject: Subject, view: View) -> Planes:
     size = view.cells(sum(len(part.levels) for part in parts))
     planes = parts[0] if len(parts) == 1 else _stacked(parts, [source.name for source in subject.sources], size)
+    if waveforms and len(parts) > 1:
+        waveforms = on_shared_axes(waveforms, planes.x)
     return with_waveforms(planes, waveforms, size) if waveforms else planes
 
 
 def _wants_waveforms(fits: Sequence[Fit], parts: Sequence[Planes], view: View) -> bool:
-    if view.waveform is not None or view.bare:
-        return bool(view.waveform)
+    if view.waveform is not None:
+        return view.waveform
     return all(map(is_brief, fits, parts))
 
 

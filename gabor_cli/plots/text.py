@@ -1,5 +1,6 @@
 """Planes and curves laid out in the lines of a terminal, with their axes. A letter's place holds two pixels."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -19,6 +20,7 @@ BLANK = -1
 
 _LINES_BELOW = 4  # the ruler, its numbers, its label, and the scale or the legend
 _LEAST_LINES, _LEAST_LETTERS = 2, 20  # of a panel
+_LEAST_WAVEFORM_LINES = 3  # of one that the user did not ask for
 _LONGEST_BAR = 48
 _WAVEFORM_SHADE = 170  # which shows on a dark and on a light background
 
@@ -106,10 +108,36 @@ def _headings(content: Planes | Curves) -> list[tuple[Axis, str]]:
     return [(own.y, name) for waveform, name in pairs for own in (waveform, content) if own]
 
 
-def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> list[TextLine]:
-    """The picture in at most so many lines. Only names and labels can make one longer than `letters`."""
+def _heading(label: str, name: str, letters: int, width_of: Callable[[str], int]) -> str:
+    """The line above a panel. A name that is too long loses its start, since its end tells the panels apart."""
+    whole = f"{label}   {name}"
+    if width_of(whole) <= letters:
+        return whole
+    shorter = (f"{label}   ...{name[-kept:]}" for kept in range(letters, 0, -1))
+    return next((line for line in shorter if width_of(line) <= letters), label)
+
+
+def _panel_lines(content: Planes | Curves, lines: int) -> int:
+    """The lines that each panel has below its heading."""
+    return (lines - _LINES_BELOW) // len(_headings(content)) - 1
+
+
+def without_crowded_waveforms(content: Planes | Curves, lines: int) -> Planes | Curves:
+    """The content, less its waveforms if so many lines have too little room for them."""
+    if isinstance(content, Planes) and _panel_lines(content, lines) < _LEAST_WAVEFORM_LINES:
+        return replace(content, waveforms=())
+    return content
+
+
+def laid_out(
+    content: Planes | Curves, title: str, letters: int, lines: int, width_of: Callable[[str], int]
+) -> list[TextLine]:
+    """The picture in at most so many lines. `width_of` gives the places that a text takes in the terminal.
+
+    Only labels and a legend can make a line longer than `letters`.
+    """
     headings = _headings(content)
-    height = (lines - _LINES_BELOW) // len(headings) - 1  # of a panel, below its heading
+    height = _panel_lines(content, lines)
     ticks = [_ticks_by_place(axis, max(height, 1), max(height // 2, 3)) for axis, _ in headings]
     margin = max((len(text) for own in ticks for text in own.values()), default=0) + 2
     width = letters - margin
@@ -118,7 +146,7 @@ def laid_out(content: Planes | Curves, title: str, letters: int, lines: int) -> 
         raise GaborError(f"the terminal is too small for this picture; enlarge it{fewer}, or name a file with -o")
     picture: list[TextLine] = []
     for (axis, name), numbers, pixels in zip(headings, ticks, _pixels(content, width, 2 * height), strict=True):
-        picture.append([f"{axis.label}   {', '.join(filter(None, [title, name]))}"])
+        picture.append([_heading(axis.label, ", ".join(filter(None, [title, name])), letters, width_of)])
         for line in reversed(range(height)):
             tick = f"{numbers[line]} ┤" if line in numbers else "│"
             picture.append([tick.rjust(margin), pixels[2 * line : 2 * line + 2][::-1]])

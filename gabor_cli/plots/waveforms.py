@@ -22,6 +22,11 @@ def _points(samples: Stream, columns: int) -> tuple[Array, Array]:
     return np.repeat(centres, 2), extremes(samples, columns).reshape(samples.lanes, -1)
 
 
+def _value_axis(quantity: str, values: Array) -> Axis:
+    margin = max(0.05 * np.ptp(values), 1e-6 * np.abs(values).max()) or 1.0
+    return Axis(quantity, "", values.min() - margin, values.max() + margin)
+
+
 def waveforms_of(samples: Stream, sampling: Sampling, x: Axis, columns: int) -> list[Curves]:
     """The waveform of each lane of a signal over a time axis. That of a complex signal is its magnitude."""
     quantity = "magnitude" if samples.is_complex else "value"
@@ -30,12 +35,14 @@ def waveforms_of(samples: Stream, sampling: Sampling, x: Axis, columns: int) -> 
     first = int(np.clip(np.floor(sampling.sample_at(x.low)), 0, samples.rows - 1))
     last = int(np.clip(np.ceil(sampling.sample_at(x.high)), first, samples.rows - 1))
     indices, lanes = _points(samples.section(first, last + 1 - first), columns)
-    waveforms = []
-    for values in lanes.astype(float):
-        margin = max(0.05 * np.ptp(values), 1e-6 * np.abs(values).max()) or 1.0
-        y = Axis(quantity, "", values.min() - margin, values.max() + margin)
-        waveforms.append(Curves([Curve("", sampling.time(first + indices), values)], x, y))
-    return waveforms
+    times = sampling.time(first + indices)
+    return [Curves([Curve("", times, values)], x, _value_axis(quantity, values)) for values in lanes.astype(float)]
+
+
+def on_shared_axes(waveforms: list[Curves], x: Axis) -> list[Curves]:
+    """The waveforms over this time axis, and on one scale that holds them all."""
+    values = np.concatenate([waveform.curves[0].y for waveform in waveforms])
+    return [replace(waveform, x=x, y=_value_axis(waveform.y.quantity, values)) for waveform in waveforms]
 
 
 def with_waveforms(planes: Planes, waveforms: list[Curves], size: tuple[int, int]) -> Planes:

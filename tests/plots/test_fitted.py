@@ -161,3 +161,11 @@ def test_low_lines_under_noise_get_a_band_and_a_constant_gets_none(gabor):
     np.save("x.npy", np.full(5000, 9.81))
     drawn(gabor, f"x.npy --rate 8k {SMALL}")
     assert "sliver" not in gabor.err
+
+
+@pytest.mark.parametrize("flags", ["", "-M 64"])
+def test_stacked_waveforms_share_a_scale_that_silence_does_not_set(gabor, flags):
+    for name, amplitude in (("loud", 0.5), ("soft", 0.05), ("silent", 0)):
+        soundfile.write(f"{name}.wav", sine(1000, amplitude, seconds=0.2), 8000)
+    figure = drawn(gabor, f"soft.wav loud.wav silent.wav --waveform {flags} --width 400 --height 600")
+    assert [axes.get_ylim() for axes in figure.axes[:6:2]] == [pytest.approx((-0.55, 0.55), abs=1e-3)] * 3

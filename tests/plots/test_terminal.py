@@ -122,3 +122,19 @@ def test_what_cannot_be_drawn_is_refused(draw, gabor):
     for line, status, settings in [("w.h5", 2, {}), ("tone.wav --bare", 2, {}), ("stereo.wav", 1, {"LINES": "9"})]:
         assert draw(line, status=status, **settings) == []
         assert " -o" in gabor.err
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "ascii"])
+def test_a_long_name_loses_its_start_and_keeps_its_channel(draw, encoding):
+    lines = draw(f"stereo.wav --title {'音' * 60}/end.wav", encoding, NO_COLOR="1")
+    headings = [line for line in lines if line.startswith("frequency")]
+    assert [line.split("/")[-1] for line in headings] == ["end.wav, channel 0", "end.wav, channel 1"]
+    assert all(")   ..." in line for line in headings)
+
+
+@pytest.mark.parametrize(("channels", "flags", "waveforms"), [(2, "", 2), (2, "--no-waveform", 0), (4, "", 0)])
+def test_a_brief_signal_gets_its_waveforms_where_there_is_room(draw, channels, flags, waveforms):
+    soundfile.write("brief.wav", np.outer(np.sin(np.arange(200)), np.full(channels, 0.5)), RATE)
+    lines = draw(f"brief.wav {flags}", NO_COLOR="1", LINES="24")
+    assert sum(line.startswith("value") for line in lines) == waveforms
+    assert sum(line.startswith("frequency") for line in lines) == channels

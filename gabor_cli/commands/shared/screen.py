@@ -83,7 +83,7 @@ def print_picture(content: Planes | Curves, title: str) -> None:
         letter = partial(_without_colour, marks=shades if isinstance(content, Planes) else _CURVE_MARKS)
 
     segments: list[Segment] = []
-    for line in laid_out(content, title, letters, lines):
+    for line in laid_out(content, title, letters, lines, lambda text: _plain(text, has_unicode).cell_length):
         for part in line:
             segments += [_plain(part, has_unicode)] if isinstance(part, str) else map(letter, *part.tolist())
         segments.append(Segment.line())

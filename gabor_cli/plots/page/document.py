@@ -36,7 +36,7 @@ def view_for_page(view: View) -> View:
     if view.width * height > _MOST_CELLS:
         raise UsageError(f"a page holds at most {_MOST_CELLS} cells; lower --width or --height, or choose a --time")
     # A phase takes as much room as a level.
-    return replace(view, bare=True, height=-(-height // 2) if view.show == "phase" else height)
+    return replace(view, bare=True, waveform=False, height=-(-height // 2) if view.show == "phase" else height)
 
 
 def _base64(data: bytes) -> str:
@@ -49,10 +49,14 @@ def _packed(values: Array, low: float, step: float) -> dict[str, Any]:
     Each is stored as its difference from the one before, plus 128, modulo 2¹⁶. All low bytes come first, and then
     the high bytes, which are nearly all zero.
     """
-    steps = np.rint((values - low) / step).clip(0, 0xFFFF).astype(np.uint16)
-    differences = (np.diff(steps.ravel(), prepend=np.uint16(0)) + 128).astype("<u2")
+    low_bytes, high_bytes = halves = np.empty((2, *values.shape), np.uint8)
+    last = 0
+    for row in np.ndindex(values.shape[:-1]):  # one at a time, to save memory
+        steps = np.rint((values[row] - low) / step).clip(0, 0xFFFF).astype(int)
+        differences = np.diff(steps, prepend=last) + 128
+        low_bytes[row], high_bytes[row], last = differences & 0xFF, differences >> 8 & 0xFF, steps[-1]
     packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    data = packer.compress(differences.view(np.uint8).reshape(-1, 2).T.tobytes()) + packer.flush()
+    data = packer.compress(halves.data) + packer.flush()
     return {"low": low, "step": step, "data": _base64(data)}
 
 

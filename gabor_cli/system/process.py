@@ -14,6 +14,7 @@ from gabor_cli.system.staging import abandon_all
 from gabor_cli.system.standard_streams import hold_closed_descriptors
 
 BROKEN_PIPE_STATUS = 128 + signal.SIGPIPE
+_M_ARENA_MAX = -8  # of glibc's mallopt
 
 
 def _die(number: int, frame: object) -> None:
@@ -35,6 +36,14 @@ def prepare() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _die)
+
+
+def share_one_heap() -> None:
+    """Let later steps reuse the memory that new threads free. glibc would keep up to 32 MB for each thread."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):  # another C library
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 @contextmanager

@@ -213,3 +213,12 @@ def test_what_a_page_cannot_hold_is_refused(gabor):
     gabor("spectrum sound.wav -o s.h5").fails("plot s.h5 -o p.html", "-o picture.svg", status=2)
     gabor.fails("plot sound.wav --width 8000 -o p.html", "--width", status=2)
     gabor.fails("plot sound.wav --bare -o p.html", "PNG", status=2)
+
+
+def test_a_page_of_full_size_has_the_scale_of_what_lies_beside_a_drift(gabor):
+    times = np.arange(40_000)
+    np.save("x.npy", np.linspace(-1, 1, len(times)) + 0.02 * np.sin(times) * np.hanning(len(times)))
+    gabor("plot x.npy -o page.html")
+    picture = picture_in("page.html")
+    assert (picture["columns"], picture["rows"]) == (3600, 1200)
+    assert picture["scale"]["high"] == pytest.approx(20 * np.log10(0.02), abs=0.01)

@@ -14,7 +14,9 @@ from gabor_cli.engine.windows.window import Window
 
 def amplitude_dbfs(amplitude: Array) -> Array:
     with np.errstate(divide="ignore"):
-        return np.asarray(20 * np.log10(amplitude))
+        levels = np.asarray(np.log10(amplitude))
+    levels *= 20  # in place, since a picture's are many
+    return levels
 
 
 def power_dbfs(mean_square: Array, is_complex: bool) -> Array:

@@ -1,5 +1,6 @@
 """Shrink a plane to the size of a picture. Each cell keeps its largest value, so that nothing brief is lost."""
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,9 @@ import numpy as np
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream
+
+_MOST_DOUBLE_CELLS = 1 << 20
+_SINGLE_PEAKS = (1e-24, 1e24)  # which single precision holds, with 280 dB to spare on each side
 
 
 def cells(index: Array, total: int, most: int) -> Array:
@@ -30,8 +34,10 @@ def regridded(values: Array, centres: Array, edges: Array, axis: int) -> Array:
     is_empty = bounds[1:] == bounds[:-1]
     first, last = np.where(is_empty, nearest, bounds[:-1]), np.where(is_empty, nearest, bounds[1:] - 1)
     result = values.take(first, axis)
-    for later in range(1, (last - first).max() + 1):
-        np.maximum(result, values.take(np.minimum(first + later, last), axis), out=result)
+    sources, targets = values.swapaxes(0, axis), result.swapaxes(0, axis)
+    for cell in np.flatnonzero(last > first):
+        for source in sources[first[cell] + 1 : last[cell] + 1]:
+            targets[cell] = np.maximum(targets[cell], source)
     return result
 
 
@@ -47,6 +53,7 @@ def pooled(
 
     A cell runs from its start to the next, and holds at least one column. `factors` (lanes, columns) scale
     the magnitudes. With `with_phase`, the imaginary part of each cell is the phase of its largest value.
+    A large picture is kept in single precision, unless its values are too large or too small for that.
     """
 
     def shrink(block: Array, start: int) -> tuple[int, Array]:
@@ -57,8 +64,13 @@ def pooled(
             pieces.real *= factors[:, None]
         return int(rows[0]), np.maximum.reduceat(pieces[..., columns], starts, axis=2)
 
-    picture = np.zeros((stream.lanes, min(most_rows, stream.rows), len(starts)), complex if with_phase else float)
+    shape = (stream.lanes, min(most_rows, stream.rows), len(starts))
+    single, double = (np.complex64, complex) if with_phase else (np.float32, float)
+    picture: Array = np.zeros(shape, single if prod(shape) > _MOST_DOUBLE_CELLS else double)
     for first, part in scan(stream, shrink, "pooling"):
+        peak = float(part.real.max())
+        if peak and not _SINGLE_PEAKS[0] < peak < _SINGLE_PEAKS[1]:
+            picture = picture.astype(double, copy=False)
         target = picture[:, first : first + part.shape[1]]
         np.maximum(target, part, out=target)
     return picture

@@ -30,7 +30,7 @@ from gabor_cli.plots.planes import Planes
 from gabor_cli.plots.table import chart_for
 from gabor_cli.records import record
 from gabor_cli.system import feedback
-from gabor_cli.system.process import importing
+from gabor_cli.system.process import importing, share_one_heap
 
 _BINS_FOR_OCTAVES = 4096
 _ANALYSIS_FLAGS = {"--hop", "--bins", "--window", "--boundary"}
@@ -142,6 +142,7 @@ class PlotJob(Job):
 
         if self.view.notes:
             raise UsageError("a page counts frequencies in Hz; leave --notes out, or give -o picture.svg")
+        share_one_heap()
         view = view_for_page(self.view)
         planes = replace(self, view=view).content(sources, view)
         if not isinstance(planes, Planes):

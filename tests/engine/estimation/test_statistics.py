@@ -33,3 +33,11 @@ def test_each_cell_holds_its_largest_value(blocks, rows, columns, width, height)
         expected[cell] = max(expected[cell], values[lane, row, column], key=abs)
     found = pooled(from_array(values), np.arange(columns), even_starts(columns, height), width, with_phase=True)
     assert np.allclose(found.real * np.exp(1j * found.imag), expected, rtol=1e-14, atol=0)
+
+
+@pytest.mark.parametrize(("scale", "dtype"), [(1, np.float32), (1e-22, np.float32), (1e-60, float), (1e60, float)])
+def test_a_large_picture_is_single_only_if_that_holds_its_values(scale, dtype):
+    values = scale * noise(1, 1100, 1000)
+    found = pooled(from_array(values), np.arange(1000), np.arange(1000), 1100)
+    assert found.dtype == dtype
+    assert np.allclose(found, np.abs(values), rtol=1e-7, atol=0)

@@ -20,6 +20,7 @@ from gabor_cli.engine.transforms.dgt.modulation import Modulation
 from gabor_cli.engine.windows.window import Window, sample_times
 
 _HELD_BYTES = 8 << 20  # a decimated band up to this size is computed once, and not again for overlapping frames
+_COLUMNS_AT_ONCE = 128  # whose peaks are restored together; all of a page would take 100 MB
 _MOST_LOSS = 1.1 * COARSEST_STEP**2 / 8  # in nepers, of a tone between two bins, with room for uneven steps
 
 
@@ -49,7 +50,8 @@ def restore_peaks(amplitudes: Array, places: Array) -> None:
     bins give its top exactly. No peak gains more than a tone can lose.
     """
     steps = np.abs(np.diff(places)) / np.ptp(places)
-    for plane in amplitudes:
+    starts = range(0, amplitudes.shape[1], _COLUMNS_AT_ONCE)
+    for plane in (lane[start : start + _COLUMNS_AT_ONCE] for lane in amplitudes for start in starts):
         column, below = np.nonzero((plane[:, 1:-1] > plane[:, :-2]) & (plane[:, 1:-1] >= plane[:, 2:]))
         peaks = plane[column, below + 1]
         rise = -np.log(np.maximum(plane[column, below] / peaks, 1e-9)) / steps[below]

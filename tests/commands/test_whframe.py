@@ -173,3 +173,10 @@ def test_a_design_is_repeatable(gabor, tmp_path):
 )
 def test_bad_requests(gabor, line, phrases, status):
     gabor.fails(f"whframe {line} -o out.h5", *phrases, status=status)
+
+
+def test_a_design_too_large_for_cascades_is_still_tight(gabor, little_work):
+    gabor("whframe fir -a 1 -M 64 --taps 1024 --symmetric -o w.h5")
+    assert read("w.h5", "parameters").size == 0
+    bounds = gabor.json("framebounds w.h5 -a 1 -M 64")
+    assert (bounds["lower"], bounds["upper"]) == pytest.approx((1, 1), abs=1e-12)

@@ -23,6 +23,8 @@ _USUAL_RESTARTS = 32
 _LENGTH_PORTION = 1 / 10  # of the work that is left, for one length
 _MOST_LENGTHS = 8  # in each M taps
 _MOST_UNKNOWNS = 768  # of the search among taps, whose steps cost their cube
+_MOST_GATES = 4096
+_DEEP_CASCADE = 64  # layers
 _TIE = 1.0002  # shares within this factor, 0.001 dB, are equally good
 
 
@@ -90,6 +92,14 @@ def _grow(problem: FirProblem, taps: int, restarts: int, seed: int, budget: Budg
     return best
 
 
+def _can_search_angles(problem: FirProblem, taps: int) -> bool:
+    """Whether the cascades fit the budget. Merely laying out a large one that is deep, or mirrors itself, does not."""
+    c = gcd(problem.hop, problem.bins)
+    layers = taps // problem.hop
+    mirrors_itself = problem.symmetric and c % 2 == 1
+    return layers * (problem.bins // c) <= _MOST_GATES or not (mirrors_itself or layers > _DEEP_CASCADE)
+
+
 def _attempts_at_full_size(problem: FirProblem, taps: int, restarts: int) -> int:
     """Below a redundancy of 2, neighbouring residues may need different families, which only all taps can show."""
     unknowns = problem.unknowns(taps)
@@ -115,9 +125,12 @@ def design(problem: FirProblem, taps: int, restarts: int, seed: int) -> FirDesig
     with feedback.progress("designing", len(_lengths(problem, taps)) + 2) as advance:
         best = _grow(problem, taps, restarts, seed, budget, advance)
         budget.left += effort * _ANGLES_WORK
-        candidates = families(hop, bins, taps, problem.symmetric)
-        window, angles = search_angles(candidates, stopband, restarts, generator, budget)
-        best.offer(window, stopband(window)[0])
+        if _can_search_angles(problem, taps) or not len(best.window):
+            candidates = families(hop, bins, taps, problem.symmetric)
+            window, angles = search_angles(candidates, stopband, restarts, generator, budget)
+            best.offer(window, stopband(window)[0])
+        else:
+            window, angles = best.padded(taps), np.empty(0)
         advance(1)
         budget.left += effort * _TAPS_WORK
         if attempts := _attempts_at_full_size(problem, taps, restarts):

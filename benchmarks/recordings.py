@@ -35,7 +35,7 @@ def _jobs(folder, has_ffmpeg):
     if has_ffmpeg:
         yield (
             "`denoise`",
-            "gabor denoise in.wav -o out.wav",
+            "gabor denoise -q in.wav -o out.wav",
             "FFmpeg's `afftdn`",
             f"{FFMPEG} -i in.wav -af afftdn out.wav",
         )
@@ -46,14 +46,19 @@ def _readers(folder, has_ffmpeg):
     samples = soundfile.read(folder / "in.wav", dtype="float32")[0]
     with h5py.File(folder / "in.h5", "w") as file:
         file.create_dataset("x", data=samples, chunks=(1 << 22,), compression="gzip", compression_opts=1)
-    yield "HDF5 in gzip chunks", "gabor spectrum in.h5", "h5py", f"{SCRIPT} h5py in.h5 -"
+    yield "HDF5 in gzip chunks", "gabor spectrum in.h5 -o out.npy", "h5py", f"{SCRIPT} h5py in.h5 -"
     rows = np.column_stack([np.arange(30 * RATE) / RATE, samples[: 60 * RATE].reshape(-1, 2)])
     np.savetxt(folder / "in.csv", rows, "%.9g", ",", header="time,x,y", comments="")
-    yield "CSV, 1.44 million rows", "gabor spectrum -q in.csv", "`numpy.loadtxt`", f"{SCRIPT} loadtxt in.csv -"
+    yield (
+        "CSV, 1.44 million rows",
+        "gabor spectrum -q in.csv -o out.npy",
+        "`numpy.loadtxt`",
+        f"{SCRIPT} loadtxt in.csv -",
+    )
     for extension in ["flac", "mp3", "ogg", *(["m4a"] if installed("av") else [])] if has_ffmpeg else []:
         subprocess.run(f"{FFMPEG} -i in.wav -t 120 in.{extension}".split(), cwd=folder, check=True)
         name = f"{extension.upper()}, 2 minutes"
-        yield name, f"gabor spectrum in.{extension}", "FFmpeg", f"{FFMPEG} -i in.{extension} -f null -"
+        yield name, f"gabor spectrum in.{extension} -o out.npy", "FFmpeg", f"{FFMPEG} -i in.{extension} -f null -"
 
 
 def _live(folder, repeats):

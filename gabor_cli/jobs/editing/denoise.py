@@ -105,7 +105,7 @@ class DenoiseJob(Job):
             if not verdicts.judged:
                 return summary
             return (
-                f"{summary}; {verdicts.speech / verdicts.judged:.0%} of the sound was cleaned as speech and the rest "
+                f"{summary}; {verdicts.speech / verdicts.judged:.0%} of the sound was cleaned as speech and not "
                 "as music; if that is wrong, give --content speech or --content music"
             )
         summary = "almost nothing was removed"

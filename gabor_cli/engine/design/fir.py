@@ -24,7 +24,7 @@ _LENGTH_PORTION = 1 / 10  # of the work that is left, for one length
 _MOST_LENGTHS = 8  # in each M taps
 _MOST_UNKNOWNS = 768  # of the search among taps, whose steps cost their cube
 _MOST_GATES = 4096
-_DEEP_CASCADE = 64  # layers
+_DEEP_CASCADE, _DEEPEST_CASCADE = 64, 256  # layers
 _TIE = 1.0002  # shares within this factor, 0.001 dB, are equally good
 
 
@@ -97,7 +97,8 @@ def _can_search_angles(problem: FirProblem, taps: int) -> bool:
     c = gcd(problem.hop, problem.bins)
     layers = taps // problem.hop
     mirrors_itself = problem.symmetric and c % 2 == 1
-    return layers * (problem.bins // c) <= _MOST_GATES or not (mirrors_itself or layers > _DEEP_CASCADE)
+    is_large = layers * (problem.bins // c) > _MOST_GATES
+    return layers <= (_DEEP_CASCADE if is_large else _DEEPEST_CASCADE) and not (is_large and mirrors_itself)
 
 
 def _attempts_at_full_size(problem: FirProblem, taps: int, restarts: int) -> int:

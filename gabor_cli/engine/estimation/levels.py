@@ -30,6 +30,12 @@ def mean_squares(signal: Stream) -> Array:
     return np.array([fsum(lane) / signal.rows for lane in np.transpose(sums)])
 
 
+def means(signal: Stream) -> Array:
+    """The mean of each lane of (lanes, samples), in double precision and with the shape (lanes, 1)."""
+    sums = scan(signal, lambda block, _: block.sum(axis=1, keepdims=True), "measuring")
+    return sum(sums, np.zeros(1)) / signal.rows
+
+
 def sample_statistics(signal: Stream, limits: tuple[float, float]) -> dict[str, Array]:
     """Each lane's peak magnitude, RMS, mean, and count of samples that reach one of the `limits` in either part."""
 
@@ -52,6 +58,11 @@ def tone_gain(window: Window) -> float:
     """|Σ g|, the coefficient of a complex tone of amplitude 1 on a bin; NaN for a window that does not pass it."""
     gain = float(abs(window.samples.sum()))
     return gain if gain > 1e-3 * np.abs(window.samples).sum() else np.nan
+
+
+def noise_bandwidth(window: Window) -> float:
+    """The window's equivalent noise bandwidth Σ|g|²/|Σ g|², in cycles per sample."""
+    return float(squared_magnitude(window.samples).sum()) / tone_gain(window) ** 2
 
 
 def amplitude_factors(transform: BlockTransform, cycles_per_sample: Array, real: bool) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gabor_cli.engine.estimation.alignment import align
-from gabor_cli.engine.estimation.levels import mean_squares
+from gabor_cli.engine.estimation.levels import mean_squares, means
 from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
 from gabor_cli.engine.estimation.spectrum import hann, require_finite, whole_frames
 from gabor_cli.engine.lattices.sampling import Span
@@ -50,11 +50,16 @@ class CrossSpectra:
         )
 
 
+def _opening(signal: Stream) -> Stream:
+    """The part of a signal that is searched for a delay, for ringing and for offsets."""
+    return signal.section(0, min(signal.rows, _SEARCHED_SAMPLES))
+
+
 def _opens_with_impulse(inputs: Stream, window_length: int) -> bool:
     """Whether most of a channel's energy lies on the rising flank of the first frame, which no other frame covers."""
     if inputs.rows < 4 * window_length:
         return False
-    parts = (inputs.section(0, rows) for rows in (window_length // 2 + 1, min(inputs.rows, _SEARCHED_SAMPLES)))
+    parts = inputs.section(0, window_length // 2 + 1), _opening(inputs)
     with np.errstate(over="ignore"):
         flank, whole = (mean_squares(part) * part.rows for part in parts)
     return bool((flank > whole / 2).any())
@@ -80,13 +85,8 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
         require_finite(totals)
         return totals
 
-    means = sum(scan(spectra, sums, "averaging"), np.zeros(1)) / spectra.rows
-    return CrossSpectra(means[0].real, means[1].real, means[2], spectra.rows, has_lead_in)
-
-
-def _opening(signal: Stream, lane: int) -> Stream:
-    """One channel, as far as a delay is searched for."""
-    return signal.lane(lane).section(0, min(signal.rows, _SEARCHED_SAMPLES))
+    averages = sum(scan(spectra, sums, "averaging"), np.zeros(1)) / spectra.rows
+    return CrossSpectra(averages[0].real, averages[1].real, averages[2], spectra.rows, has_lead_in)
 
 
 def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window, hop: int, bins: int) -> int | None:
@@ -94,7 +94,7 @@ def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window,
 
     Unrelated or periodic signals fit best at some chance delay, so a large one must raise the coherence to count.
     """
-    pair = _opening(inputs, lane % inputs.lanes), _opening(responses, lane)
+    pair = _opening(inputs.lane(lane % inputs.lanes)), _opening(responses.lane(lane))
     unaligned = cross_spectra(*pair, window, hop, bins)
     fit = align(*pair, min(_MOST_DELAY, (responses.rows - len(window)) // 2))
     if abs(fit.delay) <= NOTABLE_DELAY * len(window):
@@ -110,7 +110,7 @@ def longest_window(responses: Stream) -> int:
 
 
 def _without_offset(signal: Stream) -> Stream:
-    offsets = sum(scan(signal, lambda block, _: block.sum(axis=1, keepdims=True), "measuring")) / signal.rows
+    offsets = means(signal)
     return signal.map(lambda block, _: block - offsets)
 
 
@@ -129,16 +129,15 @@ def settled_length(inputs: Stream, responses: Stream, length: int, band: Span) -
 
     A window shorter than the system's ringing flattens its resonances. Each trial is up to 4 times the one before.
     """
-    pair = [_without_offset(each.section(0, min(each.rows, _SEARCHED_SAMPLES))) for each in (inputs, responses)]
+    pair = _without_offset(_opening(inputs)), _without_offset(_opening(responses))
     length += length % 2
     shorter = None
     while (step := min(longest_window(pair[1]) // length, 4)) > 1:
-        shorter = shorter or cross_spectra(pair[0], pair[1], hann(length), length // 2, length)
-        longer = cross_spectra(pair[0], pair[1], hann(step * length), step * length // 2, step * length)
+        shorter = shorter or cross_spectra(*pair, hann(length), length // 2, length)
+        longer = cross_spectra(*pair, hann(step * length), step * length // 2, step * length)
         cycles = (np.fft.fftfreq if responses.is_complex else np.fft.rfftfreq)(length)
-        if not _differs(shorter.transfer(), longer, step)[
-            :, (cycles != 0) & (band[0] <= cycles) & (cycles <= band[1])
-        ].any():
+        in_band = (cycles != 0) & (band[0] <= cycles) & (cycles <= band[1])
+        if not _differs(shorter.transfer(), longer, step)[:, in_band].any():
             break
         shorter, length = longer, step * length
     return length
@@ -146,8 +145,8 @@ def settled_length(inputs: Stream, responses: Stream, length: int, band: Span) -
 
 def spoiled_by_offsets(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> Array:
     """Which bins but the first have a gain that the signals' offsets change, in any channel."""
-    pair = [each.section(0, min(each.rows, _SEARCHED_SAMPLES)) for each in (inputs, responses)]
-    plain = cross_spectra(pair[0], pair[1], window, hop, bins)
+    pair = _opening(inputs), _opening(responses)
+    plain = cross_spectra(*pair, window, hop, bins)
     centred = cross_spectra(_without_offset(pair[0]), _without_offset(pair[1]), window, hop, bins)
     has_offset = (plain.inputs[:, 0] > 2 * centred.inputs[:, 0]) | (plain.responses[:, 0] > 2 * centred.responses[:, 0])
     spoiled = _differs(plain.transfer(), centred)[has_offset]

@@ -9,7 +9,7 @@ import numpy as np
 from gabor_cli.engine.estimation.bands.powers import BandAnalysis
 from gabor_cli.engine.estimation.bands.record import record_powers
 from gabor_cli.engine.estimation.bands.scales import Bands, band_sums, mel_bands, octave_bands
-from gabor_cli.engine.estimation.levels import power_dbfs, tone_gain
+from gabor_cli.engine.estimation.levels import noise_bandwidth, power_dbfs, tone_gain
 from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
@@ -117,8 +117,7 @@ class BandsJob(Job):
             raise UsageError(f"{choice.text} has {len(window)} samples, and the FFT only {bins}; use a larger -M")
         hop = hop or max((min(len(window), bins) if window.finite else bins) // 4, 1)
         if not bands.are_triangles:
-            noise_bandwidth = float((window.samples**2).sum()) / tone_gain(window) ** 2
-            _warn_unless_resolved(bands, signal, rate, max(noise_bandwidth, _BINS_TO_EDGE / bins))
+            _warn_unless_resolved(bands, signal, rate, max(noise_bandwidth(window), _BINS_TO_EDGE / bins))
             return BandAnalysis(bands, rate, self.weighting, window, hop, bins)
         if empty := int((band_sums(bands, rate, bins, self.weighting)(np.ones(bins // 2 + 1)) == 0).sum()):
             remedy = (

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gabor_cli.engine.editing.masks import within
-from gabor_cli.engine.estimation.levels import mean_squares, power_dbfs, tone_gain
+from gabor_cli.engine.estimation.levels import mean_squares, noise_bandwidth, power_dbfs, tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
 from gabor_cli.engine.estimation.spectrum import Periodogram, welch
 from gabor_cli.engine.lattices.sampling import Sampling, Span
-from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window, sample_times
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Choices
@@ -135,14 +135,13 @@ class SpectrumJob(Job):
         cycles = measured.transform.frequencies() if measured.transform.onesided else sample_times(bins) / bins
         frequencies = sampling.frequency(cycles)
         shown = within(frequencies, span, "bin", sampling.frequency_unit)
-        noise_bandwidth = float(squared_magnitude(window.samples).sum()) / tone_gain(window) ** 2
         attrs = {
             "a": hop,
             "M": bins,
             "N": measured.transform.grid.frames,
             "window_spec": self.choice.text if self.choice else "hann",
             "average": self.average,
-            "bandwidth": sampling.frequency(noise_bandwidth),
+            "bandwidth": sampling.frequency(noise_bandwidth(window)),
             "signal_length": samples.rows,
         }
         spectrum = Spectrum(self._scaled(measured, sampling)[:, shown], frequencies[shown], self.scale, origin)

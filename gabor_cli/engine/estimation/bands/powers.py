@@ -13,6 +13,7 @@ from gabor_cli.engine.estimation.spectrogram import values_of
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.numerics.partial_dft import folded
 from gabor_cli.engine.streams.stream import Reader, Stream, block_rows
 from gabor_cli.engine.transforms.dgt.transform import GaborTransform
 from gabor_cli.engine.windows.window import Window
@@ -51,11 +52,8 @@ class BandAnalysis:
 
     def _powers(self, frames: Array, taps: Array) -> Array:
         """The sums of |c|² in each band, from frames (channels, frames, taps) to (channels, frames, bands)."""
-        folded = np.zeros((*frames.shape[:2], self.bins), frames.dtype)
-        for wrap in range(0, frames.shape[2], self.bins):
-            part = frames[..., wrap : wrap + self.bins] * taps[..., wrap : wrap + self.bins]
-            folded[..., : part.shape[2]] += part
-        return band_sums(self.bands, self.rate, self.bins, self.weighting)(squared_magnitude(fft.rfft(folded)))
+        spectra = fft.rfft(folded(frames * taps, self.bins))
+        return band_sums(self.bands, self.rate, self.bins, self.weighting)(squared_magnitude(spectra))
 
     def _shares(self, frames: Array, taps: Array, powers: Array, is_late: Array, is_recorded: Array) -> Array:
         """The shares (2, channels, frames, bands) of the `powers` of frames that belong before and after a cut.

@@ -5,9 +5,9 @@ import numpy as np
 from gabor_cli.engine.estimation.bands.ends import held, predicted
 from gabor_cli.engine.estimation.bands.powers import to_mean_square
 from gabor_cli.engine.estimation.bands.scales import Bands, band_sums, weighting_gains
+from gabor_cli.engine.estimation.levels import means
 from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.numerics.arrays import Array
-from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream, end_to_end, from_array
 
 _NEGLIGIBLE = 1e-10  # of the whole power
@@ -24,7 +24,7 @@ def record_powers(signal: Stream, bands: Bands, rate: float, bins: int, weightin
     and all are scaled to keep their sum. The ends decide such a band if it still has four times its power in between.
     """
     window, hop, length = hann(bins), bins // 4, signal.rows
-    offset = sum(scan(signal, lambda block, _: block.sum(axis=1, keepdims=True), "measuring"), np.zeros(1)) / length
+    offset = means(signal)
     centred = signal.map(lambda block, _: block - offset)
 
     def powers(source: Stream, frames: range) -> Array:

@@ -5,6 +5,9 @@ import os
 import shlex
 import socket
 import subprocess
+import sys
+import tempfile
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import h5py
@@ -13,14 +16,18 @@ import numpy as np
 from gabor_cli.cli import run
 
 ROOT = Path(__file__).parent.parent
-# A command with a pipe or a variable of its own is a real process. Any other is sent as one line, and gets its output.
+# A command with a pipe or a variable of its own is a real process. Any other is sent as one line, which also tells
+# whether its messages go where its output goes. The answer is its messages, its output and its status.
 _HANDING_OVER = r"""
 gabor() {
     if [[ " $* " == *" - "* || -n "${!GABOR_*}${!_GABOR_*}" ]]; then command gabor "$@"; return; fi
-    { printf '%s\0' "$@"; echo; } >&SOCKET
-    local output
-    IFS= read -r -d '' output <&SOCKET
+    local streams=apart messages output status
+    if [[ /dev/fd/1 -ef /dev/fd/2 ]]; then streams=together; fi
+    { printf '%s\0' $streams "$@"; echo; } >&SOCKET
+    { IFS= read -r -d '' messages; IFS= read -r -d '' output; read -r status; } <&SOCKET
+    printf %s "$messages" >&2
     printf %s "$output"
+    return "$status"
 }
 """
 
@@ -37,17 +44,29 @@ class Driver:
         assert found == status, self.err
         return self
 
-    def script(self, code):
-        """Bash runs the script, and hands its gabor commands to this process, which saves starting one for each."""
+    def script(self, code, succeeds=True):
+        """Bash runs the script, and hands its gabor commands to this process, which saves starting one for each.
+
+        The result is all that the script printed, with the messages in their places.
+        """
         ours, theirs = socket.socketpair()
         command = ["bash", "-eo", "pipefail", "-c", _HANDING_OVER.replace("SOCKET", str(theirs.fileno())) + code]
-        with theirs:
-            bash = subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()])
-        with bash, ours, ours.makefile() as requests:
-            for request in requests:
-                self(shlex.join(request.split("\0")[:-1]))
-                ours.sendall(f"{self.out}\0".encode())
-        assert bash.returncode == 0
+        with tempfile.TemporaryFile("a+", errors="replace") as screen:
+            with theirs:
+                bash = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, stdout=screen, stderr=screen, pass_fds=[theirs.fileno()]
+                )
+            with bash, ours, ours.makefile() as requests:
+                for request in requests:
+                    streams, *arguments = request.split("\0")[:-1]
+                    with redirect_stderr(sys.stdout if streams == "together" else sys.stderr):
+                        status = run(arguments)
+                    output, messages = self._capsys.readouterr()
+                    ours.sendall(f"{messages}\0{output}\0{status}\n".encode())
+            screen.seek(0)
+            printed = screen.read()
+        assert (bash.returncode == 0) == succeeds, printed
+        return printed
 
     def json(self, line, status=0):
         def refuse(constant):

@@ -8,6 +8,7 @@ import click
 
 from gabor_cli import __version__
 from gabor_cli.cli import gabor
+from gabor_cli.commands.shared.headings import OWN, option_sections
 
 
 def contexts(command=gabor, name="gabor", parent=None):
@@ -50,9 +51,10 @@ def page(context):
     ]
     lines += [".SH DESCRIPTION", _roff(summary)]
     lines += [_verbatim(text[2:]) if text.startswith("\b") else f".PP\n{_roff(text)}" for text in paragraphs]
-    options = (parameter for parameter in command.get_params(context) if isinstance(parameter, click.Option))
-    records = (option.get_help_record(context) for option in options)
-    lines += [".SH OPTIONS", *_entries(filter(None, records))]
+    lines.append(".SH OPTIONS")
+    for heading, entries in option_sections(context).items():
+        lines += [] if heading == OWN or children else [f".SS {_roff(heading)}"]
+        lines += _entries(entries)
     if children:
         lines += [".SH COMMANDS", *_entries((f"{_name(c)}(1)", c.command.get_short_help_str(80)) for c in children)]
     lines += [".SH EXAMPLES", _verbatim(command.examples).removeprefix(".PP\n")]

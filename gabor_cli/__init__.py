@@ -1,3 +1,3 @@
 """Gabor analysis on files. The command line is the interface; these modules are internal."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

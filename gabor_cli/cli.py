@@ -65,7 +65,8 @@ def gabor() -> None:
     """Gabor analysis on files: one command per job, files in, files out.
 
     Inputs are audio, radio captures, arrays or tables, recognised by content. The output's extension
-    sets its format, and - is standard input or output. gabor -v alone says how this installation computes.
+    sets its format, and - is standard input or output. gabor COMMAND --help describes a command, and
+    gabor -v alone names the kernels and the FFT library in use.
 
     Exit status: 0 done; 1 the job cannot be done; 2 wrong usage; 3 a requested check failed.
     """

@@ -7,7 +7,7 @@ from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import SAMPLES, Count
+from gabor_cli.commands.shared.values import Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import TABLE_FORMATS
@@ -25,29 +25,19 @@ from gabor_cli.units import Size
     "--spacing",
     of=("mel", "mel-htk", "octave", "third-octave"),
     default="third-octave",
-    help="mel is librosa's, and mel-htk is torchaudio's.",
+    help="How the bands are spaced. mel is librosa's scale, and mel-htk is torchaudio's.",
 )
 @click.option("-n", "--count", type=Count(most=4096), default=128, show_default=True, help="The number of mel bands.")
-@options.frequency()
+@options.frequency
 @choice("--weighting", of=("A", "C"), help="Weight the frequencies as a sound level meter does.")
-@output(TABLE_FORMATS, required=False, what="Write the bands over time instead")
-@click.option("--mean", is_flag=True, help="Write the mean levels, as CSV.")
-@choice("--values", of=("power", "db"), help="Of the output.  [default: power, but db in CSV]")
-@click.option(
-    "-a",
-    "--hop",
-    type=SAMPLES,
-    metavar="HOP",
-    help="Samples between frames, or a time.  [default: a quarter of the window]",
+@output(TABLE_FORMATS, required=False, what="the bands over time")
+@click.option("--mean", is_flag=True, help="Write the mean levels as CSV, instead of the bands over time.")
+@choice(
+    "--values", of=("power", "db"), help="Write each band's power, or its level in dB.  [default: power; db in CSV]"
 )
-@click.option(
-    "-M",
-    "--bins",
-    type=SAMPLES,
-    metavar="BINS",
-    help="The length of the FFT, or a time.  [default: 2048 for mel, or what the lowest octave needs]",
-)
-@options.windows("The window, hann by default. A named one has norm=peak unless it says otherwise.")
+@options.hop("a quarter of the window")
+@options.bins("2048 for mel, or what the lowest octave needs")
+@options.windows("hann")
 @options.precision
 @options.as_json
 @inputs.reading
@@ -74,10 +64,11 @@ def bands(
     With -o, or with --format csv alone, the bands are written over time, as (channels, frames, bands).
 
     The defaults for mel are those of librosa.feature.melspectrogram: 128 bands up to half the rate, and
-    -M 2048 -a 512 -w hann,norm=peak. The signal keeps its own rate and channels.
+    -M 2048 -a 512 -w hann,norm=peak. The signal keeps its own rate and channels. A named window
+    has norm=peak unless it says otherwise.
 
-    Octaves begin at 25 Hz for audio, unless --frequency says otherwise. They are sums of bins, and no
-    filters of a class in IEC 61260. Over time, each row has the level of the hop that begins at its time.
+    Octaves begin at 25 Hz for audio, unless --frequency says otherwise. They are sums of FFT bins, not
+    filters that meet IEC 61260. Over time, each row has the level of the hop that begins at its time.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.bands import BandsJob

@@ -8,8 +8,9 @@ import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.channels import LEVEL, channel_options
+from gabor_cli.commands.shared.channels import channel_options, esn0_option, lattice_option
 from gabor_cli.commands.shared.declaring import bundle, refuse
+from gabor_cli.commands.shared.headings import under
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import COUNT, HERTZ, POSITIVE, SECONDS, Count, Real
 from gabor_cli.files.access.destination import Destination
@@ -92,50 +93,60 @@ _signalling = bundle(
     "axes",
     _axes,
     click.option(
-        "--carriers", type=_PerAxis(COUNT), metavar="Q", help="[default: the preset's, or 128; 8 with --dims]"
+        "--carriers",
+        type=_PerAxis(COUNT),
+        metavar="Q",
+        help="The number of carriers.  [default: the preset's, or 128; 8 with --dims]",
     ),
-    click.option("--symbols", type=_PerAxis(COUNT), metavar="R", help="[default: the preset's, or 16; 4 with --dims]"),
+    click.option(
+        "--symbols",
+        type=_PerAxis(COUNT),
+        metavar="R",
+        help="The number of symbols on each carrier.  [default: the preset's, or 16; 4 with --dims]",
+    ),
     click.option(
         "--first-carrier",
         type=_PerAxis(Count(-(10**15))),
         metavar="Q0",
-        help="Carrier q lies at q·F.  [default: at the band's foot, or 0]",
+        help="The index of the first carrier; carrier q lies at q·F.  [default: at the bottom of the band, or 0]",
     ),
-    click.option("--symbol-period", type=_PerAxis(SECONDS), metavar="S", help="T.  [default: matched to the channel]"),
-    click.option("--carrier-spacing", type=_PerAxis(HERTZ), metavar="HZ", help="F.  [default: matched to the channel]"),
+    lattice_option("--symbol-period", _PerAxis(SECONDS), "matched to the channel"),
+    lattice_option("--carrier-spacing", _PerAxis(HERTZ), "matched to the channel"),
+    lattice_option("--density", _PerAxis(POSITIVE), "about 1.42"),
     click.option(
-        "--density",
-        type=_PerAxis(POSITIVE),
-        metavar="D",
-        help="T·F. A matched lattice rounds it to whole pulse samples.  [default: about 1.42]",
+        "--exact-density",
+        is_flag=True,
+        help="Keep the density as it is. Otherwise a lattice that is matched to the channel rounds it, so that a "
+        "symbol is a whole number of the pulse's samples.",
     ),
-    click.option("--exact-density", is_flag=True, help="Do not round it."),
     click.option(
         "--pulse",
         metavar="PULSE",
-        help="A window name or file, cp-ofdm, phydyas, rrc, iota, or a result of gabor pulse.  "
+        help="The transmit pulse: a window name or file, cp-ofdm, phydyas, rrc, iota, or a result of gabor pulse.  "
         "[default: gauss; phydyas with --oqam]",
     ),
     click.option(
         "--receiver",
         metavar="same|matched|dual|PULSE",
-        help="The pulse, what the channel makes of it, its biorthogonal dual, or another.  "
+        help="The receive pulse: the transmit pulse (same), what the channel makes of it (matched), its biorthogonal "
+        "dual, or another pulse.  "
         "[default: same, or the one designed with the pulse]",
     ),
     click.option(
         "--timing",
         type=_PerAxis(_Timing(unit="s")),
         metavar="S|auto",
-        help="The receiver's delay; auto makes the expected figure highest.  "
+        help="Delay the receiver by this time. auto finds the delay with the highest expected SINR.  "
         "[default: 0; the earliest path for cp-ofdm; a designed pair's own]",
     ),
-    click.option("--oqam", is_flag=True, help="Offset QAM: real symbols at T·F = 1/2, with the phases i^(q+r)."),
+    click.option("--oqam", is_flag=True, help="Use offset QAM: real symbols at T·F = 1/2, with the phases i^(q+r)."),
     click.option(
         "--dims",
         type=Count(most=6),
         default=1,
         show_default=True,
-        help="Dimensions. A path then has N delays and N Dopplers, and a lattice flag N values with commas.",
+        help="The number of dimensions. A path then has N delays and N Doppler shifts, and a lattice flag takes N "
+        "values between commas.",
     ),
     inputs.rate,
     options.window_origin,
@@ -152,17 +163,17 @@ _signalling = bundle(
     gabor channel-matrix --profile EVA --oqam --carrier-spacing 15kHz --carriers 12 --timing auto
     """,
 )
-@output(required=False, what="The matrix")
-@channel_options("Of a preset or profile.")
-@_signalling
-@click.option("--esn0", type=LEVEL, metavar="DB", help="Es/N0 at the antenna, for the expected SINR.")
+@output(required=False, what="the matrix")
+@channel_options
+@under("Lattice and pulse options", _signalling)
+@esn0_option()
 @click.option(
     "--epsilon",
     type=Real(1e-15, 0.1),
     default=1e-6,
     show_default=True,
     metavar="E",
-    help="Keep the entries above E of the largest.",
+    help="Store only the entries above E times the largest.",
 )
 @click.option("--dense", is_flag=True, help="Store every entry, as an NPY output always does.")
 @options.as_json
@@ -181,12 +192,12 @@ def channel_matrix(
         G[q′,r′; q,r] = ⟨H g_{q,r}, γ_{q′,r′}⟩,  g_{q,r}(t) = exp(2πi·qF(t − rT)) · g(t − rT)
         (Hf)(t) = Σ gain · exp(2πi·Doppler·(t − delay)) · f(t − delay)
 
-    Name the channel by one of --preset, --profile, --paths, --path and --spreading. Rows receive,
-    columns send, and the index is r·Q + (q − Q0).
+    Name the channel by one of --preset, --profile, --paths, --path and --spreading. Each column of the
+    matrix is a sent symbol and each row a received one. Symbol r on carrier q has the index r·Q + (q − Q0).
 
-    The report leads with the expected figures, which hold on the unbounded lattice and over all
-    fading. The rest describes this one matrix: the interference between carriers (ICI) and symbols
-    (ISI). Its tables are sampled, and whole in the JSON and the file.
+    The report begins with the expected figures, which hold on the unbounded lattice and are averaged
+    over the fading. The rest describes this one matrix: the interference between carriers (ICI) and
+    symbols (ISI). Long tables are printed in part; the JSON and the file have every row.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.matrix import MatrixJob

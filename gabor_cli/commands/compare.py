@@ -31,17 +31,19 @@ from gabor_cli.units import Size
     default=1e-10,
     show_default=True,
     metavar="T",
-    help="The largest relative error that passes: a number, or as 1% or -40dB.",
+    help="The largest relative error that passes, written as 0.01, 1% or -40dB.",
 )
 @click.option("--strict", is_flag=True, help="Fail also if parameters differ, such as the rate or the sample format.")
-@click.option("--align", is_flag=True, help="Find the delay and gain of B, and judge where the signals overlap.")
+@click.option(
+    "--align", is_flag=True, help="Find the delay and gain of B, and compare the part where the signals overlap."
+)
 @click.option(
     "--max-delay",
     type=SAMPLES,
     metavar="DELAY",
     help="How far --align searches either way, in samples or as a time.  [default: 131072]",
 )
-@output(SIGNAL_FORMATS, required=False, what="With --align, write the residual")
+@output(SIGNAL_FORMATS, required=False, what="the residual of --align")
 @options.as_json
 @inputs.reading
 def compare(

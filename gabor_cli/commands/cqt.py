@@ -23,36 +23,49 @@ _FORWARD_ONLY = ("frequency", "bins_per_octave", "spacing", "bandwidth", "hop", 
     gabor cqt sound.wav --frequency 55:3520 --bins-per-octave 36 -a 10ms --values db -o levels.npy
     gabor cqt sound.wav --spacing erb -o erb.h5
 """)
-@output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
+@output(SIGNAL_FORMATS, what="the coefficients, or with --inverse the signal,")
 @options.inverse
 @options.like
 @click.option(
     "--frequency",
     type=Range("Hz"),
-    help="The first centre and the limit of the last, in Hz, or without a rate in cycles per sample.  "
+    help="The lowest band's centre, and the most that the highest may be. They are in Hz, or in cycles per sample if "
+    "there is no rate.  "
     "[default: from C1, 32.703 Hz, to half the rate]",
 )
-@click.option("--bins-per-octave", type=Count(most=1200), default=12, show_default=True, help="12 is one a semitone.")
-@choice("--spacing", of=("log", "erb"), default="log", help="erb divides the octaves of f + 228.8 Hz, as the ear does.")
+@click.option(
+    "--bins-per-octave",
+    type=Count(most=1200),
+    default=12,
+    show_default=True,
+    help="The number of bands in an octave; 12 gives one for each semitone.",
+)
+@choice(
+    "--spacing",
+    of=("log", "erb"),
+    default="log",
+    help="How the bands are spaced: log in equal ratios of f, and erb in equal ratios of f + 228.8 Hz, like the ear.",
+)
 @click.option(
     "--bandwidth",
     type=Real(0.25, 4),
     default=0.7,
     show_default=True,
     metavar="W",
-    help="A band's standard deviation over the spacing of the centres. Larger is sharper in time.",
+    help="A band's width: its standard deviation divided by the spacing of the centres. Larger is sharper in time.",
 )
 @click.option(
     *("-a", "--hop"),
     type=SAMPLES,
     metavar="HOP",
-    help="One hop for all bands, in samples or as 10ms, which gives one array.  [default: one for each octave]",
+    help="Use one hop for all bands, which gives one array. It is in samples, or a time such as 10ms.  "
+    "[default: one for each octave]",
 )
 @choice(
     "--values",
     of=("complex", "magnitude", "power", "db"),
     default="complex",
-    help="c itself, or with -a one of |c|, |c|² and 20·log₁₀|c|.",
+    help="Write the coefficients c, or |c|, |c|² or 20·log₁₀|c|. The last three need -a.",
 )
 @options.precision
 @inputs.reading

@@ -10,7 +10,7 @@ from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, refuse
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import SAMPLES, Range, Real
+from gabor_cli.commands.shared.values import Range, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
@@ -27,9 +27,13 @@ if TYPE_CHECKING:
     gabor denoise stereo.wav --noise 0:300ms --reduction 12dB -o clean.wav
     gabor denoise *.wav -o 'clean/{name}'
 """)
-@output(SIGNAL_FORMATS, what="The cleaned signal")
-@choice("--content", of=("auto", "speech", "music"), default="auto", help="What is to be kept.")
-@click.option("--noise", type=Range("s"), help="A stretch with the noise alone, in seconds; of --noise-file if given.")
+@output(SIGNAL_FORMATS, what="the cleaned signal")
+@choice("--content", of=("auto", "speech", "music"), default="auto", help="The kind of sound to keep.")
+@click.option(
+    "--noise",
+    type=Range("s"),
+    help="A stretch that holds only noise, in seconds. It lies in the input, or in --noise-file if that is given.",
+)
 @click.option("--noise-file", metavar="FILE", help="A recording of the noise alone.")
 @click.option(
     "--reduction",
@@ -37,9 +41,9 @@ if TYPE_CHECKING:
     default=20,
     show_default=True,
     metavar="DB",
-    help="The most by which anything is lowered.",
+    help="Lower nothing by more than this.",
 )
-@click.option("-M", "--bins", type=SAMPLES, metavar="BINS", help="The length of a frame.  [default: about 64ms]")
+@options.bins("about 64ms")
 @options.as_json
 @inputs.reading
 @inputs.batch("SIGNAL")
@@ -56,10 +60,12 @@ def denoise(
 ) -> None:
     """Take noise and mains hum out of a recording.
 
-    Behind speech, whatever lasts is removed: traffic, babble, hum or a whine. Music and other signals keep
-    their tones, and lose only steady noise such as hiss. Speech is recognised as it goes by, unless --content
-    settles it. You can instead give a sample of the noise with --noise or --noise-file; that profile then
-    holds throughout. A note says how much was removed.
+    From speech, any lasting sound is removed: traffic, babble, hum or a whine. Music and other signals keep
+    their tones, and lose only steady noise such as hiss. The command listens for speech throughout the
+    recording, unless --content says what it holds.
+
+    You can instead give a sample of the noise with --noise or --noise-file, which then serves for the whole
+    recording. A note says how much was removed.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.editing.denoise import DenoiseJob

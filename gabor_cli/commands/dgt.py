@@ -25,30 +25,32 @@ from gabor_cli.units import Size
     gabor dgt sound.wav -a 256 -M 512 --stagger 1/2 -o hexagonal.h5
     gabor dgt *.wav -o 'out/{stem}.h5' --update
 """)
-@output(what="The coefficients")
+@output(what="the coefficients")
 @options.lattice
 @options.stagger
-@options.windows("The window, a matched gauss by default; repeat for several.")
-@click.option("--tight", is_flag=True, help="Use the canonical tight window instead.")
+@options.windows("a matched gauss", "The analysis window; repeat -w for several.")
+@options.tight
 @click.option("--two-sided", is_flag=True, help="Keep all M bins of a real signal, not only 0 to M/2.")
 @choice(
     "--phase",
     of=("freqinv", "timeinv", "frame"),
     default="freqinv",
-    help="x is l (LTFAT), l − an (SciPy), or counted from the frame's start (librosa, PyTorch).",
+    help="The phase convention. In the formula, x is l for freqinv (LTFAT), l − an for timeinv (SciPy), and counts "
+    "from the frame's start for frame (librosa, PyTorch).",
 )
 @click.option(
     *("--type", "dgt_type"),
     type=Count(1, 8),
     default=1,
     metavar="1..8",
-    help="A symmetric DGT: to 1, add 1 for l + 1/2 in the exponent, 2 for m + 1/2, 4 for frames a/2 later.",
+    help="One of the eight symmetric DGTs. Start from 1, the usual one, and add 1 for l + 1/2 in the exponent, 2 for "
+    "m + 1/2, and 4 for frames that lie a/2 later.",
 )
 @choice(
     "--values",
     of=("complex", "magnitude", "power", "db"),
     default="complex",
-    help="c itself, or a real spectrogram of half the size: |c|, |c|² or 20·log₁₀|c|.",
+    help="Write the coefficients c, or a real spectrogram of half the size: |c|, |c|² or 20·log₁₀|c|.",
 )
 @transform_options
 @inputs.batch("SIGNAL")
@@ -66,7 +68,7 @@ def dgt(
     transform: TransformOptions,
     batch: Batch,
 ) -> None:
-    """The discrete Gabor transform of signals.
+    """The discrete Gabor transform (STFT) of signals.
 
     \b
         c(m,n) = Σ_l f(l) · conj g(l − an) · exp(−2πi·m·x/M)

@@ -29,18 +29,18 @@ from gabor_cli.units import Size
     gabor dual gauss -a 48 -M 96 --stagger 1/2 -o d.h5
     gabor dual gauss --time-step 0.75 --frequency-step 1 --times -4:4:0.05 -o line.h5
 """)
-@output(WINDOW_FORMATS, what="The dual window")
+@output(WINDOW_FORMATS, what="the dual window")
 @system_options
 @choice(
     "--method",
     of=("auto", "inv", "iterative"),
     default="auto",
-    help="auto divides when the window is no longer than M, and is otherwise inv.",
+    help="How to compute it. auto uses a plain division if the window is no longer than M, and otherwise inv.",
 )
 @iteration_options
-@click.option("--near", metavar="WINDOW", multiple=True, help="The dual that is nearest to this window.")
-@click.option("--mix", metavar="WINDOW", multiple=True, help="The mixed dual (D_h C_g)⁻¹h, with this window as h.")
-@click.option("--taps", type=SAMPLES, help="The dual of least norm with so many samples, or so long a time.")
+@click.option("--near", metavar="WINDOW", multiple=True, help="Find the dual that is nearest to this window.")
+@click.option("--mix", metavar="WINDOW", multiple=True, help="Find the mixed dual (D_h C_g)⁻¹h, with this window as h.")
+@click.option("--taps", type=SAMPLES, help="Find the dual of least norm that has this length, in samples or as a time.")
 @times_option
 def dual(
     destination: Destination,
@@ -58,8 +58,9 @@ def dual(
     rounding. It is checked by the Wexler-Raz relations, and the attribute residual bounds the
     relative error of a reconstruction, rounding included.
 
-    The canonical dual of a window longer than M is usually far longer still. --taps N gives one of N
-    samples instead, or names the least N that has one. With --near, it is the nearest of that length.
+    The canonical dual of a window longer than M is usually far longer still. --taps N gives a dual
+    of N samples instead; if there is none, the error names the least N that works. With --near, it gives the
+    nearest dual of that length.
 
     Several windows form one system, whose duals go into one file for idgt -w. Then --near or --mix
     is given once for each window.

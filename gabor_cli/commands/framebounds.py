@@ -27,11 +27,11 @@ from gabor_cli.jobs.job import Job, run_job
     "--against",
     metavar="WINDOW",
     multiple=True,
-    help="Also bound the error of synthesis with this window; one for each.",
+    help="Also bound the error of synthesis with this window. Give it once for each WINDOW.",
 )
 @click.option("--max-ratio", type=Real(1), metavar="R", help="Exit with status 3 unless B/A is certainly at most R.")
 @options.as_json
-@output(required=False, what="Also write the report")
+@output(required=False, what="the report")
 def framebounds(
     system: SystemOptions,
     against: tuple[str, ...],
@@ -44,9 +44,12 @@ def framebounds(
     \b
         A·‖f‖² ≤ Σ |c(m,n)|² ≤ B·‖f‖²
 
-    A system that is not a frame is an answer here, with status 0. Without -L the bounds are those
-    on ℓ²(Z): they are certain to hold for every signal, and the best ones are within the relative
-    accuracy of them. If A cannot be told from 0 or from more, the verdict is undecided.
+    The transform can be inverted if A > 0, and the nearer B/A is to 1, the more stably. A system that is not
+    a frame is an answer here, with status 0.
+
+    Without -L the bounds are those on ℓ²(Z), which are certain to hold for every signal. The best possible
+    bounds differ from them by at most the relative accuracy in the report. If the search cannot tell
+    whether A is 0, the verdict is undecided.
 
     Several windows form one system. With --time-step and --frequency-step, WINDOW is a name, and
     the bounds are those on the real line.

@@ -14,8 +14,8 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor idgt c.h5 -o back.wav
     gabor idgt c.h5 --subtype PCM_24 -o back.flac
 """)
-@output(SIGNAL_FORMATS, what="The signal")
-@options.windows("The synthesis window, by default the canonical dual; one for each analysis window.")
+@output(SIGNAL_FORMATS, what="the signal")
+@options.windows("the canonical dual", "The synthesis window; repeat -w for each analysis window.")
 @options.algorithm
 @options.like
 @inputs.rate

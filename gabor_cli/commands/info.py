@@ -14,7 +14,9 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor window kaiser:512,beta=12 -o w.h5 && gabor info w.h5 --json
 """)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--stats", is_flag=True, help="Read a signal, for each channel's peak, RMS, offset and clipped samples.")
+@click.option(
+    "--stats", is_flag=True, help="Read the samples, and report each channel's peak, RMS, offset and clipping."
+)
 @options.as_json
 @options.as_window
 @options.window_origin

@@ -17,20 +17,21 @@ from gabor_cli.jobs.batch import Batch
     "--convention",
     of=("thesis", "codec"),
     default="thesis",
-    help="thesis is Søndergaard's and LTFAT's definition; codec is that of textbooks, AAC and Vorbis.",
+    help="Which MDCT: thesis is that of Søndergaard and LTFAT, and codec that of textbooks, AAC and Vorbis.",
 )
 @basis_options
 def mdct(destination: Destination, convention: str, basis: BasisOptions, batch: Batch) -> None:
     """The modified discrete cosine transform and its inverse.
 
     For the MDCT of textbooks and audio codecs, give --convention codec. The default, thesis, is the
-    MDCT of Søndergaard and LTFAT. That is the codecs' sine twin, so even the magnitudes differ.
+    MDCT of Søndergaard and LTFAT. It has a sine where the codecs have a cosine, so even the
+    magnitudes differ.
 
     \b
         thesis  w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·(m + 1/2)·(l + t)/M + π/4)
         codec   w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos(π·(m + 1/2)·(l − nM + 3M/2 + 1/2)/M)
 
-    In the first, the cosine serves even m + n; t is 1/2 for half-point symmetry and 0 for whole-point.
+    In the first formula, the cosine is used where m + n is even, and t is 1/2 for --symmetry half and 0 for whole.
     /coefficients has the shape (channels, L/M, M), and is real for a real signal. The default
     window is sine, of length 2M.
     """

@@ -17,25 +17,40 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor channel-matrix --profile EPA --pulse cp-ofdm --carrier-spacing 15kHz --carriers 12 --symbols 2 -o h.h5
     gabor ofdm h.h5 --esn0 10,20 --realizations 200
 """)
-@choice("--qam", of=("4", "16", "64", "256", "1024"), default="4", help="Points of the constellation.")
+@choice("--qam", of=("4", "16", "64", "256", "1024"), default="4", help="The number of points in the constellation.")
 @click.option(
     "--esn0",
     type=Series("dB"),
-    help="Es/N0 in dB, with white noise at the antenna, as S1,S2,... or FIRST:LAST:STEP.  "
+    help="The values of Es/N0 to try, in dB, with white noise at the antenna: S1,S2,... or FIRST:LAST:STEP.  "
     "[default with --realizations or offset QAM: 0:30:5]",
 )
 @click.option(
-    "--snr", type=Series("dB"), help="Instead, the SNR in dB behind the receiver, likewise.  [default: 0:30:5]"
+    "--snr",
+    type=Series("dB"),
+    help="The SNRs behind the receiver to try, in place of --esn0 and written like it.  [default: 0:30:5]",
 )
 @click.option(
     "--realizations", type=COUNT, help="Average over this many new draws of the fading, with 95% confidence intervals."
 )
-@click.option("--oqam", is_flag=True, help="Insist on offset QAM, which a matrix made with --oqam gets anyway.")
-@choice("--equalizer", of=("both", "one-tap", "mmse"), default="both", help="Divide by the diagonal, or solve.")
-@click.option("--blocks", type=COUNT, help="How often each matrix is used.  [default: 200000 symbols in all]")
-@options.seed("Of the symbols, the noise and the new draws.")
+@click.option(
+    "--oqam",
+    is_flag=True,
+    help="Refuse a matrix that was not made with --oqam. One that was gets offset QAM even without this flag.",
+)
+@choice(
+    "--equalizer",
+    of=("both", "one-tap", "mmse"),
+    default="both",
+    help="one-tap divides by the matrix's diagonal, and mmse solves for the least mean square error.",
+)
+@click.option(
+    "--blocks",
+    type=COUNT,
+    help="How many blocks of symbols to send through each matrix.  [default: 200000 symbols in all]",
+)
+@options.seed
 @options.as_json
-@output(required=False, what="Also write the curves")
+@output(required=False, what="the error curves")
 @inputs.batch("MATRIX")
 def ofdm(
     batch: Batch,
@@ -56,9 +71,10 @@ def ofdm(
     RMS error vector relative to the symbols (evm), beside the error rate of a channel that only adds
     noise.
 
-    Compare waveforms by --esn0: the energy sent for a symbol, times the channel's mean power, over the
-    noise density at the antenna. A prefix or a dual receiver then has its cost. --snr hides that: it
-    is the mean power of the matrix's diagonal over that of white noise on each received symbol.
+    Compare waveforms by --esn0. That is the energy sent for a symbol, times the channel's mean power,
+    divided by the noise density at the antenna, so it counts the cost of a prefix or a dual receiver.
+    --snr hides that cost: it is the mean power of the matrix's diagonal, divided by the power of white
+    noise on each received symbol.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.ofdm import OfdmJob

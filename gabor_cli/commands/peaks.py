@@ -18,7 +18,9 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor peaks sound.wav -n 1 -a 100ms --frequency 400:500 --format csv
     gabor dgt sound.wav -o c.h5 && gabor peaks c.h5 --time 1:2 -o peaks.csv
 """)
-@click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most peaks in a frame.")
+@click.option(
+    "-n", "--count", type=COUNT, default=5, show_default=True, help="Report at most this many peaks in each frame."
+)
 @click.option(
     "--range",
     "range_db",
@@ -26,12 +28,12 @@ from gabor_cli.jobs.batch import Batch, run_batch
     default=120,
     show_default=True,
     metavar="DB",
-    help="Ignore peaks this far below the frame's strongest.",
+    help="Ignore peaks that are more than this far below the frame's strongest.",
 )
 @options.as_json
-@output(TABLE_FORMATS, required=False, what="Write the peaks instead")
-@options.frequency()
-@analyzer_options(options.boundary(None, "[default: zero, on the frames of the periodic transform]"))
+@output(TABLE_FORMATS, required=False, what="the peaks")
+@options.frequency
+@analyzer_options(options.boundary(None, "zero, on the frames of the periodic transform"), fitted_to="the signal")
 @inputs.batch("FILE")
 def peaks(
     batch: Batch,

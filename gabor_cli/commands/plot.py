@@ -10,9 +10,10 @@ import click
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, chosen, refuse
+from gabor_cli.commands.shared.headings import under
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.transforms import AnalyzerOptions, analyzer_options
-from gabor_cli.commands.shared.values import DECIBELS, Count, Real
+from gabor_cli.commands.shared.values import DECIBELS, Count, Range, Real
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.access.naming import is_template
 from gabor_cli.files.formats.table import PICTURE_FORMATS
@@ -27,6 +28,68 @@ if TYPE_CHECKING:
 _LEAST_WIDTH, _LEAST_HEIGHT = 400, 300  # of a picture with axes
 _PAGE_WIDTH = 3600  # in cells
 _CELLS_PER_PIXEL = 4  # in the terminal, each way, so that they can be pooled evenly once its axes have taken their room
+
+_view_options = under(
+    "View options",
+    click.option(
+        "--time",
+        type=Range("s"),
+        help="Show this range of times, in seconds, or in samples if there is no rate. Either end may be left out.",
+    ),
+    options.frequency,
+    click.option(
+        "--channel", type=Count(0), help="Show only this channel, counting from 0.  [default: the first four]"
+    ),
+    click.option(
+        *("--range", "range_db"),
+        type=DECIBELS,
+        metavar="DB",
+        help="Show levels down to this far below the top.  [default: 80; 40 for zak; 120 for windows and channels]",
+    ),
+    click.option(
+        *("--top", "top_db"),
+        type=Real(-3000, 3000, unit="dBFS"),
+        metavar="DBFS",
+        help="The highest level shown. Fix it to compare pictures.  [default: the peak]",
+    ),
+    click.option("--log-frequency", is_flag=True, help="Use a logarithmic frequency axis."),
+    click.option(
+        "--whiten", is_flag=True, help="Show each frequency relative to its own median, to even out coloured noise."
+    ),
+    click.option("--reassign", is_flag=True, help="Sharpen a signal's spectrogram, as gabor reassign does."),
+    click.option(
+        "--waveform/--no-waveform",
+        default=None,
+        help="Draw the samples above the spectrogram.  [default: if the view holds few periods]",
+    ),
+    choice("--show", of=("magnitude", "phase"), default="magnitude", help="Which part of the coefficients to draw."),
+)
+_appearance_options = under(
+    "Appearance options",
+    click.option("--title", metavar="TEXT", help="The picture's title.  [default: the file's name]"),
+    click.option(
+        "--width",
+        type=Count(1, 8000),
+        default=1200,
+        metavar="PIXELS",
+        help="The picture's width.  [default: 1200; 3600 for HTML]",
+    ),
+    click.option(
+        "--height", type=Count(1, 8000), metavar="PIXELS", help="The picture's height.  [default: to suit the figure]"
+    ),
+    choice(
+        "--colormap",
+        of=COLORMAPS,
+        metavar="NAME",
+        help=f"The colours: {', '.join(COLORMAPS)}.  [default: magma; twilight for phases]",
+    ),
+    click.option("--notes", is_flag=True, help="Name the musical notes on the frequency axis of a cqt file."),
+    click.option(
+        "--bare",
+        is_flag=True,
+        help="Write a PNG of the time-frequency plane alone, with no axes. This works without the plot extra.",
+    ),
+)
 
 
 def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
@@ -52,42 +115,11 @@ def _draw_in_terminal(job: PlotJob, batch: Batch) -> None:
     gabor plot sound.wav --bare --colormap gray --width 256 --height 128 -o thumbnail.png
     gabor tight gauss -a 18 -M 24 -L 432 --method newton -o t.h5 && gabor plot t.h5 -o t.pdf
 """)
-@output(PICTURE_FORMATS, required=False, what="The picture, if not in the terminal")
-@options.region()
-@click.option(
-    "--range",
-    "range_db",
-    type=DECIBELS,
-    metavar="DB",
-    help="How far below the top to show.  [default: 80; 40 for zak; 120 for windows and channels]",
-)
-@click.option(
-    "--top",
-    "top_db",
-    type=Real(-3000, 3000, unit="dBFS"),
-    metavar="DBFS",
-    help="The highest level shown, so that pictures compare.  [default: the peak]",
-)
-@click.option("--log-frequency", is_flag=True, help="Give every octave the same room.")
-@click.option("--notes", is_flag=True, help="Name the notes on the frequency axis of a cqt file.")
-@click.option("--whiten", is_flag=True, help="Show each frequency relative to its own median, for coloured noise.")
-@click.option(
-    "--waveform/--no-waveform",
-    default=None,
-    help="Draw the samples above the plane.  [default: if there are few periods]",
-)
-@click.option("--reassign", is_flag=True, help="Sharpen a signal's spectrogram, as gabor reassign does, to the pixel.")
-@choice("--show", of=("magnitude", "phase"), default="magnitude", help="Of coefficients.")
-@click.option("--channel", type=Count(0), help="The one channel to show, counting from 0.  [default: the first four]")
-@choice(
-    "--colormap", of=COLORMAPS, metavar="NAME", help=f"{', '.join(COLORMAPS)}.  [default: magma; twilight for phases]"
-)
-@click.option("--bare", is_flag=True, help="Write a PNG of the plane alone, with no axes. It needs no extra.")
-@click.option("--title", metavar="TEXT", help="[default: the file's name]")
-@click.option("--width", type=Count(1, 8000), default=1200, metavar="PIXELS", help="[default: 1200; 3600 for HTML]")
-@click.option("--height", type=Count(1, 8000), metavar="PIXELS", help="[default: to suit the figure]")
+@output(PICTURE_FORMATS, required=False, what="the picture")
+@_view_options
+@_appearance_options
 @options.as_window
-@analyzer_options(options.boundary("zero"), without=["time", "channel"])
+@analyzer_options(options.boundary("zero"), without=["time", "channel"], fitted_to="the view")
 @inputs.batch("FILE")
 def plot(
     batch: Batch,
@@ -113,16 +145,16 @@ def plot(
 ) -> None:
     """Draw a signal or a result.
 
-    Without -o, signals, coefficients and spectra are drawn in the terminal. HTML is a page that zooms,
-    reads out levels, turns a box into --time and --frequency, and plays up to five minutes of audio. A picture
-    with axes in PNG, SVG or PDF needs the plot extra.
+    A signal is drawn as its spectrogram, and each kind of result has a figure of its own. Without -a, -M or -w,
+    the window is fitted to the times and frequencies that are shown, so that zooming adds detail. Where a pixel
+    covers many coefficients it shows the largest, so that a single click stays visible in a long recording.
 
-    A signal is drawn as its spectrogram, and every result as suits its kind. Without -a, -M or -w, the window
-    is fitted to the time and the band that are shown, so that zooming adds detail. Where a pixel covers many
-    coefficients it shows the largest, so that a single click stays visible in a long recording.
+    Without -o, signals, coefficients and spectra are drawn in the terminal. A picture with axes in PNG, SVG or
+    PDF needs the plot extra. An HTML output is a page that zooms, reads out levels and plays up to five minutes
+    of audio. It also gives the --time and --frequency of a box that you draw.
 
-    Unless OUT is a template, several signals are stacked on shared axes and one scale, and several spectra,
-    windows, channel matrices or error curves are overlaid.
+    Several signals are stacked on shared axes and one scale. Several spectra, windows, channel matrices or error
+    curves are overlaid. For one picture of each input, put {stem} in OUT.
     """
     from gabor_cli.jobs.inspection.plot import PlotJob
     from gabor_cli.plots.chart import View

@@ -25,13 +25,13 @@ if TYPE_CHECKING:
     gabor propagate radio.npy --rate 1MHz --profile EVA --doppler 300 --snr 20dB -o faded.npy
     gabor propagate sound.wav --path 0,0,0.6 --path 12.3ms,2Hz,0.3 --passband --noise-level -60dBFS -o echo.wav
 """)
-@output(SIGNAL_FORMATS, what="The received signal")
-@channel_options("Of a preset or profile, and of the noise.")
+@output(SIGNAL_FORMATS, what="the received signal")
+@channel_options
 @click.option(
     "--snr",
     type=LEVEL,
     metavar="DB",
-    help="Add white noise this far below the received signal. Its whole power is needed, so it is computed twice.",
+    help="Add white noise this far below the received signal. Measuring that signal's power takes a second pass.",
 )
 @click.option(
     "--noise-level",

@@ -8,7 +8,7 @@ import click
 
 from gabor_cli.commands.shared import options
 from gabor_cli.commands.shared.base import command
-from gabor_cli.commands.shared.channels import LEVEL, channel_options
+from gabor_cli.commands.shared.channels import channel_options, esn0_option, lattice_option
 from gabor_cli.commands.shared.declaring import refuse
 from gabor_cli.commands.shared.output import output
 from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Real
@@ -25,13 +25,20 @@ if TYPE_CHECKING:
     gabor channel-matrix --profile TDL-C --delay-spread 1us --doppler 800 \\
         --pulse p.h5 --esn0 40 --carriers 12 -o h.h5
 """)
-@output(required=False, what="The two pulses")
-@channel_options("Of the random starts.")
-@click.option("--carrier-spacing", type=HERTZ, metavar="HZ", help="F.  [default: the best one, by a search]")
-@click.option("--symbol-period", type=SECONDS, metavar="S", help="T, in place of F or of the density.")
-@click.option("--density", type=POSITIVE, metavar="D", help="T·F, at least 1.  [default: 1.25]")
-@click.option("--esn0", type=LEVEL, default=30, show_default=True, metavar="DB", help="The Es/N0 to design for.")
-@click.option("--span", type=Real(1, 64), default=6, show_default=True, metavar="SYMBOLS", help="Each pulse's length.")
+@output(required=False, what="the two pulses")
+@channel_options
+@lattice_option("--carrier-spacing", HERTZ, "the best one, by a search")
+@lattice_option("--symbol-period", SECONDS, "the density divided by F")
+@lattice_option("--density", POSITIVE, "1.25")
+@esn0_option(default=30)
+@click.option(
+    "--span",
+    type=Real(1, 64),
+    default=6,
+    show_default=True,
+    metavar="SYMBOLS",
+    help="The length of each pulse, in symbol periods.",
+)
 @options.as_json
 def pulse(
     destination: Destination | None,
@@ -45,11 +52,12 @@ def pulse(
 ) -> None:
     """Design the transmit and receive pulses that suit a channel best.
 
-    They have the highest expected SINR that the search finds, on the unbounded lattice and over all
-    fading. Name the channel as for gabor channel-matrix, which takes the result as --pulse.
+    The pair has the highest expected SINR that the search finds, on the unbounded lattice and averaged
+    over the fading. The density must be at least 1. Name the channel as for gabor channel-matrix, which
+    takes the result as --pulse.
 
-    The report sets the design beside the cyclic prefix, the Gaussian with its dual and the tight
-    Gaussian. out_of_band_db is the share of the sent energy that lies over two spacings from its carrier.
+    The report compares the design with the cyclic prefix, the Gaussian with its dual, and the tight
+    Gaussian. out_of_band_db is the share of the sent energy more than two spacings from its carrier.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.channels.pulse import PulseJob

@@ -17,7 +17,7 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor reassign sound.wav -a 2ms -w hann:32ms --time 0.5:1.5 --coordinates -o r.h5
     gabor reassign *.wav -o 'sharp/{stem}.h5' --update
 """)
-@output(what="The reassigned spectrogram")
+@output(what="the reassigned spectrogram")
 @click.option("--coordinates", is_flag=True, help="Also store how far each cell moves, in seconds and in Hz.")
 @options.precision
 @analyzer_options(options.boundary("zero"))

@@ -21,22 +21,22 @@ from gabor_cli.units import Size
     gabor rephase levels.npy --like m.h5 --values db --iterations 100 -o back.flac
     gabor rephase levels.npy -a 128 -M 512 -w hann,norm=energy --values db --rate 16k -o plain.wav
 """)
-@output(SIGNAL_FORMATS, what="The signal")
+@output(SIGNAL_FORMATS, what="the signal")
 @click.option(
     "--iterations",
     type=Count(0, 100_000),
     default=20,
     show_default=True,
     metavar="N",
-    help="Rounds of fast Griffin-Lim; 0 keeps the integrated phases.",
+    help="How many rounds of fast Griffin-Lim refine the phases; 0 keeps the first estimate.",
 )
 @options.like
 @options.lattice
-@options.windows("The window that made a plain array, hann,norm=peak by default.")
+@options.windows("hann,norm=peak", "The window that a plain array was made with.")
 @choice(
     "--values",
     of=("magnitude", "power", "db"),
-    help="What a plain array holds.  [default: as a --like spectrogram, or else magnitude]",
+    help="What a plain array holds.  [default: what the --like spectrogram holds, or else magnitude]",
 )
 @options.as_json
 @inputs.rate
@@ -62,8 +62,8 @@ def rephase(
     0, a, 2a and so on, and either of its last two axes has the M/2 + 1 bins. The level depends on the
     window's norm, and the default is that of librosa and PyTorch. scipy.signal.stft has norm=area.
 
-    The report gives the spectral convergence: the norm of the error in the magnitudes over their own
-    norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.
+    The report gives the spectral convergence: the norm of the error in the magnitudes, divided by their
+    own norm, in dB. At a hop of M/4, speech and music reach −25 to −30 dB; a smaller hop does better.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.transforms.rephase import ForeignFrames, RephaseJob

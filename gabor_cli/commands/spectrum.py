@@ -7,7 +7,7 @@ from gabor_cli.commands.shared.base import command
 from gabor_cli.commands.shared.declaring import choice, chosen, refuse
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import COUNT, SAMPLES, Count
+from gabor_cli.commands.shared.values import COUNT, Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SERIES_FORMATS
@@ -23,28 +23,34 @@ from gabor_cli.units import Size
     gabor spectrum stereo.wav --channel 1 --against stereo.wav --against-channel 0 -o response.h5
     gabor spectrum *.wav -o '{stem}.psd.h5' && gabor plot *.psd.h5 --log-frequency -o all.png
 """)
-@output(SERIES_FORMATS, required=False, what="Write the spectrum instead")
+@output(SERIES_FORMATS, required=False, what="the spectrum")
 @choice(
-    "--scale", of=("density", "power"), default="density", help="Of the output: for each Hz, or of a sine on the bin."
+    "--scale",
+    of=("density", "power"),
+    default="density",
+    help="What the output holds: the power for each Hz (density), or the power of a sine at that bin.",
 )
-@choice("--average", of=("mean", "max"), default="mean", help="Over the frames.")
+@choice(
+    "--average", of=("mean", "max"), default="mean", help="Take the mean or the maximum of each bin over the frames."
+)
+@options.hop("half the window")
+@options.bins("the window's length, or 1024 and up")
+@options.windows("hann")
 @click.option(
-    "-a", "--hop", type=SAMPLES, metavar="HOP", help="Samples between frames, or a time.  [default: half the window]"
+    "-n",
+    "--count",
+    type=COUNT,
+    default=5,
+    show_default=True,
+    help="List at most this many spectral lines in the summary.",
 )
-@click.option(
-    "-M",
-    "--bins",
-    type=SAMPLES,
-    metavar="BINS",
-    help="Frequency bins; 1s gives one for each Hz.  [default: the window's length, or 1024 and up]",
-)
-@options.windows("The window, hann by default.")
-@click.option("-n", "--count", type=COUNT, default=5, show_default=True, help="The most lines in the summary.")
 @click.option("--against", metavar="INPUT", help="Add the transfer function from INPUT to SIGNAL, and their coherence.")
 @click.option(
-    "--against-channel", type=Count(0), help="The one channel of INPUT to use.  [default: each of SIGNAL's has its own]"
+    "--against-channel",
+    type=Count(0),
+    help="Use only this channel of INPUT.  [default: pair the channels of INPUT and SIGNAL]",
 )
-@options.frequency()
+@options.frequency
 @options.as_json
 @inputs.reading
 @inputs.batch("SIGNAL")
@@ -69,10 +75,10 @@ def spectrum(
     The lines are measured with a window as long as the record allows, unless -M or -w chooses one.
 
     With -o, or with --format csv alone, the spectrum itself is written. Its numbers are those of
-    scipy.signal.welch with detrend=False, and it is one-sided for a real signal.
+    scipy.signal.welch with detrend=False, and it is one-sided for a real signal. -M 1s gives one bin for each Hz.
 
     With --against, SIGNAL is a system's response to INPUT, and the summary has its gain, phase and delay.
-    The file's transfer function is scipy.signal.csd(INPUT, SIGNAL) over the spectrum of INPUT.
+    The file's transfer function is scipy.signal.csd(INPUT, SIGNAL) divided by the spectrum of INPUT.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.inspection.spectrum import SpectrumJob

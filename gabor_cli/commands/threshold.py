@@ -16,17 +16,24 @@ from gabor_cli.jobs.batch import Batch, run_batch
     gabor threshold c.h5 --auto -o clean.h5 && gabor idgt clean.h5 -o clean.wav
     gabor mdct sound.wav -o m.h5 && gabor threshold m.h5 --keep 5% -o small.h5 --compress
 """)
-@output(what="The coefficients")
-@click.option("--level", type=Magnitude(0), help="Drop the magnitudes below this: a number, or as -40dB.")
-@click.option("--auto", is_flag=True, help="Set each channel's level from an estimate of its white noise.")
+@output(what="the coefficients")
+@click.option(
+    "--level", type=Magnitude(0), help="Drop the coefficients below this magnitude, written as 0.01 or -40dB."
+)
+@click.option("--auto", is_flag=True, help="Set --level for each channel from an estimate of its white noise.")
 @click.option(
     "--keep",
     type=Real(most=1, positive=True, unit="%"),
     metavar="FRACTION",
-    help="Keep this share of the coefficients: the largest.",
+    help="Keep this share of the coefficients, the largest ones. Write it as 0.05 or 5%.",
 )
-@click.option("--bands", type=COUNT, help="Keep this many frequency bands: the lowest.")
-@choice("--mode", of=("hard", "soft"), default="hard", help="soft also takes the level off what it keeps.")
+@click.option("--bands", type=COUNT, help="Keep the lowest N frequency bands.")
+@choice(
+    "--mode",
+    of=("hard", "soft"),
+    default="hard",
+    help="hard leaves the kept coefficients as they are, and soft shrinks their magnitudes by the level.",
+)
 @options.as_json
 @inputs.batch("COEFFICIENTS")
 def threshold(
@@ -39,10 +46,10 @@ def threshold(
     mode: str,
     as_json: bool,
 ) -> None:
-    """Drop small coefficients, to compress or for white noise.
+    """Drop small coefficients, to compress or to remove white noise.
 
     Give one of --level, --auto, --keep and --bands. The input comes from dgt, wilson, mdct, cqt, zak or
-    whframe analyze, and the output inverts as it does. The report says what was kept.
+    whframe analyze, and the output can be inverted in the same way. The report says what was kept.
     """
     from gabor_cli.commands.shared.report import printer
     from gabor_cli.jobs.editing.threshold import ThresholdJob

@@ -25,13 +25,14 @@ from gabor_cli.files.formats.table import WINDOW_FORMATS
     gabor tight gauss -a 18 -M 24 -L 432 --method iterative --history steps.csv -o t.h5
     gabor tight gauss --time-step 0.5 --frequency-step 1 --times -4:4:0.05 -o iota.h5
 """)
-@output(WINDOW_FORMATS, what="The tight window")
+@output(WINDOW_FORMATS, what="the tight window")
 @system_options
 @choice(
     "--method",
     of=("auto", "svd", "eig", "newton", "iterative"),
     default="auto",
-    help="auto divides when the window is no longer than M, and is otherwise svd, the most accurate.",
+    help="How to compute it. auto uses a plain division if the window is no longer than M, and otherwise svd, "
+    "the most accurate.",
 )
 @iteration_options
 @times_option

@@ -19,19 +19,28 @@ from gabor_cli.units import Size, samples_of
     gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5 --json
 """)
 @click.argument("pulse")
-@output(what="The frame")
-@click.option("-M", "--bins", type=COUNT, metavar="BINS", help="Frequency bins.  [default: 1024]")
+@output(what="the frame")
+@click.option("-M", "--bins", type=COUNT, metavar="BINS", help="The number of frequency bins.  [default: 1024]")
 @click.option(
-    "--shifts", type=COUNT, required=True, metavar="L", help="Basic shifts in time: the frame has N = ML samples."
+    "--shifts",
+    type=COUNT,
+    required=True,
+    metavar="L",
+    help="The number of shifts by M samples, so that the frame has N = ML samples.",
 )
 @click.option(
-    "-P", "--oversampling", type=COUNT, required=True, metavar="P", help="Even, and a divisor of M. 2 gives a basis."
+    "-P",
+    "--oversampling",
+    type=COUNT,
+    required=True,
+    metavar="P",
+    help="Atoms lie M/P samples apart. P must be even and divide M; 2 gives a basis.",
 )
 @click.option(
     "--alpha",
     type=Real(),
     metavar="A",
-    help="The phase parameter; odd multiples of M/P are optimal and fast.  [default: M/P]",
+    help="The phase parameter α; odd multiples of M/P are optimal and fast.  [default: M/P]",
 )
 @click.option("--matrix", is_flag=True, help="Also store the dense 2N × PN matrix U.")
 @options.window_origin
@@ -70,18 +79,26 @@ def real(
     gabor whframe fir -a 8 -M 16 --taps 64 --symmetric -o fir.h5
     gabor dgt sound.wav -a 8 -M 16 -w fir.h5 -o c.h5
 """)
-@output(WINDOW_FORMATS, what="The window")
+@output(WINDOW_FORMATS, what="the window")
 @options.lattice
-@click.option("--taps", type=SAMPLES, required=True, help="The window's length, or a time. Multiples of M always work.")
+@click.option(
+    "--taps",
+    type=SAMPLES,
+    required=True,
+    help="The window's length, in samples or as a time. Multiples of M always work.",
+)
 @click.option(
     "--stopband",
     type=MaybePhysical(positive=True, unit="Hz"),
     metavar="FREQUENCY",
-    help="Minimise the energy beyond this, in cycles per sample or, with --rate, as in 500Hz.  [default: 1/M]",
+    help="Minimise the energy above this frequency, in cycles per sample, or with --rate in Hz, as in 500Hz.  "
+    "[default: 1/M]",
 )
 @click.option("--symmetric", is_flag=True, help="Give the window linear phase.")
-@click.option("--restarts", type=COUNT, default=32, show_default=True, help="Random starts of the search.")
-@options.seed("Of the starts.")
+@click.option(
+    "--restarts", type=COUNT, default=32, show_default=True, help="The number of random starts of the search."
+)
+@options.seed
 @inputs.rate
 @options.as_json
 def fir(
@@ -115,7 +132,7 @@ def fir(
     gabor whframe real gauss -M 64 --shifts 16 -P 2 -o oqam.h5
     gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
 """)
-@output(what="The coefficients")
+@output(what="the coefficients")
 @click.option("--frame", required=True, metavar="FILE", help="The result of gabor whframe real.")
 @options.precision
 @inputs.reading
@@ -137,8 +154,8 @@ def analyze(destination: Destination, frame: str, precision: str, reading: Readi
     gabor whframe analyze sound.wav --frame oqam.h5 -o x.h5
     gabor whframe synthesize x.h5 -o back.wav
 """)
-@output(SIGNAL_FORMATS, what="The signal")
-@click.option("--frame", metavar="FILE", help="The result of gabor whframe real, for an input that is a plain array.")
+@output(SIGNAL_FORMATS, what="the signal")
+@click.option("--frame", metavar="FILE", help="If the input is a plain array, the result of gabor whframe real to use.")
 @options.like
 @inputs.rate
 @inputs.batch("COEFFICIENTS")

@@ -18,8 +18,8 @@ def wilson(destination: Destination, basis: BasisOptions, batch: Batch) -> None:
     \b
         w(m,n) = √2 Σ_l f(l) · g(l − nM) · cos or sin(π·m·(l + t)/M)
 
-    The cosine serves even m + n; bands 0 and M have no √2; t is 0 for whole-point symmetry and 1/2
-    for half-point. /coefficients has the shape (channels, L/2M, 2M), and is real for a real signal.
+    The cosine is used where m + n is even. Bands 0 and M have no √2, and t is 0 for --symmetry whole
+    and 1/2 for half. /coefficients has the shape (channels, L/2M, 2M), and is real for a real signal.
     The default window is the orthonormalised Gaussian.
     """
     basis.run("wilson", batch, destination)

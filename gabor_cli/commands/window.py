@@ -45,13 +45,22 @@ def _list_catalogue(ctx: click.Context, param: click.Parameter, wanted: bool) ->
     gabor window bspline:order=0.4,width=6,kind=signed -L 432 -o w.h5
 """)
 @click.argument("window")
-@output(WINDOW_FORMATS, what="The window")
+@output(WINDOW_FORMATS, what="the window")
 @click.option(
-    "--list", is_flag=True, is_eager=True, expose_value=False, callback=_list_catalogue, help="Show the catalogue."
+    "--list",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_list_catalogue,
+    help="List the named windows and their keys, and exit.",
 )
-@options.length("Periodise, or extend by zeros, to this length.  [default: the window's own]")
+@options.length("the window's own length")
 @options.lattice
-@choice("--symmetrize", of=("whole", "half"), help="Keep the part that is even about sample 0, or about −1/2.")
+@choice(
+    "--symmetrize",
+    of=("whole", "half"),
+    help="Keep the part of the window that is even about sample 0 (whole), or about −1/2 (half).",
+)
 @options.window_origin
 @inputs.rate
 def window(
@@ -70,6 +79,8 @@ def window(
     last floor(len/2) samples at negative times. Named windows have unit energy unless norm= says
     otherwise. They take their size from -a and -M: a finite window has length M, and gauss has
     tfr = aM/L. With -L alone, a finite window has length L and gauss has tfr = 1.
+
+    -L extends a shorter window by zeros, and wraps a longer one around.
     """
     from gabor_cli.jobs.frames.window import WindowJob
     from gabor_cli.jobs.window_choice import choose_window, common_rate

@@ -20,11 +20,17 @@ from gabor_cli.units import Size
     gabor zak --inverse z.h5 -o back.wav
     gabor window gauss -L 4096 -o g.h5 && gabor zak g.h5 -o z.h5
 """)
-@output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal")
+@output(SIGNAL_FORMATS, what="the coefficients, or with --inverse the signal,")
 @options.inverse
 @options.like
-@click.option("-a", "--hop", type=SAMPLES, metavar="HOP", help="The step a.  [default: near √L]")
-@options.length("The period.  [default: the least multiple of a that holds the signal]")
+@click.option(
+    "-a",
+    "--hop",
+    type=SAMPLES,
+    metavar="HOP",
+    help="The step a of the formula, in samples or as a time.  [default: near √L]",
+)
+@options.length("the least multiple of a that holds the signal")
 @options.precision
 @inputs.reading
 @inputs.batch("FILE")

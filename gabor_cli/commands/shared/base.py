@@ -1,4 +1,4 @@
-"""What every command has: examples in its help, -q, -v and --threads."""
+"""What every command has: headings and examples in its help, -q, -v and --threads."""
 
 from collections.abc import Callable
 from inspect import cleandoc
@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from gabor_cli.commands.shared.completion import add_completion
+from gabor_cli.commands.shared.headings import option_sections
 from gabor_cli.commands.shared.terminal import Terminal
 from gabor_cli.commands.shared.values import Count
 from gabor_cli.system import feedback
@@ -114,9 +115,14 @@ class Command(_Documented):
             click.Option(
                 ["--threads"],
                 type=Count(most=4096),
-                help="Threads to use; the result is the same.  [default: all usable cores]",
+                help="The number of threads. It does not change the result.  [default: all usable cores]",
             )
         )
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, entries in option_sections(ctx).items():
+            with formatter.section(heading):
+                formatter.write_dl(entries)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:

@@ -39,9 +39,11 @@ def bundle(name: str, build: Callable[..., object], *options: Decorator) -> Deco
 def choice(
     *names: str, of: Iterable[str], help: str, default: str | None = None, metavar: str | None = None
 ) -> Decorator:
+    """An option that takes one of some words. Its default is shown, unless the help states it."""
     kind = click.Choice(list(of), case_sensitive=False)
+    shown = "[default" not in help
     return click.option(
-        *names, type=kind, default=default, show_default=True, help=help, metavar=metavar or "|".join(of)
+        *names, type=kind, default=default, show_default=shown, help=help, metavar=metavar or "|".join(of)
     )
 
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gabor_cli.commands.shared import options
+from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.declaring import bundle, choice, chosen, refuse
+from gabor_cli.commands.shared.headings import under
 from gabor_cli.commands.shared.values import HERTZ, POSITIVE, SECONDS, Count, Series
 from gabor_cli.engine.lattices.stagger import Stagger
 from gabor_cli.files.access.destination import Destination
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from gabor_cli.jobs.frames.real_line import LineProblem
     from gabor_cli.jobs.window_choice import WindowChoice
 
+_ON_THE_LINE = "Real-line options"
 _LINE_STEPS = ("time_step", "frequency_step")
 _DISCRETE = ("hop", "bins", "stagger", "length", "system", "riesz", "rate")
 _ITERATION = ("order", "scaling", "scale", "steps", "history")
@@ -95,36 +97,47 @@ system_options = bundle(
     click.argument("windows", metavar="WINDOW...", nargs=-1, required=True),
     options.lattice,
     options.stagger,
-    options.length("Answer for C^L.  [default: for signals of any length]"),
-    choice("--system", of=("gabor", "wilson", "mdct"), default="gabor", help="For wilson and mdct, -M counts bands."),
+    options.length("none; the answer holds for signals of any length"),
+    choice(
+        "--system",
+        of=("gabor", "wilson", "mdct"),
+        default="gabor",
+        help="Answer for a Gabor system, or for a Wilson or MDCT basis with M bands.",
+    ),
     click.option("--riesz", is_flag=True, help="Treat an undersampled system (a > M) as a Riesz sequence."),
-    click.option("--time-step", type=SECONDS, metavar="α", help="On the real line: the lattice's step in time."),
-    click.option("--frequency-step", type=HERTZ, metavar="β", help="On the real line: its step in frequency."),
+    under(
+        _ON_THE_LINE,
+        click.option("--time-step", type=SECONDS, metavar="α", help="The lattice's step in time."),
+        click.option("--frequency-step", type=HERTZ, metavar="β", help="The lattice's step in frequency."),
+    ),
     options.window_origin,
-    click.option("--rate", type=HERTZ, metavar="HZ", help="The sample rate, for sizes given as times and for WAV."),
+    inputs.rate,
 )
-iteration_options = bundle(
+_iteration = bundle(
     "iteration",
     IterationOptions,
     click.option(
-        "--order", type=Count(2, 32), default=2, show_default=True, help="An iteration's order of convergence."
+        "--order", type=Count(2, 32), default=2, show_default=True, help="The iteration's order of convergence."
     ),
     choice(
         "--scaling",
         of=("initial", "norm", "optimal", "stepwise"),
-        help="An iteration's scaling: once by the dual-lattice bound, in every step by norms, once by the frame "
-        "bounds, or so in every step.  [default: initial, and norm for newton; these always converge]",
+        help="How the iteration is scaled: once by the dual-lattice bound (initial), in every step by norms (norm), "
+        "or by the frame bounds, once (optimal) or in every step (stepwise). The default always converges.  "
+        "[default: initial; norm for newton]",
     ),
     click.option("--scale", type=POSITIVE, metavar="B", help="Start by dividing the frame operator by this number."),
-    click.option("--steps", type=Count(1, 10_000), help="Take exactly so many steps, converged or not. Needs -L."),
+    click.option("--steps", type=Count(1, 10_000), help="Take exactly this many steps, converged or not. It needs -L."),
     click.option(
         "--history",
         metavar="CSV",
-        help="Write each step's frame bounds and error, even if the iteration fails. Needs -L.",
+        help="Write each step's frame bounds and error, even if the iteration fails. It needs -L.",
     ),
 )
-times_option = click.option(
-    "--times", type=Series("s"), help="On the real line: where to sample, as T1,T2,... or FIRST:LAST:STEP."
+iteration_options = under("Iteration options", _iteration)
+times_option = under(
+    _ON_THE_LINE,
+    click.option("--times", type=Series("s"), help="Sample the result at these times: T1,T2,... or FIRST:LAST:STEP."),
 )
 
 

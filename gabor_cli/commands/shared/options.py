@@ -5,43 +5,53 @@ from typing import TYPE_CHECKING
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, together
+from gabor_cli.commands.shared.headings import INPUT, OUTPUT, under
 from gabor_cli.commands.shared.values import SAMPLES, Count, Range, StaggerFraction
 from gabor_cli.records import record
 
 if TYPE_CHECKING:
     from gabor_cli.jobs.window_choice import WindowChoice
 
-_MORE = " Repeat it for more."
 
-bins = click.option(
-    "-M",
-    "--bins",
-    type=SAMPLES,
-    metavar="BINS",
-    help="Frequency bins, or as a time the length of the FFT.  [default: 1024]",
-)
-bands = click.option("-M", "--bins", type=SAMPLES, metavar="BANDS", help="Frequency bands.  [default: 1024]")
-hop = click.option(
-    "-a", "--hop", type=SAMPLES, metavar="HOP", help="Samples between frames, or a time such as 10ms.  [default: M/4]"
-)
-lattice = together(hop, bins)
+def hop(default: str = "M/4") -> Decorator:
+    text = f"The step between frames, in samples or as a time such as 10ms.  [default: {default}]"
+    return click.option("-a", "--hop", type=SAMPLES, metavar="HOP", help=text)
+
+
+def bins(default: str = "1024") -> Decorator:
+    text = f"The number of frequency bins, or the FFT's length as a time such as 25ms.  [default: {default}]"
+    return click.option("-M", "--bins", type=SAMPLES, metavar="BINS", help=text)
+
+
+lattice = together(hop(), bins())
 stagger = click.option(
     "--stagger",
     type=StaggerFraction(),
     default="0/1",
-    help="Raise the bins of frame n by (nP mod Q)/Q of a bin. 1/2 is the quincunx, or hexagonal, lattice.",
+    help="Stagger the lattice: raise the bins of frame n by (nP mod Q)/Q of a bin. 1/2 is the hexagonal (quincunx) "
+    "lattice.",
 )
 
 
-def length(help: str) -> Decorator:
-    return click.option("-L", "--length", type=SAMPLES, metavar="LENGTH", help=help)
+def length(default: str) -> Decorator:
+    text = f"Work with period L, in samples or as a time.  [default: {default}]"
+    return click.option("-L", "--length", type=SAMPLES, metavar="LENGTH", help=text)
 
 
-window_origin = choice(
-    "--window-origin",
-    of=("auto", "first", "middle"),
-    default="auto",
-    help="Where time zero is in a window file from another program.",
+tight = click.option(
+    "--tight",
+    is_flag=True,
+    help="Replace the window by the nearest one that is its own dual, as gabor tight does. "
+    "A basis is then orthonormal.",
+)
+window_origin = under(
+    INPUT,
+    choice(
+        "--window-origin",
+        of=("auto", "first", "middle"),
+        default="auto",
+        help="Which sample is time zero in a window file from another program.",
+    ),
 )
 
 
@@ -64,9 +74,9 @@ class WindowNames:
         return self.choices()[0] if self.windows else None
 
 
-def windows(help: str) -> Decorator:
+def windows(default: str, role: str = "The analysis window.") -> Decorator:
     """-w, which reaches the command as `windows`."""
-    text = f"{help} A file, or NAME[:LENGTH][,key=value...] from gabor window --list."
+    text = f"{role} Give a file, or NAME[:LENGTH][,key=value...] from gabor window --list.  [default: {default}]"
     names = click.option("-w", "--window", "windows", metavar="WINDOW", multiple=True, help=text)
     return bundle("windows", WindowNames, names, window_origin)
 
@@ -75,35 +85,36 @@ algorithm = choice(
     "--algorithm",
     of=("auto", "filterbank", "factorized"),
     default="auto",
-    help="filterbank streams and suits short windows; factorized suits long ones.",
+    help="How to compute: filterbank streams and suits short windows, and factorized suits long ones.",
 )
-precision = choice("--precision", of=("double", "single"), default="double", help="Of the arithmetic and the result.")
+precision = choice(
+    "--precision", of=("double", "single"), default="double", help="The precision of the arithmetic and of the result."
+)
 
 
-def boundary(default: str | None = "periodic", exception: str = "") -> Decorator:
-    text = f"Repeat the signal with period L, or take it as zero outside itself. {exception}".strip()
+def boundary(default: str | None = "periodic", shown: str | None = None) -> Decorator:
+    """--boundary. `shown` describes the default where one word does not."""
+    text = f"Beyond its ends, the signal repeats with period L, or is zero.  [default: {shown or default}]"
     return choice("--boundary", of=("periodic", "zero"), default=default, help=text)
 
 
-def frequency(multiple: bool = False) -> Decorator:
-    text = "A range in Hz, or without a rate in cycles per sample. For a radio: offsets, or the tuned frequencies."
-    return click.option("--frequency", type=Range("Hz"), multiple=multiple, help=text + _MORE * multiple)
-
-
-def region(multiple: bool = False) -> Decorator:
-    text = "A range in seconds, or without a rate in samples. Either end may be left out."
-    return together(
-        click.option("--time", type=Range("s"), multiple=multiple, help=text + _MORE * multiple), frequency(multiple)
-    )
-
-
-inverse = click.option("--inverse", is_flag=True, help="From coefficients back to the signal.")
-like = click.option(
-    "--like", metavar="FILE", help="For an input that is a plain array: the HDF5 coefficients that it was edited from."
+frequency = click.option(
+    "--frequency",
+    type=Range("Hz"),
+    help="Keep to this range of frequencies, in Hz, or in cycles per sample if there is no rate. "
+    "For a radio capture, give offsets or the tuned frequencies.",
 )
-as_window = click.option("--as-window", is_flag=True, help="Take a file from another program as a window.")
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-
-
-def seed(help: str) -> Decorator:
-    return click.option("--seed", type=Count(0), default=0, show_default=True, help=help)
+inverse = click.option("--inverse", is_flag=True, help="Turn coefficients back into the signal.")
+like = under(
+    INPUT,
+    click.option(
+        "--like", metavar="FILE", help="If the input is a plain array, the HDF5 result that it was edited from."
+    ),
+)
+as_window = under(
+    INPUT, click.option("--as-window", is_flag=True, help="Read a file from another program as a window, not a signal.")
+)
+as_json = under(OUTPUT, click.option("--json", "as_json", is_flag=True, help="Print the report as JSON."))
+seed = click.option(
+    "--seed", type=Count(0), default=0, show_default=True, help="The seed for all that is drawn at random."
+)

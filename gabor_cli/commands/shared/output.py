@@ -3,6 +3,7 @@
 import click
 
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, chosen
+from gabor_cli.commands.shared.headings import OUTPUT, under
 from gabor_cli.files.access.destination import Choices, Destination
 from gabor_cli.files.formats.table import ARRAY_FORMATS
 from gabor_cli.system import feedback
@@ -22,24 +23,38 @@ def _destination(
     return Destination("-" if path in ("/dev/stdout", "/dev/fd/1") else path, format, subtype, compress, matlab)
 
 
-def output(formats: Choices = ARRAY_FORMATS, required: bool = True, what: str = "The output") -> Decorator:
+def output(formats: Choices = ARRAY_FORMATS, required: bool = True, what: str = "the result") -> Decorator:
     """-o, and the flags that apply to these formats. Without -o the destination is None, unless it is CSV."""
+    extensions = ", ".join(f".{name}" for name in formats)
     options = [
         click.option(
             *("-o", "--output", "path"),
             metavar="OUT",
             required=required,
-            help=f"{what}: .{', .'.join(formats)}, or - for standard output.",
+            help=f"Write {what} to this file ({extensions}), or to - for standard output.",
         ),
-        choice("--format", of=formats, metavar="FORMAT", help="One of those formats, whatever the output's name."),
+        choice(
+            "--format",
+            of=formats,
+            metavar="FORMAT",
+            help="Which of the formats of -o to write, whatever the output's name.",
+        ),
     ]
     if "wav" in formats:
         options.append(
-            choice("--subtype", of=_SUBTYPES, help="The sample format of a signal.  [default: the original's]")
+            choice(
+                "--subtype",
+                of=_SUBTYPES,
+                help="The sample format in which a signal or a window is written.  [default: the original's]",
+            )
         )
     if "h5" in formats:
         options += [
             click.option("--compress", is_flag=True, help="Compress HDF5 with gzip: smaller, and much slower."),
-            click.option("--matlab", is_flag=True, help="Name complex parts real and imag, which Octave needs."),
+            click.option(
+                "--matlab",
+                is_flag=True,
+                help="In HDF5, name the parts of complex numbers real and imag, as Octave needs.",
+            ),
         ]
-    return bundle("destination", _destination, *options)
+    return bundle("destination", _destination, under(OUTPUT, *options))

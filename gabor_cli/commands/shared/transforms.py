@@ -10,9 +10,10 @@ import click
 
 from gabor_cli.commands.shared import inputs, options
 from gabor_cli.commands.shared.declaring import Decorator, bundle, choice, chosen, refuse, together
+from gabor_cli.commands.shared.headings import under
 from gabor_cli.commands.shared.options import WindowNames
 from gabor_cli.commands.shared.output import output
-from gabor_cli.commands.shared.values import Count
+from gabor_cli.commands.shared.values import SAMPLES, Count
 from gabor_cli.files.access.destination import Destination
 from gabor_cli.files.contents.hints import Reading
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
@@ -48,11 +49,13 @@ class TransformOptions:
 transform_options = bundle(
     "transform",
     TransformOptions,
-    options.length("The period.  [default: the least that holds the signal and suits the lattice]"),
+    options.length("the least that holds the signal and suits the lattice"),
     options.boundary(),
     options.algorithm,
     options.precision,
-    click.option("--dims", type=Count(1, 2), default=1, metavar="1|2", help="2 transforms an image along both axes."),
+    click.option(
+        "--dims", type=Count(1, 2), default=1, metavar="1|2", help="With 2, transform an image along both axes."
+    ),
     inputs.reading,
 )
 
@@ -101,19 +104,29 @@ class BasisOptions:
 
 
 basis_options = together(
-    output(SIGNAL_FORMATS, what="Coefficients, or with --inverse a signal"),
+    output(SIGNAL_FORMATS, what="the coefficients, or with --inverse the signal,"),
     bundle(
         "basis",
         BasisOptions,
         options.inverse,
         options.like,
-        options.bands,
-        options.windows("A real, symmetric window; with --inverse, the synthesis window."),
-        click.option("--tight", is_flag=True, help="Orthonormalise the window first."),
+        click.option(
+            "-M",
+            "--bins",
+            type=SAMPLES,
+            metavar="BANDS",
+            help="The number of frequency bands, which is also the hop.  [default: 1024]",
+        ),
+        options.windows(
+            "the orthonormalised gauss for wilson, sine for mdct",
+            "A real, symmetric window; with --inverse, the synthesis window.",
+        ),
+        options.tight,
         choice(
             "--symmetry",
             of=("whole", "half"),
-            help="Even about sample 0, or about −1/2.  [default: a window file's own; whole for wilson, half for mdct]",
+            help="The window is even about sample 0 (whole), or about −1/2 (half).  "
+            "[default: a window file's own; whole for wilson, half for mdct]",
         ),
         transform_options,
     ),
@@ -140,14 +153,13 @@ class AnalyzerOptions:
         return Analyzer(plan, self.reading, chosen=chosen(["hop", "bins", "windows", "boundary", *self.hints]))
 
 
-_PERIODIC = options.boundary()
-
-
-def analyzer_options(boundary: Decorator = _PERIODIC, without: Sequence[str] = ()) -> Decorator:
+def analyzer_options(boundary: Decorator, without: Sequence[str] = (), fitted_to: str | None = None) -> Decorator:
     """The options that say how to analyse a signal. They reach the command as `analysis`.
 
-    `without` names the excerpt flags that have another meaning in that command.
+    `without` names the excerpt flags that have another meaning in that command. `fitted_to` tells the help what the
+    command fits its default window to.
     """
-    window = options.windows("The window for a signal, a matched gauss by default.")
+    fitted = f", or fitted to {fitted_to}" if fitted_to else ""
+    flags = options.hop(f"M/4{fitted}"), options.bins(f"1024{fitted}"), options.windows(f"a matched gauss{fitted}")
     build = partial(AnalyzerOptions, hints=inputs.signal_hints(without))
-    return bundle("analysis", build, options.lattice, window, boundary, inputs.reading_without(*without))
+    return bundle("analysis", build, under("Analysis options", *flags, boundary), inputs.reading_without(*without))

@@ -2,10 +2,12 @@
 
 A section, from one "## " heading to the next, runs by itself in a folder that holds the sample data. An `sh` block is
 a script. A `console` block holds lines "$ command", each followed by what it prints; tests/transcripts.py says how that
-is checked. A section that shows images/NAME.png must have an example that writes NAME.png.
+is checked. Each images/NAME.png is written, as NAME.png, by an example in a section that shows it. Other sections may
+then show it too.
 """
 
 import re
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +26,7 @@ class Example(NamedTuple):
 class Section(NamedTuple):
     title: str
     examples: list[Example]
-    pictures: list[Path]
+    pictures: list[Path]  # those that it both draws and shows
 
 
 def examples_in(text: str) -> Iterator[Example]:
@@ -42,11 +44,22 @@ def examples_in(text: str) -> Iterator[Example]:
             yield Example("sh", command, shown)
 
 
+def pictures_in(text: str, page: Path) -> list[Path]:
+    """The files of the pictures that a piece of a page shows."""
+    return [(page.parent / link).resolve() for link in re.findall(r"!\[[^]]*\]\(([^)]*)\)", text)]
+
+
 def sections() -> Iterator[Section]:
-    """The sections of the manual that have examples or pictures."""
+    """The sections of the manual that have examples."""
     for page in PAGES:
         for text in re.split(r"^## ", page.read_text(), flags=re.M):
-            examples = list(examples_in(text))
-            pictures = [(page.parent / link).resolve() for link in re.findall(r"!\[[^]]*\]\(([^)]*)\)", text)]
-            if examples or pictures:
+            if examples := list(examples_in(text)):
+                words = {word for example in examples for word in re.findall(r"[\w.-]+", example.code)}
+                pictures = [picture for picture in pictures_in(text, page) if picture.name in words]
                 yield Section(f"{page.stem}: {text.splitlines()[0]}", examples, pictures)
+
+
+def copy_samples(folder: Path) -> None:
+    """Prepare a folder for examples, which name a sample either by itself or under sample_data/."""
+    shutil.copytree(ROOT / "sample_data", folder, dirs_exist_ok=True)
+    (folder / "sample_data").symlink_to(ROOT / "sample_data")

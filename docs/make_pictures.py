@@ -4,13 +4,12 @@ python docs/make_pictures.py [NAME.png ...]
 """
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from examples import ROOT, Section, sections
+from examples import ROOT, Section, copy_samples, sections
 from PIL import Image
 
 INTERPRETERS = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
@@ -18,11 +17,11 @@ INTERPRETERS = {"sh": ["bash", "-eo", "pipefail", "-c"], "python": [sys.executab
 
 def run_examples(section: Section, folder: Path) -> None:
     """Run a section's examples in a folder, which first gets the sample data."""
-    shutil.copytree(ROOT / "sample_data", folder, dirs_exist_ok=True)
-    (folder / "sample_data").symlink_to(ROOT / "sample_data")
+    copy_samples(folder)
     for language, code, shown in section.examples:
-        must_succeed = "gabor: error: " not in (shown or "")
-        subprocess.run([*INTERPRETERS[language], code], cwd=folder, stdout=subprocess.DEVNULL, check=must_succeed)
+        done = subprocess.run([*INTERPRETERS[language], code], cwd=folder, capture_output=True, text=True)
+        if done.returncode and "gabor: error: " not in (shown or ""):
+            sys.exit(f"{section.title}\n{code}{done.stderr}")
 
 
 def save_small(source: Path, target: Path) -> None:

@@ -47,6 +47,24 @@ def sensor(rate=1000):
     return (sum(np.sin(2 * np.pi * k * turns) / k for k in (1, 2, 5)) + noise).astype(np.float32), rate
 
 
+def pump(rate=500):
+    """Columns of time and acceleration: gravity, a shaft at 24.7 Hz, and a whine at 87.3 Hz from 3 s on."""
+    t = np.arange(6 * rate) / rate
+    shaft = 2 * np.sin(2 * np.pi * 24.7 * t) + 0.5 * np.sin(2 * np.pi * 49.4 * t)
+    whine = 0.2 * np.sin(2 * np.pi * 87.3 * t) * fade(t, 3, np.inf, 0.3)
+    return np.column_stack([t, 9.81 + shaft + whine + 0.05 * np.random.default_rng(3).standard_normal(len(t))])
+
+
+def remote(rate=250_000):
+    """Bytes of I and Q: a burst of frequency-shift keying about +50 kHz, and a steady carrier at -70 kHz, in noise."""
+    random = np.random.default_rng(4)
+    shifts = np.repeat(random.choice([35e3, 65e3], 40), rate // 500)
+    t = np.arange(len(shifts)) / rate
+    x = 0.4 * np.exp(2j * np.pi * np.cumsum(shifts) / rate) * fade(t, 0.012, 0.068, 0.0005)
+    x += 0.1 * np.exp(2j * np.pi * -70e3 * t)
+    return np.rint(128 + 128 * np.column_stack([x.real, x.imag]) + random.normal(0, 2, (len(t), 2))).astype(np.uint8)
+
+
 def image():
     """Grey levels: a slope, a disc and a patch of stripes."""
     y, x = np.mgrid[:128, :128] / 128
@@ -59,6 +77,8 @@ def main(folder):
         soundfile.write(folder / name, np.rint(samples * 32768).astype(np.int16), rate)
     np.save(folder / "radio.npy", radio())
     np.save(folder / "image.npy", image())
+    np.savetxt(folder / "pump.csv", pump(), fmt="%.3f", delimiter=",", header="time,acceleration", comments="")
+    remote().tofile(folder / "remote.cu8")
     with h5py.File(folder / "sensor.h5", "w") as file:
         samples, rate = sensor()
         file.create_dataset("run/vibration", data=samples, track_times=False).attrs["sample_rate"] = rate

@@ -26,7 +26,7 @@ gabor() {
     { printf '%s\0' $streams "$@"; echo; } >&SOCKET
     { IFS= read -r -d '' messages; IFS= read -r -d '' output; read -r status; } <&SOCKET
     printf %s "$messages" >&2
-    printf %s "$output"
+    (printf %s "$output") || true  # head may close the pipe early
     return "$status"
 }
 """

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from docs.examples import IMAGES, PAGES, examples_in, sections
+from docs.examples import IMAGES, PAGES, copy_samples, examples_in, pictures_in, sections
 from tests.driver import ROOT, shell
 from tests.observing import without_rendering
 from tests.transcripts import shows
@@ -41,7 +41,7 @@ def test_the_examples_run(gabor, little_work, section):
     missing += [name for name in PACKAGES if name in words and not find_spec(name)]
     if missing:
         pytest.skip(f"needs {missing[0]}")
-    Path("sample_data").symlink_to(ROOT / "sample_data")
+    copy_samples(Path())
     for example in section.examples:
         _run(gabor, *example)
     for picture in section.pictures:
@@ -89,8 +89,9 @@ def test_output_must_match_to_the_digits_shown(shown, printed, is_true):
     assert shows(shown, printed) == is_true
 
 
-def test_the_images_are_those_that_the_pages_show():
-    shown = {picture for section in sections() for picture in section.pictures}
+def test_the_script_makes_every_picture():
+    shown = {picture for page in PAGES for picture in pictures_in(page.read_text(), page)}
+    assert shown == {picture for section in sections() for picture in section.pictures}, "no example draws it"
     assert shown == set(IMAGES.iterdir()), "run python docs/make_pictures.py"
 
 
@@ -113,6 +114,6 @@ def test_the_sample_data_is_what_its_script_makes(gabor):
     Path("new").mkdir()
     shell(f"{RUNNERS['python']} '{ROOT}/sample_data/make.py' new")
     made = sorted(path.name for path in Path("new").iterdir())
-    assert made == sorted(path.name for path in Path().glob("*.*"))
+    assert made == sorted(path.name for path in (ROOT / "sample_data").glob("*.*") if path.suffix != ".py")
     for name in made:
-        gabor(f"compare {name} new/{name} --tolerance 1e-5")
+        gabor(f"compare '{ROOT}/sample_data/{name}' new/{name} --tolerance 1e-5")

@@ -47,7 +47,7 @@ def sensor(rate=1000):
     return (sum(np.sin(2 * np.pi * k * turns) / k for k in (1, 2, 5)) + noise).astype(np.float32), rate
 
 
-def pump(rate=500):
+def motor(rate=500):
     """Columns of time and acceleration: gravity, a shaft at 24.7 Hz, and a whine at 87.3 Hz from 3 s on."""
     t = np.arange(6 * rate) / rate
     shaft = 2 * np.sin(2 * np.pi * 24.7 * t) + 0.5 * np.sin(2 * np.pi * 49.4 * t)
@@ -77,7 +77,7 @@ def main(folder):
         soundfile.write(folder / name, np.rint(samples * 32768).astype(np.int16), rate)
     np.save(folder / "radio.npy", radio())
     np.save(folder / "image.npy", image())
-    np.savetxt(folder / "pump.csv", pump(), fmt="%.3f", delimiter=",", header="time,acceleration", comments="")
+    np.savetxt(folder / "motor.csv", motor(), fmt="%.3f", delimiter=",", header="time,acceleration", comments="")
     remote().tofile(folder / "remote.cu8")
     with h5py.File(folder / "sensor.h5", "w") as file:
         samples, rate = sensor()

@@ -149,6 +149,15 @@ def test_a_table_of_peaks_resolves_a_low_tone_and_an_array_warns(gabor, rate, he
     assert "cannot measure" in gabor(f"peaks x.npy --rate {rate} -o p.h5").err
 
 
+def test_a_low_tone_is_found_after_a_long_opening(gabor):
+    np.save("x.npy", 1 + np.r_[np.zeros(140_000), tones(140_000, 48_000, (120, 0.1))])
+    rows = gabor.json("peaks x.npy --rate 48k -n 2 --range 40 -a 1024")["peaks"]
+    rows = [row for row in rows if 4 < row["time"] < 5 and row["frequency"] > 1]
+    assert len(rows) > 10
+    assert np.abs(column(rows, "frequency") - 120).max() < 0.05
+    assert np.abs(column(rows, "amplitude") - 0.1).max() < 1e-3
+
+
 def test_low_tones_in_coefficients_are_warned_of(gabor):
     np.save("x.npy", tones(20_000, 96_000, (50, 0.4)))
     assert "cannot measure" in gabor("dgt x.npy --rate 96k -o c.h5")("peaks c.h5").err

@@ -127,6 +127,43 @@ def test_the_window_follows_a_resonance(gabor):
     assert f"-M {report['M']}" in gabor.err
 
 
+@pytest.fixture
+def short_search(monkeypatch):
+    monkeypatch.setattr("gabor_cli.engine.estimation.transfer._SEARCHED_SAMPLES", 1 << 15)
+
+
+def test_a_resonance_is_followed_after_a_long_quiet_opening(gabor):
+    top, bottom = scipy.signal.iirpeak(50, 5, fs=48_000)
+    system = bottom + 3 * top, bottom
+    x = np.r_[np.zeros(1 << 21), noise(1 << 18)]
+    save(x + 1e-4 * noise(x.size, seed=1), scipy.signal.lfilter(*system, x) + 1e-4 * noise(x.size, seed=2))
+    report = gabor.json(f"{LINE} --rate 48k")
+    assert report["channels"][0]["delay"] == 0
+    near = [row for row in report["response"] if row["frequency"] < 1000]
+    assert np.abs(gain_errors(near, system, 48_000)).max() < 0.5
+
+
+def test_a_resonance_is_followed_in_the_quiet_part_of_a_sweep(gabor, short_search):
+    top, bottom = scipy.signal.iirpeak(0.125, 100, fs=1)
+    system = bottom + 3 * top, bottom
+    times = np.arange(200_000)
+    x = scipy.signal.chirp(times, 0, times.size, 0.5) * np.linspace(0.2, 1, times.size)
+    save(x, scipy.signal.lfilter(*system, x))
+    gabor(f"{LINE} -o s.h5")
+    expected = scipy.signal.freqz(*system, read("s.h5", "frequency"), fs=1)[1]
+    assert np.abs(read("s.h5", "transfer")).max() == pytest.approx(np.abs(expected).max(), rel=0.06)
+    assert np.abs(expected).max() > 3.8
+
+
+def test_each_delay_is_sought_where_its_input_sounds(gabor, short_search):
+    x = 1e-3 * noise(2, 120_000)
+    x[0, 50_000:55_000], x[1, -9000:] = noise(5000, seed=1), noise(9000, seed=2)
+    y = np.array([np.roll(x[0], 3000), np.roll(x[1], -40)]) + 0.1 * noise(2, 120_000, seed=3)
+    save(x, y)
+    assert [row["delay"] for row in gabor.json(LINE)["channels"]] == [3000, -40]
+    assert "lags x.npy by 3000" in gabor.err
+
+
 @pytest.mark.parametrize("place", [0, 20, 400])
 def test_an_opening_impulse_gives_the_gain(gabor, place):
     system = scipy.signal.butter(1, 1000, fs=48_000)

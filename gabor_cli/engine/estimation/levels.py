@@ -1,5 +1,6 @@
 """Levels in dBFS, which is that of a sine: an amplitude of 1 is 0 dBFS, for a real sine and a complex one alike."""
 
+from dataclasses import replace
 from math import fsum, sqrt
 
 import numpy as np
@@ -10,6 +11,8 @@ from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.engine.transforms.wilson.transform import CosineBasis
 from gabor_cli.engine.windows.window import Window
+
+_STEPS_IN_STRETCH = 32
 
 
 def amplitude_dbfs(amplitude: Array) -> Array:
@@ -34,6 +37,26 @@ def means(signal: Stream) -> Array:
     """The mean of each lane of (lanes, samples), in double precision and with the shape (lanes, 1)."""
     sums = scan(signal, lambda block, _: block.sum(axis=1, keepdims=True), "measuring")
     return sum(sums, np.zeros(1)) / signal.rows
+
+
+def loudest_stretch(signal: Stream, length: int) -> range:
+    """The samples that a search should read if it can afford only `length` of a signal (lanes, samples).
+
+    An offset does not count as sound. The middle of a stretch counts most, so that a brief sound lies there.
+    """
+    if signal.rows <= length:
+        return range(signal.rows)
+    step = length // _STEPS_IN_STRETCH
+
+    def variances(block: Array, start: int) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.array([part.var(axis=1).sum() for part in np.split(block, range(step, block.shape[1], step), 1)])
+
+    in_whole_steps = replace(signal, block=max(signal.block // step, 1) * step)
+    powers = np.concatenate(list(scan(in_whole_steps, variances, "measuring")))
+    middle = int(np.convolve(powers, np.hanning(_STEPS_IN_STRETCH + 1), "same").argmax()) * step
+    start = min(max(middle - length // 2, 0), signal.rows - length)
+    return range(start, start + length)
 
 
 def sample_statistics(signal: Stream, limits: tuple[float, float]) -> dict[str, Array]:

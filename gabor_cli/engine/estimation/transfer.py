@@ -3,7 +3,7 @@
 import numpy as np
 
 from gabor_cli.engine.estimation.alignment import align
-from gabor_cli.engine.estimation.levels import mean_squares, means
+from gabor_cli.engine.estimation.levels import loudest_stretch, mean_squares, means
 from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
 from gabor_cli.engine.estimation.spectrum import hann, require_finite, whole_frames
 from gabor_cli.engine.lattices.sampling import Span
@@ -14,7 +14,7 @@ from gabor_cli.engine.windows.window import Window
 from gabor_cli.records import record
 
 _ROUNDING = 1e-29  # of the strongest bin's power; a weaker bin holds only the errors of the FFT
-_SEARCHED_SAMPLES = 1 << 21
+_SEARCHED_SAMPLES = 1 << 21  # for a delay
 _MOST_DELAY = 1 << 17
 _NOTABLE_CHANGE = 0.06  # of a gain, which is half a dB
 FEWEST_FRAMES = 8  # with fewer, unrelated signals seem coherent
@@ -50,19 +50,18 @@ class CrossSpectra:
         )
 
 
-def _opening(signal: Stream) -> Stream:
-    """The part of a signal that is searched for a delay, for ringing and for offsets."""
-    return signal.section(0, min(signal.rows, _SEARCHED_SAMPLES))
-
-
 def _opens_with_impulse(inputs: Stream, window_length: int) -> bool:
     """Whether most of a channel's energy lies on the rising flank of the first frame, which no other frame covers."""
     if inputs.rows < 4 * window_length:
         return False
-    parts = inputs.section(0, window_length // 2 + 1), _opening(inputs)
-    with np.errstate(over="ignore"):
-        flank, whole = (mean_squares(part) * part.rows for part in parts)
-    return bool((flank > whole / 2).any())
+
+    def energy(rows: int) -> Array:
+        with np.errstate(over="ignore"):
+            return mean_squares(inputs.section(0, rows)) * rows
+
+    flank = energy(window_length // 2 + 1)
+    # The first few frames rule out most inputs, which spares reading the rest.
+    return all((flank > energy(rows) / 2).any() for rows in (4 * window_length, inputs.rows))
 
 
 def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> CrossSpectra:
@@ -92,9 +91,12 @@ def cross_spectra(inputs: Stream, responses: Stream, window: Window, hop: int, b
 def response_delay(inputs: Stream, responses: Stream, lane: int, window: Window, hop: int, bins: int) -> int | None:
     """The samples by which one channel of the response lags its input; None if no delay is evident.
 
-    Unrelated or periodic signals fit best at some chance delay, so a large one must raise the coherence to count.
+    It is sought where the input is loudest. Unrelated or periodic signals fit best at some chance delay, so a large
+    one must raise the coherence to count.
     """
-    pair = _opening(inputs.lane(lane % inputs.lanes)), _opening(responses.lane(lane))
+    own = inputs.lane(lane % inputs.lanes)
+    searched = loudest_stretch(own, _SEARCHED_SAMPLES)
+    pair = own.section(searched.start, len(searched)), responses.lane(lane).section(searched.start, len(searched))
     unaligned = cross_spectra(*pair, window, hop, bins)
     fit = align(*pair, min(_MOST_DELAY, (responses.rows - len(window)) // 2))
     if abs(fit.delay) <= NOTABLE_DELAY * len(window):
@@ -128,8 +130,9 @@ def settled_length(inputs: Stream, responses: Stream, length: int, band: Span) -
     """The length of Hann window, from `length` up, beyond which the gains in a band of cycles per sample stay put.
 
     A window shorter than the system's ringing flattens its resonances. Each trial is up to 4 times the one before.
+    The trials average the whole record, since a sweep or a burst may excite a resonance at any time.
     """
-    pair = _without_offset(_opening(inputs)), _without_offset(_opening(responses))
+    pair = _without_offset(inputs), _without_offset(responses)
     length += length % 2
     shorter = None
     while (step := min(longest_window(pair[1]) // length, 4)) > 1:
@@ -143,11 +146,11 @@ def settled_length(inputs: Stream, responses: Stream, length: int, band: Span) -
     return length
 
 
-def spoiled_by_offsets(inputs: Stream, responses: Stream, window: Window, hop: int, bins: int) -> Array:
-    """Which bins but the first have a gain that the signals' offsets change, in any channel."""
-    pair = _opening(inputs), _opening(responses)
-    plain = cross_spectra(*pair, window, hop, bins)
-    centred = cross_spectra(_without_offset(pair[0]), _without_offset(pair[1]), window, hop, bins)
+def spoiled_by_offsets(
+    plain: CrossSpectra, inputs: Stream, responses: Stream, window: Window, hop: int, bins: int
+) -> Array:
+    """Which bins but the first of the signals' `plain` spectra have a gain that offsets change, in any channel."""
+    centred = cross_spectra(_without_offset(inputs), _without_offset(responses), window, hop, bins)
     has_offset = (plain.inputs[:, 0] > 2 * centred.inputs[:, 0]) | (plain.responses[:, 0] > 2 * centred.responses[:, 0])
     spoiled = _differs(plain.transfer(), centred)[has_offset]
     spoiled[:, 0] = False

@@ -5,6 +5,7 @@ from math import lcm
 
 import numpy as np
 
+from gabor_cli.engine.estimation.levels import loudest_stretch
 from gabor_cli.engine.estimation.lines import FEWEST_SAMPLES, find_lines
 from gabor_cli.engine.estimation.peaks import Frames, lowest_tone
 from gabor_cli.engine.estimation.resolution import choose_bins, power_of_two
@@ -56,15 +57,17 @@ def frames_of(stored: Coefficients) -> Frames:
 def _spacing_of_hidden_tones(signal: Signal, lowest: float, count: int) -> float | None:
     """How near a strong tone that the window cannot measure lies to zero or to another; None if there is none.
 
-    Such a tone is below `lowest` or near an offset, and sounds at the signal's start.
+    Such a tone is below `lowest` or near an offset, and sounds at the signal's start or where the signal is loudest.
     """
     if signal.stored.live:
         return None
     samples, _ = with_neighbours(signal, max(_PROBED_SAMPLES - signal.stored.rows, 0) // 2)
     if samples.rows < FEWEST_SAMPLES:
         return None
+    loudest = loudest_stretch(samples, _PROBED_SAMPLES)
+    probes = [find_lines(samples.section(start, len(loudest))) for start in {0, loudest.start}]
     spacings = []
-    for own in find_lines(samples.section(0, min(samples.rows, _PROBED_SAMPLES))).channels:
+    for own in (channel for probe in probes for channel in probe.channels):
         strongest = [line for line in own.lines[: count + 1] if line.is_steady]
         offset = sum(line.amplitude for line in strongest if not line.frequency)
         for line in strongest:

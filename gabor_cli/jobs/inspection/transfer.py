@@ -123,7 +123,7 @@ class Pair:
             )
         if spectra.has_lead_in:
             feedback.note(f"{name} opens with an impulse, so silence was put before both signals")
-        spoiled = spoiled_by_offsets(inputs, responses, *framing)[shown]
+        spoiled = spoiled_by_offsets(spectra, inputs, responses, *framing)[shown]
         if spoiled.any():
             feedback.warn(
                 f"the signals' offsets falsify the gain in {spoiled.sum()} of the bins beside zero, which the summary "

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from gabor_cli.engine.estimation.levels import amplitude_factors
+from gabor_cli.engine.estimation.levels import amplitude_factors, with_mirror_images
 from gabor_cli.engine.estimation.pooling import even_starts, pooled
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.sampling import Span
@@ -130,5 +130,9 @@ def analysed_planes(stored: Coefficients, source: Source, view: View) -> tuple[P
         stored = _with_frames_for_columns(stored, view)
     _, frequencies = stored.transform.by_frames(stored.stream)
     is_real = not stored.origin.signal_is_complex
-    planes = coefficient_planes(stored, view, amplitude_factors(stored.transform, frequencies, is_real))
+    is_staggered = len(stored.transform.row_frequencies()) > 1
+    factors = amplitude_factors(stored.transform, frequencies, is_real and not is_staggered)
+    if is_real and is_staggered and np.isfinite(factors).all():
+        stored = stored.with_stream(with_mirror_images(stored.transform, stored.stream))
+    planes = coefficient_planes(stored, view, factors)
     return planes, _waveforms(stored, source, planes, view)

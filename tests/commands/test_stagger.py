@@ -140,6 +140,18 @@ def test_a_plot_shows_each_frame_at_its_own_frequencies(gabor, thirds):
     assert_levels(image, np.abs(thirds[frames, nearest_bins]), 200)
 
 
+@pytest.mark.parametrize("Q", [2, 3])
+def test_a_plot_shows_an_offset_and_tones_at_their_levels(gabor, blocks, Q):
+    times = np.arange(384)
+    np.save("x.npy", 0.5 + 0.25 * np.cos(np.pi * times / 2) + 0.125 * np.cos(np.pi * times))
+    gabor(f"dgt x.npy -w hann:32 -a 8 -M 32 --stagger 1/{Q} -o c.h5")
+    (image,) = images(drawn(gabor, "c.h5"))
+    amplitudes = 10 ** (np.asarray(image.get_array()) / 20)
+    zero, quarter, half = amplitudes[[16 * Q - 1, 24 * Q - 1, -1]]
+    assert [part.max() for part in (amplitudes, zero, quarter, half)] == pytest.approx([0.5, 0.5, 0.25, 0.125], 1e-3)
+    assert zero[1] == pytest.approx(0.5 * np.sinc(1 / Q) / (1 - Q**-2), rel=1e-3)  # Hann's response, 1/Q bin off
+
+
 @pytest.mark.parametrize(
     ("line", "phrase", "status"),
     [

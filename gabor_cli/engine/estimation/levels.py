@@ -96,3 +96,14 @@ def amplitude_factors(transform: BlockTransform, cycles_per_sample: Array, real:
     between = sqrt(2) if isinstance(transform, CosineBasis) else 2 if real else 1
     sides = np.where(cycles_per_sample % 0.5 == 0, 1, between)
     return np.array([sides / tone_gain(window) for window in transform.windows])
+
+
+def with_mirror_images(transform: BlockTransform, coefficients: Stream) -> Stream:
+    """A real signal's staggered coefficients, doubled for the half of a sine that lies at its negative frequency.
+
+    Those less than a bin from 0 or from half the rate hold both halves, and stay. They differ from frame to frame.
+    """
+    frequencies = np.abs(transform.row_frequencies())
+    bins_from_edge = np.minimum(frequencies, 0.5 - frequencies) * transform.grid.bins
+    sides = np.where(bins_from_edge < 1 - 1e-6, 1, 2).astype(np.int8)
+    return coefficients.map(lambda block, start: block * sides[(start + np.arange(block.shape[1])) % len(sides)])

@@ -202,6 +202,16 @@ class TestBothLayouts:
         gabor("cqt --inverse t.h5 -o y.npy")
         assert np.std(np.load("y.npy") - tones((440, 1))) < 0.035
 
+    def test_steady_tones_are_not_taken_for_coloured_noise(self, gabor, hop):
+        chord, white = tones((700, 1), (1500, 1), (1560, 1)), noise(2 * RATE)
+        np.save("x.npy", chord + 0.01 * white)
+        gabor(f"cqt x.npy {SHORT} {hop} -o q.h5")
+        assert gabor.json("threshold q.h5 --auto -o t.h5")["noise"] == [pytest.approx(0.01, rel=0.1)]
+        assert not gabor.err
+        np.save("x.npy", chord + 0.01 * np.cumsum(white))
+        gabor(f"cqt x.npy {SHORT} {hop} -o q.h5")("threshold q.h5 --auto -o t.h5")
+        assert "not white" in gabor.err
+
     def test_multiply_removes_a_region(self, gabor, hop):
         np.save("x.npy", tones((220, 1), (880, 1), (3000, 1), length=4 * RATE))
         gabor(f"cqt x.npy {SHORT} {hop} -o q.h5")

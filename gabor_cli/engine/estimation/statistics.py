@@ -1,5 +1,6 @@
 """Order statistics of a stream's magnitudes, in bounded memory."""
 
+from dataclasses import replace
 from math import gcd, log, log10, prod, sqrt
 
 import numpy as np
@@ -12,6 +13,8 @@ from gabor_cli.records import record
 _HELD = 1 << 20  # magnitudes in memory at once
 _BANDS = 16
 _FEWEST_IN_A_BAND = 200
+_FEWEST_IN_A_COLUMN = 50
+_STEADY = 1.75  # a column's 95th percentile over its median: 1 for a tone, 1.4 for two, and at least 2.08 for noise
 _DIGIT = 16  # bits
 _NORMAL_MEDIAN = 0.6744897501960817  # of |x|, for x of unit variance
 
@@ -65,6 +68,17 @@ class MagnitudeSample:
         """The RMS of white Gaussian noise in each lane, from the median of the magnitudes that are not zero."""
         medians = np.array([np.median(lane[lane > 0]) if lane.any() else 0.0 for lane in self.values])
         return np.asarray(medians / (sqrt(log(2)) if self.is_complex else _NORMAL_MEDIAN))
+
+    def without_tones(self) -> "MagnitudeSample":
+        """The sample with zeros, which count for nothing, in the columns whose magnitude is too steady for noise."""
+        _, column_of, counts = np.unique(self.columns, return_inverse=True, return_counts=True)
+        places = np.cumsum(counts) - counts + np.outer([0.5, 0.95], counts).astype(int)
+        values = self.values.copy()
+        for lane in values:
+            median, high = lane[np.lexsort((lane, column_of))[places]]
+            is_tone = (high < _STEADY * median) & (counts >= _FEWEST_IN_A_COLUMN)
+            lane[is_tone[column_of]] = 0
+        return replace(self, values=values)
 
     def tilt_db(self, cycles_per_sample: Array) -> float:
         """How far the floor of some band lies from that of most, in the worst lane. White noise gives about 0.

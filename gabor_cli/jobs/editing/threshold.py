@@ -24,7 +24,10 @@ _WHITE_DB = 7  # how far the floor of a band may lie from that of most
 
 def _white_noise(sample: MagnitudeSample, frequencies: Array | None, name: str) -> Array:
     """The RMS of each lane's noise, with a warning if one level cannot suit all frequencies."""
-    if frequencies is not None and (tilt := sample.tilt_db(frequencies)) > _WHITE_DB:
+    if frequencies is None or sample.tilt_db(frequencies) <= _WHITE_DB:
+        return sample.noise_levels()
+    sample = sample.without_tones()  # where a band has few columns, one tone can hide its floor
+    if (tilt := sample.tilt_db(frequencies)) > _WHITE_DB:
         feedback.warn(
             f"the noise in {name} is not white (its floor varies by {tilt:.0f} dB between bands), and --auto sets one "
             "level for all; gabor denoise follows noise of any colour"

@@ -26,6 +26,7 @@ from gabor_cli.system import feedback
 
 _DEFAULT_SYMBOLS = 200_000
 _DEFAULT_LEVELS = (0.0, 5.0, 10.0, 15.0, 20.0, 25.0, 30.0)
+_FADING_SHARE = 0.1  # of the power in diffuse rays; with less, a deep fade is too rare to be drawn
 
 
 def _with_antenna_noise(link: Link, waveforms: Sequence[Waveform]) -> Link:
@@ -84,6 +85,10 @@ class OfdmJob(Job):
             raise source.error(f"{kind}, so its channel cannot be drawn again; leave --realizations out")
         if not rays.diffuse.any():
             feedback.note("the paths keep their sizes, and only their phases are drawn again")
+        elif rays.powers[rays.diffuse].sum() > _FADING_SHARE * rays.power:
+            keys = [name.replace("-", "_") for name in trial.equalizers]
+            vectors, rates = (" and ".join(f"{figure}_{key}" for key in keys) for figure in ("evm", "ber"))
+            feedback.note(f"the deepest fades rule {vectors}, which more realisations may never settle; use {rates}")
         (waveform,) = read_waveforms(source)
         paths = replace(rays.rms_paths(), reference_frequency=stored.get("reference_frequency"))
         family = MatrixFamily(paths, waveform, stored["epsilon"])

@@ -36,6 +36,7 @@ def test_mmse_knows_the_colour_of_the_noise(gabor):
 def test_rayleigh_fading_has_its_closed_form_inside_the_interval(gabor, grid, count):
     gabor(f"channel-matrix {FLAT} {grid} -o h.h5")
     report = gabor.json(f"ofdm h.h5 --esn0 3,12 --realizations {count} --blocks 10 -o e.h5")
+    assert "evm_one_tap and evm_mmse, which more realisations may never settle; use ber_one_tap" in gabor.err
     for row in report["results"]:
         per_bit = 10 ** (row["esn0_db"] / 10) / 1.25 / 2
         rate = (1 - np.sqrt(per_bit / (1 + per_bit))) / 2
@@ -49,6 +50,7 @@ def test_rayleigh_fading_has_its_closed_form_inside_the_interval(gabor, grid, co
 def test_without_fading_the_interval_is_about_that_of_the_bits(gabor):
     gabor("channel-matrix --path 0,0,2 --symbol-period 1 --density 9 --carriers 4 --symbols 1 -o h.h5")
     report = gabor.json("ofdm h.h5 --esn0 7 --realizations 20 --blocks 500 --equalizer one-tap")
+    assert "evm" not in gabor.err
     (row,) = report["results"]
     rate = special.erfc(np.sqrt(10**0.7 / 2)) / 2
     assert row["ber_one_tap_low"] < rate < row["ber_one_tap_high"]

@@ -29,7 +29,7 @@ def power_dbfs(mean_square: Array, is_complex: bool) -> Array:
 
 def mean_squares(signal: Stream) -> Array:
     """The mean square of each lane of (lanes, samples)."""
-    sums = list(scan(signal, lambda block, _: squared_magnitude(block).sum(axis=1), "measuring"))
+    sums = list(scan(signal, lambda block, _: np.vecdot(block, block).real, "measuring"))
     return np.array([fsum(lane) / signal.rows for lane in np.transpose(sums)])
 
 
@@ -48,12 +48,14 @@ def loudest_stretch(signal: Stream, length: int) -> range:
         return range(signal.rows)
     step = length // _STEPS_IN_STRETCH
 
-    def variances(block: Array, start: int) -> Array:
+    def energies(block: Array, start: int) -> Array:
+        starts = np.arange(0, block.shape[1], step)
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.array([part.var(axis=1).sum() for part in np.split(block, range(step, block.shape[1], step), 1)])
+            sums, squares = (np.add.reduceat(values, starts, axis=1) for values in (block, squared_magnitude(block)))
+            return np.asarray((squares - squared_magnitude(sums) / np.diff(starts, append=block.shape[1])).sum(axis=0))
 
     in_whole_steps = replace(signal, block=max(signal.block // step, 1) * step)
-    powers = np.concatenate(list(scan(in_whole_steps, variances, "measuring")))
+    powers = np.concatenate(list(scan(in_whole_steps, energies, "measuring")))
     middle = int(np.convolve(powers, np.hanning(_STEPS_IN_STRETCH + 1), "same").argmax()) * step
     start = min(max(middle - length // 2, 0), signal.rows - length)
     return range(start, start + length)

@@ -20,6 +20,7 @@ COLUMNS = ("frequency", "magnitude", "amplitude")
 _DEEPEST_NEIGHBOUR = 1e-6  # of the peak, so that rounding cannot bend the parabola
 _WEAKEST_BETWEEN_BINS = 0.2
 _TONES = np.linspace(-0.5, 0.5, 257)  # in bins from the nearest
+_MOST_PICKED = 32  # peaks that are picked one by one; for more, a partition is quicker
 
 
 def _parabola(below: Array, top: Array, above: Array) -> tuple[Array, Array]:
@@ -27,6 +28,26 @@ def _parabola(below: Array, top: Array, above: Array) -> tuple[Array, Array]:
     lower, upper = (np.log(np.maximum(side / top, _DEEPEST_NEIGHBOUR)) for side in (below, above))
     offset = (lower - upper) / np.minimum(2 * (lower + upper), -1e-300)
     return offset, top * np.exp((upper - lower) * offset / 4)
+
+
+def _take_largest(heights: Array, count: int) -> tuple[Array, Array]:
+    """The columns (..., count) of the largest `heights` (..., columns), and those heights. It overwrites them.
+
+    Most heights are 0, and none is negative.
+    """
+    if count > _MOST_PICKED:
+        distinct = np.where(heights > 0, heights, -np.arange(heights.shape[-1]))  # ties slow a partition fivefold
+        columns = np.argpartition(distinct, -count, axis=-1)[..., -count:]
+        return columns, np.take_along_axis(heights, columns, axis=-1)
+    rows = heights.reshape(-1, heights.shape[-1])
+    each_row = np.arange(len(rows))
+    columns = np.empty((len(rows), count), int)
+    largest = np.empty(columns.shape)
+    for place in range(count):
+        columns[:, place] = column = rows.argmax(axis=1)
+        largest[:, place] = rows[each_row, column]
+        rows[each_row, column] = 0
+    return columns.reshape(*heights.shape[:-1], count), largest.reshape(*heights.shape[:-1], count)
 
 
 class PeakShape:
@@ -87,14 +108,14 @@ class PeakFinder:
         frequency in cycles per sample, a magnitude, and the amplitude of the steady sine that would give
         it. NaN marks the places of a frame with fewer peaks.
         """
-        sizes = spectra[..., self._beside]
+        sizes = spectra.take(self._beside, axis=-1, mode="clip")  # which is quicker than checking the columns
         middle = sizes[..., 1:-1]
         is_peak = (middle > sizes[..., :-2]) & (middle >= sizes[..., 2:])
         if self._first_is_mirrored:
             is_peak[..., 0] = middle[..., 0] > sizes[..., 2]
-        heights = np.where(is_peak & (middle >= floor) & self._is_near_band, middle, 0)
-        chosen = np.argpartition(heights, -count, axis=-1)[..., -count:]
-        top = np.take_along_axis(heights, chosen, axis=-1)
+        is_peak &= middle >= floor
+        is_peak &= self._is_near_band
+        chosen, top = _take_largest(middle * is_peak, count)
         top[top == 0] = np.nan
         below, above = (np.take_along_axis(sizes, chosen + shift, axis=-1) for shift in (0, 2))
         found = np.empty((*top.shape, len(COLUMNS)))

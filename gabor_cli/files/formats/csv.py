@@ -1,6 +1,7 @@
 """Tables of numbers as text. The reader, in `text`, is imported only once a file turns out to be one."""
 
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -54,9 +55,14 @@ def _cell(value: float | str, separator: str = ",") -> str:
     return '"' + text.replace('"', '""') + '"' if set(text) & {separator, '"', "\n", "\r"} else text
 
 
+def _lines(rows: Sequence[tuple[float | str, ...]]) -> bytes:
+    columns = (map(_cell if isinstance(column[0], str) else repr, column) for column in zip(*rows, strict=True))
+    return "".join(f"{','.join(cells)}\n" for cells in zip(*columns, strict=True)).encode()
+
+
 def _write_table(destination: Destination, table: Table) -> None:
     header = f"{','.join(map(_cell, table.headings))}\n".encode()
-    pieces = ("".join(f"{','.join(map(_cell, row))}\n" for row in rows).encode() for rows in table.parts)
+    pieces = map(_lines, table.parts)
     if table.is_live:
         send(destination.path, header, pieces)
         return

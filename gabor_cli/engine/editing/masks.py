@@ -8,7 +8,7 @@ import numpy as np
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array, complex_type, real_type
 from gabor_cli.engine.streams.live import LiveSignal
-from gabor_cli.engine.streams.stream import Stream, combine, from_reader
+from gabor_cli.engine.streams.stream import Stream, combine, from_array, from_reader
 from gabor_cli.engine.transforms.transform import BlockTransform
 from gabor_cli.errors import GaborError
 from gabor_cli.records import record
@@ -89,8 +89,13 @@ class Region:
     def mask(
         self, transform: BlockTransform, sampling: Sampling, real: bool, gains: Span, live: LiveSignal | None = None
     ) -> Stream:
-        """The gains inside and outside, as a stream (1, rows, columns). The spans are in the units of `sampling`."""
+        """The gains inside and outside, as a stream (1, rows, columns). The spans are in the units of `sampling`.
+
+        If all rows are alike, the stream has only one.
+        """
         columns = self.columns(transform, sampling, real)
+        if not self.times and len(columns) == 1:
+            return from_array(np.where(columns, *gains)[None])
         frames = self.frames(transform, sampling)
         places = transform.frame_of_columns()
         rows = len(transform.row_times())
@@ -117,7 +122,7 @@ def multiplied(coefficients: Stream, lanes: tuple[int, ...], mask: Stream, mask_
     mask = replace(mask, block=coefficients.block)
     mask = mask.astype((complex_type if mask.is_complex else real_type)(coefficients.dtype))
     if mask.rows == 1:
-        constant = mask.open()(0, 1).copy()
+        constant = mask.open()(0, 1).astype(np.result_type(mask.dtype, coefficients.dtype))  # mixed types are slow
         mask = replace(mask, open=lambda: lambda start, stop: constant)
 
     def multiply(blocks: list[Array]) -> Array:

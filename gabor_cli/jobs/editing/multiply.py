@@ -1,13 +1,19 @@
 """Gabor multipliers on files."""
 
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from gabor_cli.engine.editing import masks
+from gabor_cli.engine.editing.filtering import filtered
+from gabor_cli.engine.frames.canonical import synthesis_windows
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
+from gabor_cli.engine.streams.stream import Stream
+from gabor_cli.engine.transforms.dgt.transform import GaborTransform
+from gabor_cli.engine.windows.window import sample_times
 from gabor_cli.errors import UsageError
 from gabor_cli.files.access.destination import Choices
 from gabor_cli.files.access.source import Source, open_source
@@ -16,11 +22,11 @@ from gabor_cli.files.formats.table import ARRAY_FORMATS, SIGNAL_FORMATS
 from gabor_cli.files.kinds.table import holds_signal, kind_of
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients
 from gabor_cli.files.masks import open_mask
-from gabor_cli.files.writing import write_result
+from gabor_cli.files.writing import write_result, write_signal
 from gabor_cli.jobs.editing.regions import check_region, for_region, in_offsets
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
-from gabor_cli.jobs.transforms.synthesis import write_synthesis
+from gabor_cli.jobs.transforms.synthesis import restored, write_synthesis
 from gabor_cli.records import record
 from gabor_cli.system import feedback
 
@@ -45,24 +51,33 @@ class MultiplyJob(Job):
         """The gains inside the region and outside it."""
         return (1.0, self.gain) if self.invert else (self.gain, 1.0)
 
-    def _masked(self, stored: Coefficients, source: Source) -> Coefficients:
-        lanes = tuple(stored.lane_axes.values())
+    def _mask(self, stored: Coefficients, source: Source) -> tuple[Stream, tuple[int, ...]]:
+        """The mask, and the axes that its lanes stand for."""
         if self.mask:
-            mask, mask_lanes = open_mask(source.resources.enter_context(open_source(self.mask)), stored)
-        elif stored.is_image:
+            return open_mask(source.resources.enter_context(open_source(self.mask)), stored)
+        if stored.is_image:
             raise UsageError("an image has no time or frequency in seconds and Hz; give --mask")
-        else:
-            region = in_offsets(self.region, stored.origin)
-            check_region(region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
-            mask = region.mask(
-                stored.transform,
-                stored.origin.sampling,
-                not stored.origin.signal_is_complex,
-                self._gains,
-                stored.stream.live,
-            )
-            mask_lanes = (1,) * len(lanes)
-        return stored.with_stream(masks.multiplied(stored.stream, lanes, mask, mask_lanes))
+        origin = stored.origin
+        region = in_offsets(self.region, origin)
+        check_region(region, stored, chose_boundary="--boundary" in self.analyzer.chosen)
+        mask = region.mask(
+            stored.transform, origin.sampling, not origin.signal_is_complex, self._gains, stored.stream.live
+        )
+        return mask, (1,) * len(stored.lane_axes)
+
+    def _as_filter(self, stored: Coefficients, mask: Stream) -> Stream | None:
+        """The result for a signal whose region is a band, if a filter gives it sooner than the coefficients do."""
+        signal = stored.signal
+        transform = stored.transform
+        if not signal or signal.has_state or self.mask or mask.rows > 1 or not isinstance(transform, GaborTransform):
+            return None
+        if len(transform.windows) > 1 or transform.dgt_type != 1 or transform.onesided == signal.is_complex:
+            return None
+        gains = collect(mask)[0, 0]
+        if transform.onesided:
+            gains = gains[np.abs(sample_times(transform.grid.bins))]
+        (dual,) = synthesis_windows(transform.windows, transform.system, transform.grid)
+        return filtered(signal, transform.grid, transform.windows[0], dual, gains)
 
     def _large_offsets(self, stored: Coefficients) -> Array | None:
         """The channels' offsets (channels, 1) where they dominate, which a filter must handle apart.
@@ -116,10 +131,15 @@ class MultiplyJob(Job):
         stored = self.analyzer.coefficients_in(source, suit=partial(for_region, self.region))
         offsets = self._large_offsets(stored)
         if stored.signal and offsets is not None:
-            stored = stored.with_stream(stored.transform.analyze(stored.signal.map(lambda block, _: block - offsets)))
-        result = self._masked(stored, source)
+            centred = stored.signal.map(lambda block, _: block - offsets)
+            stored = replace(stored, stream=stored.transform.analyze(centred), signal=centred)
+        mask, mask_lanes = self._mask(stored, source)
+        kept = None if offsets is None else offsets * self._gain_at_zero(stored)
+        if signal := self._as_filter(stored, mask):
+            write_signal(task.destination, restored(signal, source.name, stored.origin, kept), stored.origin)
+            return
+        result = stored.with_stream(masks.multiplied(stored.stream, tuple(stored.lane_axes.values()), mask, mask_lanes))
         if holds_signal(source) or task.destination.chosen_format(self.formats) not in ARRAY_FORMATS:
-            kept = None if offsets is None else offsets * self._gain_at_zero(stored)
             write_synthesis(result, source.name, task.destination, offsets=kept)
         else:
             write_result(task.destination, result.result())

@@ -11,7 +11,7 @@ from gabor_cli.engine.frames import wexler_raz
 from gabor_cli.engine.frames.canonical import synthesis_windows
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.streams.pipeline import collect
-from gabor_cli.engine.streams.stream import from_array
+from gabor_cli.engine.streams.stream import Stream, from_array
 from gabor_cli.engine.transforms import separable
 from gabor_cli.engine.transforms.real_part import RealPart
 from gabor_cli.engine.transforms.transform import BlockTransform
@@ -19,7 +19,7 @@ from gabor_cli.engine.transforms.wilson.transform import CosineBasis
 from gabor_cli.engine.windows.window import Window
 from gabor_cli.errors import GaborError
 from gabor_cli.files.access.destination import Choices, Destination
-from gabor_cli.files.contents.signal import finite_only
+from gabor_cli.files.contents.signal import Origin, finite_only
 from gabor_cli.files.formats.table import SIGNAL_FORMATS
 from gabor_cli.files.kinds.transforms.coefficients import Coefficients, read_coefficients
 from gabor_cli.files.like import read_like
@@ -87,6 +87,13 @@ def _windows_for(transform: BlockTransform, named: Sequence[WindowChoice]) -> tu
     return windows, bound <= _DUAL_TOLERANCE
 
 
+def restored(signal: Stream, name: str, origin: Origin, offsets: Array | None) -> Stream:
+    """A synthesised signal with any `offsets` (channels, 1) added, and checked to be finite."""
+    if offsets is not None:
+        signal = signal.map(lambda block, _: block + offsets)
+    return finite_only(signal, f"the signal from {name}", origin.sampling)
+
+
 def write_synthesis(
     coefficients: Coefficients,
     name: str,
@@ -111,9 +118,7 @@ def write_synthesis(
     else:
         with np.errstate(invalid="ignore"):
             signal = coefficients.transform.synthesize(coefficients.stream, windows[0], algorithm)
-    if offsets is not None:
-        signal = signal.map(lambda block, _: block + offsets)
-    signal = finite_only(signal, f"the signal from {name}", origin.sampling)
+    signal = restored(signal, name, origin, offsets)
     real_part = RealPart()
     if all(dual) and not origin.signal_is_complex:
         signal = real_part(signal)

@@ -18,6 +18,10 @@ def is_regular(descriptor: int) -> bool:
     return stat.S_ISREG(os.fstat(descriptor).st_mode)
 
 
+def duplicate(descriptor: int) -> int:
+    return os.dup(descriptor)
+
+
 def size(descriptor: int) -> int:
     return os.fstat(descriptor).st_size
 

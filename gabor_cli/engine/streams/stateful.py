@@ -1,4 +1,4 @@
-"""Stages that carry state from block to block, such as a decoder or a recursive filter."""
+"""Stages that carry state from block to block, such as the denoiser and phase retrieval."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

@@ -1,7 +1,7 @@
 """Threads. Work is cut up without regard to their number, so that it never changes a result."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -30,7 +30,7 @@ def thread_count() -> int:
 
 def ordered_map(
     function: Callable[[Item], Result], items: Sequence[Item], most_threads: int | None = None
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Map a function on threads, only a little ahead of the consumer. Messages arrive in the order of the items."""
     threads = min(_threads.get(), len(items), most_threads or len(items))
     if threads <= 1:

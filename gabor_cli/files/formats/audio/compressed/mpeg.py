@@ -1,12 +1,14 @@
 """MP3, MP2 and MP1, to the real end.
 
 libsndfile stops at the length that the first file states or that it guesses. So the frames are found and
-counted here, it is given those of one file at a time, and the encoder's delays are cut from what it returns.
+counted here, it is given a part of one file at a time, and the encoder's delays are cut from what it returns.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
+from gabor_cli.engine.streams.threads import ordered_map
 from gabor_cli.files.access.source import Source
 from gabor_cli.files.formats.audio import faults, tags
 from gabor_cli.files.formats.audio.compressed.mpeg_frames import (
@@ -17,15 +19,17 @@ from gabor_cli.files.formats.audio.compressed.mpeg_frames import (
     parse_frame,
     parse_length_header,
 )
-from gabor_cli.files.formats.audio.compressed.sndfile import open_decoder
+from gabor_cli.files.formats.audio.compressed.sndfile import MOST_PARTS, PART_VALUES, part_decoder
 from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile, extend
-from gabor_cli.files.formats.audio.compressed.spool import Blocks
+from gabor_cli.files.formats.audio.compressed.spool import Block, Blocks
 
 _NAME = "MPEG audio"
 _DECODER_DELAY = 529  # samples, of layer III
 _LEAD_BYTES = 4096  # a capture of a broadcast may begin within a frame
 _TAG_PADDING_BYTES = 1 << 20
 _PADDING_BYTES = 1 << 16
+_MARKED_FRAMES = 16  # the decoder's ring buffers repeat after so many, so from each mark it rounds alike
+_RUN_UP_BYTES = 8192  # of frames before a part, which fill the bit reservoir at the lowest bit rate
 
 
 @dataclass
@@ -35,6 +39,7 @@ class _Track:
     first: Frame
     stated: LengthHeader
     ranges: list[range] = field(default_factory=list)
+    marks: list[int] = field(default_factory=list)  # the position of one in every `_MARKED_FRAMES`
     frames: int = 0
     breaks_off: bool = False
 
@@ -53,6 +58,12 @@ class _Track:
         if frames == self.stated.frames:
             total -= max(padding - _DECODER_DELAY, 0)
         return range(lead + _DECODER_DELAY, total)
+
+    def between(self, first_mark: int, stop_mark: int) -> list[range]:
+        """The bytes of the frames from one mark up to another, which may lie beyond the end."""
+        start = self.marks[first_mark]
+        stop = self.marks[stop_mark] if stop_mark < len(self.marks) else self.ranges[-1].stop
+        return [part for own in self.ranges if (part := range(max(own.start, start), min(own.stop, stop)))]
 
     @property
     def promised_frames(self) -> int:
@@ -107,18 +118,32 @@ def _tracks(source: Source, position: int, stop: int) -> Iterator[_Track]:
         else:
             track = track or _Track(frame, LengthHeader())
             extend(track.ranges, position, position + frame.size)
+            if track.frames % _MARKED_FRAMES == 0:
+                track.marks.append(position)
             track.frames += 1
         position += frame.size
     if track:
         yield track
 
 
-def _view(source: Source, track: _Track) -> SplicedFile:
-    """The frames, in a file so long that no guess from its size and the first bit rate falls short.
-
-    The decoder wants to see a second header before it takes the first frame, so the frames come twice.
-    """
-    return SplicedFile(source, track.ranges * 2, size=64 * sum(map(len, track.ranges)))
+def _decode_part(source: Source, track: _Track, samples: range) -> Block:
+    """These samples of a track. Decoding begins some frames earlier, since a frame depends on those before it."""
+    marked_samples = _MARKED_FRAMES * track.first.samples
+    first_mark = settled_mark = max(samples.start // marked_samples - 1, 0)
+    while first_mark and sum(map(len, track.between(first_mark, settled_mark))) < _RUN_UP_BYTES:
+        first_mark -= 1
+    ranges = track.between(first_mark, -(-samples.stop // marked_samples))
+    # The decoder wants to see a second header before it takes the first frame, so the frames come twice. It guesses
+    # their number from the first bit rate and the file's size, which must therefore be ample.
+    view = SplicedFile(source, ranges * 2, size=64 * sum(map(len, ranges)))
+    first, stop = (end - first_mark * marked_samples for end in (samples.start, samples.stop))
+    with part_decoder(view) as decoder:
+        if decoder is None:
+            raise faults.damaged_header(source, _NAME)
+        block = next(decoder.blocks(first, stop, step=stop), None)
+    if block is None or decoder.count < stop:
+        raise source.error(f"is {_NAME} with frames that cannot be decoded; try: ffmpeg -i FILE out.wav")
+    return block
 
 
 def decode_mpeg(source: Source, extent: range) -> Blocks:
@@ -126,14 +151,9 @@ def decode_mpeg(source: Source, extent: range) -> Blocks:
     present = 0
     for track in _tracks(source, extent.start, tags.before_tags(source, extent.start, extent.stop)):
         kept = track.kept(track.frames)
-        if kept:
-            decoder = open_decoder(_view(source, track))
-            if decoder is None:
-                raise faults.damaged_header(source, _NAME)
-            with decoder:
-                yield from decoder.blocks(kept.start, kept.stop)
-            if decoder.count < kept.stop:
-                raise source.error(f"is {_NAME} with frames that cannot be decoded; try: ffmpeg -i FILE out.wav")
+        step = PART_VALUES // track.first.form[2]
+        parts = [kept[start : start + step] for start in range(0, len(kept), step)]
+        yield from ordered_map(partial(_decode_part, source, track), parts, MOST_PARTS)
         present += len(kept)
         missing = len(track.kept(track.promised_frames)) - len(kept)
         if missing > 0:

@@ -1,8 +1,10 @@
-"""Decoding by libsndfile, straight through."""
+"""Decoding by libsndfile: straight through, or in parts that threads can share."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from math import inf
+from typing import IO
 
 import numpy as np
 import soundfile
@@ -11,8 +13,12 @@ from gabor_cli.files.contents.signal import Origin
 from gabor_cli.files.formats.audio import speakers
 from gabor_cli.files.formats.audio.compressed.splicing import SplicedFile
 from gabor_cli.files.formats.audio.compressed.spool import Block
+from gabor_cli.system import descriptors
+from gabor_cli.system.staging import explaining_scratch_errors, scratch_file
 
 _BLOCK_SAMPLES = 4096
+PART_VALUES = 1 << 19  # in all channels of a part
+MOST_PARTS = 4  # that are decoded at once
 
 
 class _Sound(soundfile.SoundFile):  # type: ignore[misc]
@@ -33,9 +39,9 @@ def _decoded_type(subtype: str) -> str:
 class Decoder:
     """One stream, as a context. `count` is the samples decoded so far, and `failed` whether an error ended them."""
 
-    def __init__(self, view: SplicedFile) -> None:
+    def __init__(self, view: SplicedFile, copy: IO[bytes] | None = None) -> None:
         self._view = view
-        self.sound = _Sound(view)
+        self.sound = _Sound(descriptors.duplicate(copy.fileno()) if copy else view)  # libsndfile closes the duplicate
         self.origin = Origin(self.sound.samplerate, self.sound.subtype)
         self.count = 0
         self.failed = False
@@ -74,10 +80,23 @@ class Decoder:
                 yield Block(kept[:, self._order] if self._order else kept, self.origin, self._view.reached)
 
 
-def open_decoder(view: SplicedFile) -> Decoder | None:
+def open_decoder(view: SplicedFile, copy: IO[bytes] | None = None) -> Decoder | None:
     """A decoder for the file. None if libsndfile does not know its format or codec, or rejects its header."""
     try:
-        return Decoder(view)
+        return Decoder(view, copy)
     except soundfile.SoundFileError:
         view.check()
         return None
+
+
+@contextmanager
+def part_decoder(view: SplicedFile) -> Iterator[Decoder | None]:
+    """A decoder for a short file, which reads a temporary copy. It never calls Python, so threads run side by side."""
+    with ExitStack() as resources:
+        copy = scratch_file(resources)
+        with explaining_scratch_errors():
+            descriptors.write_at(copy.fileno(), view.read(view.filled) or b"", 0)
+            descriptors.truncate(copy.fileno(), view.size)
+        view.check()
+        decoder = open_decoder(view, copy)
+        yield decoder and resources.enter_context(decoder)

@@ -19,7 +19,8 @@ class SplicedFile(PositionedFile):
         self.reached = 0  # in the source
         self._pieces = pieces
         self._edges = [0, *accumulate(map(len, pieces))]
-        self._size = max(size, self._edges[-1])
+        self.filled = self._edges[-1]  # bytes before the zeros
+        self._size = max(size, self.filled)
         self._error: OSError | None = None
 
     def check(self) -> None:

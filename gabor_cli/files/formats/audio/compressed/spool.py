@@ -8,6 +8,8 @@ from collections.abc import Generator
 from contextlib import closing
 from math import ceil, floor, inf, isfinite
 
+import numpy as np
+
 from gabor_cli.engine.lattices.sampling import Sampling
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.files.access.binary_arrays import raw_stream
@@ -72,7 +74,7 @@ def spooled_signal(source: Source, reading: Reading, container: str, blocks: Blo
                 raise faults.changing_stream(source, seconds, opening.description, block.description)
             kept = block.samples[max(first - count, 0) : int(min(max(stop - count, 0), len(block.samples)))]
             with explaining_scratch_errors():
-                copy.write(kept.tobytes())
+                copy.write(np.ascontiguousarray(kept).data)
             count += len(block.samples)
             advance(max(block.reached - reached, 0))
             reached = max(block.reached, reached)

@@ -313,11 +313,11 @@ def test_removing_nearly_all_is_warned_of(gabor):
 
 def test_the_note_says_how_much_was_taken_for_speech(gabor):
     speech, music = VOICE + 0.02 * NOISES["pink"], 0.1 * chord() + 0.02 * NOISES["white"]
-    for channels, percent in (([speech, 0 * speech], 100), ([music], 0), ([speech, music], 50)):
+    for channels, taken in (([speech, 0 * speech], "speech"), ([music], "music")):
         cleaned(gabor, np.column_stack(channels))
-        assert int(re.search(r"(\d+)% of the sound was cleaned as speech", gabor.err)[1]) == pytest.approx(
-            percent, abs=3
-        )
+        assert f"; the sound was cleaned as {taken}," in gabor.err
+    cleaned(gabor, np.column_stack([speech, music]))
+    assert int(re.search(r"(\d+)% of the sound was cleaned as speech", gabor.err)[1]) == pytest.approx(50, abs=3)
 
 
 def test_many_channels_take_little_memory(gabor):
@@ -347,3 +347,22 @@ def test_a_batch_names_each_file_and_a_pipe_gets_no_report(gabor):
     reports = json.loads("[" + gabor.out.replace("}\n{", "},{") + "]")
     assert [(report["file"], len(report["channels"])) for report in reports] == [("sound.wav", 1), ("stereo.wav", 2)]
     assert shell("gabor denoise stereo.wav --json -o -").stdout == Path("out/stereo.wav").read_bytes()
+
+
+@pytest.mark.parametrize("flags", ["", "--content music", "--noise 1.1:1.4"])
+@pytest.mark.parametrize("level", [1, 1e-3], ids=["loud", "faint"])
+def test_sixteen_bits_are_cleaned_in_single_precision_as_they_are_in_double(gabor, backend, flags, level):
+    samples = level * (VOICE + 0.02 * NOISES["hum"])
+    samples[2 * RATE : 4 * RATE] = 0
+    soundfile.write("x.wav", samples, RATE, "PCM_16")
+    expected = cleaned(gabor, soundfile.read("x.wav")[0], flags)
+    gabor(f"denoise x.wav {flags} -o single.npy")
+    found = np.load("single.npy")
+    assert found.dtype == float
+    assert 0 < error(found.ravel(), expected) < 1e-5
+
+
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32"])
+def test_no_reduction_gives_the_same_samples_back(gabor, subtype):
+    soundfile.write("x.wav", np.clip(noise(RATE), -1, 0.99), RATE, subtype)
+    gabor("denoise x.wav --reduction 0 -o y.wav")("compare x.wav y.wav --tolerance 0")

@@ -115,8 +115,9 @@ def test_mirror_images(level, dtype, tolerance, lanes, count, size, data):
 
 
 @pytest.mark.parametrize("path", ["numpy", *calls.LEVELS[: compiled.best_level() + 1]])
+@PRECISIONS
 @given(st.integers(1, 3), st.integers(1, 3), st.integers(1, 4), st.integers(1, 19))
-def test_the_wiener_gain(monkeypatch, path, lanes, steps, frames, bins):
+def test_the_wiener_gain(monkeypatch, path, dtype, tolerance, lanes, steps, frames, bins):
     monkeypatch.setattr(calls, "path", lambda: path)
     values = 2 * noise(lanes, steps, frames, bins, complex=True)
     powers = noise(lanes, steps, bins, seed=1) ** 2
@@ -128,10 +129,11 @@ def test_the_wiener_gain(monkeypatch, path, lanes, steps, frames, bins):
             snr = 0.9 * cleaned + 0.1 * max(ratio - 1, 0)
             cleaned = ratio * (snr / (1 + snr)) ** 2
             expected[lane, step, frame, m] *= max((snr / (1 + snr) + cleaned / (1 + cleaned)) / 2, 0.1)
-    gain = WienerGain(0.1, lanes, bins)
+    values = values.astype(np.result_type(dtype, 1j))
+    gain = WienerGain(0.1, lanes, bins, values.dtype)
     gain.apply(values[:, :1], powers[:, :1])
     gain.apply(values[:, 1:], powers[:, 1:])
-    assert error(values, expected) < 1e-14
+    assert error(values, expected) < tolerance
 
 
 @pytest.mark.parametrize(

@@ -18,10 +18,10 @@ def in_pieces(follow, values, cuts):
     return np.concatenate([follow(values[:, start:stop]) for start, stop in pairwise(cuts)], axis=1)
 
 
-@settings(max_examples=15)
-@given(CUTS, st.sampled_from([1, 2, 8, 32]))
-def test_running_figures_are_their_definitions(cuts, length):
-    values = noise(2, STEPS, 3)
+@settings(max_examples=30)
+@given(CUTS, st.sampled_from([1, 2, 8, 32]), st.sampled_from([(2, STEPS, 3), (1, STEPS)]))
+def test_running_figures_are_their_definitions(cuts, length, shape):
+    values = noise(*shape)
     least = [values[:, max(step + 1 - length, 0) : step + 1].min(axis=1) for step in range(STEPS)]
     assert np.array_equal(in_pieces(Recent(np.minimum, length, np.inf), values, cuts), np.stack(least, axis=1))
     sums = [sum((1 - 1 / length) ** (step - n) * values[:, n] for n in range(step + 1)) for step in range(STEPS)]

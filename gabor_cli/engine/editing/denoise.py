@@ -8,13 +8,14 @@ from itertools import chain, repeat
 import numpy as np
 
 from gabor_cli.engine.estimation.noise.pulses import band_kurtosis
+from gabor_cli.engine.estimation.noise.running import above_zero
 from gabor_cli.engine.estimation.noise.tracker import STEP_FRAMES, Content, NoiseTracker, Verdicts
 from gabor_cli.engine.estimation.spectrum import hann, welch
 from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.numerics import fft
-from gabor_cli.engine.numerics.arrays import Array, real_type, squared_magnitude
+from gabor_cli.engine.numerics.arrays import Array, DType, real_type, squared_magnitude
 from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stateful import produced
@@ -26,14 +27,14 @@ _MOST_BINS = 16384
 _FRAME_SECONDS = 0.064
 _HOPS = 4  # in a window
 _LOOKAHEAD = 4  # steps: half of the stretch that it takes to recognise noise
-_BATCH_VALUES = 64_000  # of the powers that the tracker takes at once, unless the signal is live
+_BATCH_BYTES = 1 << 19  # of the powers that the tracker takes at once, unless the signal is live
 _MOST_THREADED_VALUES = 20_000  # in a frame of all channels; with more, the spans that wait take too much memory
 _CARRIED = 0.9  # the weight of the last frame in the decision-directed estimate
-_LEAST_NOISE = 1e-200
 _MOST_RATIO = 1e30
 
-# Coefficients (lanes, steps, frames in a step, bins), each with a power (lanes, steps, bins): their own or the noise's.
-FramesWithPower = Iterator[tuple[Array, Array]]
+# Coefficients (lanes, steps, frames in a step, bins), with their mean power (lanes, steps, bins) and `band_kurtosis`.
+MeasuredFrames = Iterator[tuple[Array, Array, Array]]
+FramesWithNoise = Iterator[tuple[Array, Array]]  # the coefficients, and the power of the noise in each step
 
 
 def frame_size(rate: float | None) -> int:
@@ -55,14 +56,16 @@ class WienerGain:
     the frame itself, as in the two-step method of Plapous, Marro and Scalart.
     """
 
-    def __init__(self, least: float, lanes: int, bins: int) -> None:
+    def __init__(self, least: float, lanes: int, bins: int, dtype: DType) -> None:
         self._least = least
-        self._cleaned = np.zeros((lanes, bins))  # the last frame's power after its gain, over its noise
+        self._cleaned = np.zeros(
+            (lanes, bins), real_type(dtype)
+        )  # the last frame's power after its gain, over its noise
 
     def apply(self, steps: Array, noise: Array) -> None:
         """Multiply the next (lanes, steps, frames, bins) in place, under noise of the power (lanes, steps, bins)."""
-        noise = noise + _LEAST_NOISE
-        if calls.are_built() and steps.dtype == np.complex128:
+        noise = above_zero(noise.astype(self._cleaned.dtype, copy=False))
+        if calls.are_built():
             calls.wiener(noise, steps, self._cleaned, _CARRIED, self._least, _MOST_RATIO)
             return
         with np.errstate(over="ignore"):
@@ -79,8 +82,8 @@ class WienerGain:
         steps *= np.maximum(gains, self._least, out=gains)
 
 
-def _in_steps(coefficients: Stream) -> FramesWithPower:
-    """The frames in groups, with the mean power of each group. Threads compute both."""
+def _in_steps(coefficients: Stream) -> Stream:
+    """The frames in groups, as (lanes, steps, frames in a step, bins). Each block is a new array."""
     lanes, frames, bins = coefficients.shape
 
     def open_reader() -> Reader:
@@ -93,38 +96,36 @@ def _in_steps(coefficients: Stream) -> FramesWithPower:
 
         return read_steps
 
-    def with_power(steps: Array, start: int) -> tuple[Array, Array]:
-        parts = steps.view(real_type(steps.dtype))
-        squares = np.einsum("lsfb,lsfb->lsb", parts, parts)
-        return steps, (squares[..., ::2] + squares[..., 1::2]) / STEP_FRAMES
-
     shape = (lanes, frames // STEP_FRAMES, STEP_FRAMES, bins)
     block = max(coefficients.block // STEP_FRAMES // 2, 1)  # small, as whole spans of them wait for the tracker
     # This much scratch also keeps it to two threads; more would only wait.
     waiting = 4 * coefficients.span * coefficients.block_bytes
     grouped = replace(coefficients, shape=shape, open=open_reader, block=block, scratch=coefficients.scratch + waiting)
-    if lanes * bins > _MOST_THREADED_VALUES:
-        grouped = replace(grouped, has_state=True)
-    return scan(grouped, with_power)
+    return replace(grouped, has_state=True) if lanes * bins > _MOST_THREADED_VALUES else grouped
 
 
-def _with_tracked_noise(pieces: FramesWithPower, tracker: NoiseTracker, batch_values: int) -> FramesWithPower:
+def _measured(steps: Array, start: int) -> tuple[Array, Array, Array]:
+    parts = steps.view(real_type(steps.dtype))
+    squares = np.einsum("lsfb,lsfb->lsb", parts, parts)
+    power = (squares[..., ::2] + squares[..., 1::2]) / STEP_FRAMES
+    return steps, power, band_kurtosis(steps, power)
+
+
+def _with_tracked_noise(pieces: MeasuredFrames, tracker: NoiseTracker, batch_bytes: int) -> FramesWithNoise:
     """Each step with the greater of the estimates at its own time and `_LOOKAHEAD` later, which it waits for."""
-    first, power = next(pieces)
+    first, power, kurtosis = next(pieces)
     waiting = deque([first])
     powers = [power[:, 1:]]  # the first step lies partly before the signal
-    kurtoses = [band_kurtosis(first, power)[:, 1:]]
+    kurtoses = [kurtosis[:, 1:]]
     estimates = np.zeros_like(power[:, :1])
-    silence = np.zeros((len(power), _LOOKAHEAD, power.shape[2]))
-    for steps, power in chain(pieces, [(first[:, :0], silence)]):
+    silence = np.zeros((len(power), _LOOKAHEAD, power.shape[2]), power.dtype)
+    ending = (first[:, :0], silence, band_kurtosis(silence[:, :, None], silence))
+    for steps, power, kurtosis in chain(pieces, [ending]):
         waiting.append(steps)
         powers.append(power)
-        if power is silence:
-            kurtoses.append(band_kurtosis(silence[:, :, None], silence))
-        else:
-            kurtoses.append(band_kurtosis(steps, power))
-            if sum(part.size for part in powers) < batch_values:
-                continue
+        kurtoses.append(kurtosis)
+        if power is not silence and sum(part.nbytes for part in powers) < batch_bytes:
+            continue
         noise = tracker.follow(np.concatenate(powers, axis=1), np.concatenate(kurtoses, axis=1))
         estimates = np.concatenate([estimates, noise], axis=1)
         powers, kurtoses = [], []
@@ -159,14 +160,14 @@ def denoise(
     lanes, _, columns = coefficients.shape
 
     def produce() -> Iterator[Array]:
-        pieces = _in_steps(coefficients)
+        grouped = _in_steps(coefficients)
         if profile is None:
             bin_hertz = rate / bins if rate and transform.onesided else None
             tracker = NoiseTracker(lanes, columns, bin_hertz, content, verdicts)
-            pieces = _with_tracked_noise(pieces, tracker, 0 if signal.live else _BATCH_VALUES)
+            pieces = _with_tracked_noise(scan(grouped, _measured), tracker, 0 if signal.live else _BATCH_BYTES)
         else:
-            pieces = ((steps, np.zeros(power.shape) + profile[:, None]) for steps, power in pieces)
-        gain = WienerGain(least_gain, lanes, columns)
+            pieces = scan(grouped, lambda steps, _: (steps, np.zeros(steps[:, :, 0].shape) + profile[:, None]))
+        gain = WienerGain(least_gain, lanes, columns, coefficients.dtype)
         for steps, noise in pieces:
             gain.apply(steps, noise)
             yield steps.reshape(lanes, -1, columns)
@@ -186,7 +187,7 @@ class RemovalMeter:
     def _add(self, blocks: list[Array]) -> Array:
         before, after = blocks
         for energy, block in zip(self._energies, (before, before - after), strict=True):
-            energy += np.einsum("ln,ln->l", block, block.conj(), dtype=np.result_type(block, float)).real
+            energy += np.vecdot(block, block).real
         return after
 
     def __call__(self, signal: Stream, cleaned: Stream) -> Stream:

@@ -33,6 +33,14 @@ def _is_in_counts(signal: Signal) -> bool:
     return signal.stored.dtype.kind in "iu" and not signal.origin.has_full_scale
 
 
+def _is_coarse(signal: Signal) -> bool:
+    """Whether the samples have at most 16 bits or come from a lossy codec, so that single precision loses nothing."""
+    origin = signal.origin
+    if signal.stored.dtype.kind in "iu":
+        return origin.has_full_scale and signal.stored.dtype.itemsize <= 2
+    return origin.is_audio and origin.sample_format not in ("FLOAT", "DOUBLE")
+
+
 @record
 class DenoiseJob(Job):
     """Denoise a signal. `noise` is a span of the input, or of the `noise_file` if there is one."""
@@ -104,10 +112,11 @@ class DenoiseJob(Job):
             summary = f"the noise that was removed is {' to '.join(figures)} dB below the input"
             if not verdicts.judged:
                 return summary
-            return (
-                f"{summary}; {verdicts.speech / verdicts.judged:.0%} of the sound was cleaned as speech and not "
-                "as music; if that is wrong, give --content speech or --content music"
-            )
+            share = round(100 * verdicts.speech / verdicts.judged)
+            if share in (0, 100):
+                taken, other = ("speech", "music") if share else ("music", "speech")
+                return f"{summary}; the sound was cleaned as {taken}, so give --content {other} if that is wrong"
+            return f"{summary}; {share}% of the sound was cleaned as speech and the rest as music; --content picks one"
         summary = "almost nothing was removed"
         if self.noise or self.noise_file or not self.reduction_db:
             return summary
@@ -142,11 +151,13 @@ class DenoiseJob(Job):
                 f"{signal.name} is too short for its noise to be recognised; give --noise-file, or a smaller -M"
             )
         feedback.detail(f"{signal.name}: Hann frames of {bins} samples, at a hop of {bins // 4}")
-        samples = signal.samples()
+        samples = signal.samples("single" if _is_coarse(signal) else "double")
         verdicts = Verdicts()
         cleaned = denoise(samples, rate, bins, 10 ** (-self.reduction_db / 20), self.content, profile, verdicts)
         meter = RemovalMeter(samples.lanes)
-        write_signal(task.destination, meter(samples, cleaned), signal.origin)
+        write_signal(
+            task.destination, meter(samples, cleaned).astype(np.result_type(samples.dtype, float)), signal.origin
+        )
         removed_db = meter.removed_db()
         feedback.note(self._summary(removed_db, verdicts))
         self._warn_of_erasure(removed_db, verdicts)

@@ -6,7 +6,7 @@ differ: taken back to time, a band of noise fills its frame, and a band of pulse
 
 import numpy as np
 
-from gabor_cli.engine.estimation.noise.running import Recent
+from gabor_cli.engine.estimation.noise.running import Recent, above_zero
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array
 
@@ -25,11 +25,11 @@ def band_kurtosis(steps: Array, powers: Array) -> Array:
     lanes, count, frames, bins = steps.shape
     bands = bins // _BAND_BINS
     used = bands * _BAND_BINS
-    amplitudes = np.sqrt(powers[..., :used] + 1e-200).reshape(lanes, count, bands, _BAND_BINS)
+    amplitudes = np.sqrt(above_zero(powers[..., :used])).reshape(lanes, count, bands, _BAND_BINS)
     scales = 1 / np.sqrt(amplitudes * amplitudes.sum(axis=-1, keepdims=True))  # which make mean(|z|²) = 1
-    scaled = np.empty((lanes, count, frames, used), np.complex64)
-    np.multiply(steps[..., :used], scales.reshape(lanes, count, 1, used), out=scaled)
-    in_bands = scaled.reshape(-1, _BAND_BINS)
+    in_bands = np.empty((lanes * count * frames * bands, _BAND_BINS), np.complex64)
+    factors = scales.reshape(lanes, count, 1, used).astype(steps.dtype)  # NumPy mixes real and complex slowly
+    np.multiply(steps[..., :used], factors, out=in_bands.reshape(lanes, count, frames, used))
     squares = np.abs(fft.ifft(in_bands, out=in_bands)) ** 2
     fourths = np.einsum("bt,bt->b", squares, squares).reshape(lanes, count, frames, bands)
     return np.asarray(fourths.mean(axis=2) / _BAND_BINS)

@@ -1,8 +1,15 @@
 """Running sums, minima and means over arrays (lanes, steps, ...) whose steps arrive in pieces."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from gabor_cli.engine.numerics.arrays import Array
+
+
+def above_zero(powers: Array) -> Array:
+    """The powers, raised so slightly that only silence changes. It then has a logarithm, and can be divided by."""
+    return powers + (1e-30 if powers.dtype == np.float32 else 1e-200)
 
 
 class Delay:
@@ -42,7 +49,12 @@ class FadingSum:
         self._total: Array | float = 0.0
 
     def __call__(self, values: Array) -> Array:
-        totals = values.astype(float)
+        totals = values.copy()
+        if totals.size == totals.shape[1] > 0:  # for one number a step, Python's own arithmetic is ten times as quick
+            sums = accumulate(totals.ravel().tolist(), lambda total, new: new + self._kept * total, initial=self._total)
+            totals = np.array(list(sums)[1:]).reshape(totals.shape)
+            self._total = totals.item(-1)
+            return totals
         for total in totals.swapaxes(0, 1):
             total += self._kept * self._total
             self._total = total

@@ -62,7 +62,7 @@ class _Partials:
         earlier = self._earlier_ripples(ripples)
         norms = np.sqrt((ripples**2).sum(axis=-1) * (earlier**2).sum(axis=-1))
         correlations = (ripples * earlier).sum(axis=-1) / np.where(norms > 1e-6, norms, np.inf)
-        return np.einsum("lsb,pb->lsp", ripples, self._combs).max(axis=-1), correlations
+        return (ripples @ self._combs.T).max(axis=-1), correlations
 
 
 class _ForegroundVoice:
@@ -128,7 +128,7 @@ class SpeechDetector:
 
     def follow(self, powers: Array, in_pulses: Array) -> Array:
         """Whether the content is speech, as (lanes, steps). `in_pulses` marks the bins that hold pulses."""
-        low = powers[..., : self._partials.bins]
+        low = powers[..., : self._partials.bins].astype(float)
         logs = np.log(low)
         match, correlations = self._partials.measure(logs, np.ones(logs.shape[-1]))
         is_voiced = match > _VOICED

@@ -57,23 +57,24 @@ class SteadyNoise:
     def __init__(self, lanes: int, bins: int, bin_hertz: float | None) -> None:
         self._starts = np.arange(0, max(bins - _BAND_BINS // 2, 1), _BAND_BINS)
         self._sizes = np.diff(self._starts, append=bins)
+        self._widths = self._sizes.astype(np.float32)  # which leaves single precision single
         mains = [hertz / bin_hertz for hertz in _MAINS_HZ] if bin_hertz else []
         self._mains_bins = [place for place in mains if 3 < place < bins / (_HUM_HARMONICS + 2)]
         self._stretch_sum = Recent(np.add, _STRETCH_STEPS, 0)
         self._stretch_log_sum = Recent(np.add, _STRETCH_STEPS, 0)
         self._stretch_length = Recent(np.add, _STRETCH_STEPS, 0)
         self._two_log_sum = Recent(np.add, 2, _LOG_SILENCE)
-        self._log_noise = np.full((lanes, bins), _LOG_SILENCE)
+        self._log_noise = np.full((lanes, bins), _LOG_SILENCE, np.float32)
 
     def _bands(self, values: Array) -> Array:
-        return np.asarray(np.add.reduceat(values, self._starts, axis=-1) / self._sizes)
+        return np.asarray(np.add.reduceat(values, self._starts, axis=-1) / self._widths)
 
     def _by_bins(self, values: Array) -> Array:
         return values.repeat(self._sizes, axis=-1)
 
     def _stretches(self, powers: Array, band_logs: Array, in_pulses: Array) -> tuple[Array, Array]:
         """Each bin's log-mean over the last stretch, without any deep tone, and the bands in which it is noise."""
-        lengths = self._stretch_length(np.ones((*powers.shape[:2], 1)))  # shorter at the start
+        lengths = self._stretch_length(np.ones((*powers.shape[:2], 1), powers.dtype))  # shorter at the start
         log_mean = np.log(self._stretch_sum(powers) / lengths)
         unrest = self._bands(log_mean) - self._stretch_log_sum(band_logs) / lengths
         departure = log_mean - smoothed(log_mean, 7)
@@ -101,13 +102,15 @@ class SteadyNoise:
         log_mean, is_noise = self._stretches(powers, band_logs, in_pulses)
         in_noise = self._by_bins(is_noise)
         floors = np.where(in_noise, log_mean, self._by_bins(self._from_above(log_mean, is_noise))) - _MOST_BEHIND
-        weights = _NEW_WEIGHT * in_noise
+        new_shares = powers.dtype.type(_NEW_WEIGHT) * in_noise
         # A mean of logarithms shows that the noise has fallen even between the partials of a sound that goes on.
         ceilings = self._two_log_sum(band_logs) / 2 + _HEADROOM
         logs = np.empty_like(powers)
+        new_parts, old_shares = new_shares * log_mean, 1 - new_shares
         for step in range(powers.shape[1]):
-            noise = np.maximum(self._log_noise, floors[:, step])
-            noise += weights[:, step] * (log_mean[:, step] - noise)
+            noise = np.maximum(self._log_noise, floors[:, step], out=logs[:, step])
+            noise *= old_shares[:, step]
+            noise += new_parts[:, step]
             noise -= self._by_bins(np.maximum(self._bands(noise) - ceilings[:, step], 0))
-            logs[:, step] = self._log_noise = noise
+            self._log_noise = noise
         return np.exp(logs)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from gabor_cli.engine.estimation.noise.pulses import PulseDetector
-from gabor_cli.engine.estimation.noise.running import Delay, FadingSum, Recent
+from gabor_cli.engine.estimation.noise.running import Delay, FadingSum, Recent, above_zero
 from gabor_cli.engine.estimation.noise.speech import SpeechDetector, can_detect_speech
 from gabor_cli.engine.estimation.noise.steady import SteadyNoise
 from gabor_cli.engine.numerics.arrays import Array
@@ -17,7 +17,6 @@ from gabor_cli.engine.numerics.arrays import Array
 Content = Literal["auto", "speech", "music"]
 
 STEP_FRAMES = 4
-_TINY = 1e-200  # added to the powers, so that silence has a logarithm
 _FIRST_STEPS = 3  # are too few to tell a voice from what lies behind it
 _PAUSE_STEPS = 32  # within which speech leaves every bin to the noise
 _NOISE_SPREAD = 8  # noise seldom rises above this many times its recent minimum
@@ -41,7 +40,7 @@ class _Background:
     def follow(self, powers: Array) -> Array:
         limit = _NOISE_SPREAD * self._minimum(powers)
         is_pause = powers < limit
-        mean = self._total(powers * is_pause) / self._count(is_pause)
+        mean = self._total(powers * is_pause) / self._count(is_pause.astype(powers.dtype))
         # After a fall the minimum is no guide either, as all that was heard since may be speech.
         noise: Array = np.minimum(mean, limit) * np.minimum(_FALL * limit / mean, 1) ** 2
         noise[..., : self._below_voices] *= _BELOW_VOICES_FACTOR
@@ -74,7 +73,7 @@ class NoiseTracker:
 
     def follow(self, steps: Array, kurtosis: Array) -> Array:
         """The power of the noise at each of these steps, from their power and their `band_kurtosis`."""
-        powers = steps + _TINY
+        powers = above_zero(steps)
         in_pulses = self._pulses.follow(kurtosis)
         noise = self._steady.follow(powers, in_pulses)
         if self._background:

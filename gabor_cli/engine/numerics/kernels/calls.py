@@ -7,7 +7,7 @@ from gabor_cli.errors import UsageError
 from gabor_cli.system import feedback, limits
 
 LEVELS = ("portable", "avx2", "avx512")
-_INTERFACE = 1  # as in module.c
+_INTERFACE = 2  # as in module.c
 
 
 def _usable_paths() -> tuple[str, ...]:
@@ -83,7 +83,7 @@ def round_within(values: Array, out: Array, scale: float, low: float, high: floa
 
 
 def wiener(noise: Array, values: Array, cleaned: Array, carried: float, least: float, most_ratio: float) -> None:
-    """The gains of `editing.denoise.WienerGain`, applied in place to complex128 (lanes, steps, frames, bins)."""
+    """The gains of `editing.denoise.WienerGain`, applied in place to complex (lanes, steps, frames, bins)."""
     from gabor_cli.engine.numerics.kernels import compiled
 
     compiled.wiener(noise, values, cleaned, carried, least, most_ratio, LEVELS.index(path()))

@@ -10,7 +10,7 @@
 #include "geometry.h"
 
 /* Raise this, here and in calls.py, when a function is added or its meaning changes. An older build is then not used. */
-#define INTERFACE 1
+#define INTERFACE 2
 
 /* In later Pythons this macro takes no reference, so a wheel built there would crash 3.11. Use Py_NewRef. */
 #undef Py_RETURN_NONE
@@ -228,19 +228,21 @@ static PyObject *round_within(PyObject *module, PyObject *arguments)
 static PyObject *checked_wiener(
     struct wiener *job, const Py_buffer *noise, const Py_buffer *values, const Py_buffer *cleaned, int level)
 {
-    if (!is_lanes(noise, 3, "d") || !is_lanes(values, 4, "Zd") || !is_lanes(cleaned, 2, "d") ||
+    bool is_double = !strcmp(noise->format, "d");
+    const char *format = is_double ? "d" : "f";
+    if (!is_lanes(noise, 3, format) || !is_lanes(values, 4, is_double ? "Zd" : "Zf") || !is_lanes(cleaned, 2, format) ||
         values->shape[0] != noise->shape[0] || values->shape[1] != noise->shape[1] || values->shape[3] != noise->shape[2] ||
         cleaned->shape[0] != noise->shape[0] || cleaned->shape[1] != noise->shape[2]) {
-        return refuse("the noise, the coefficients and the state must fit each other, in double precision");
+        return refuse("the noise, the coefficients and the state must fit each other, in one precision");
     }
     job->bins = noise->shape[2];
-    Py_ssize_t step_frames = values->shape[2], row_bytes = job->bins * sizeof(double);
+    Py_ssize_t step_frames = values->shape[2], row_bytes = job->bins * noise->itemsize;
     Py_BEGIN_ALLOW_THREADS
     for (Py_ssize_t lane = 0; lane < values->shape[0]; lane++) {
         for (Py_ssize_t n = 0; n < values->shape[1] * step_frames; n++) {
             char *frame = (char *)lane_of(values, lane) + 2 * n * row_bytes;
             char *powers = (char *)lane_of(noise, lane) + n / step_frames * row_bytes;
-            (CHOSEN(wiener_double, level))(job, frame, powers, lane_of(cleaned, lane));
+            (is_double ? CHOSEN(wiener_double, level) : CHOSEN(wiener_float, level))(job, frame, powers, lane_of(cleaned, lane));
         }
     }
     Py_END_ALLOW_THREADS

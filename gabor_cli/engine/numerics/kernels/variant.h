@@ -1,4 +1,4 @@
-/* The kernels in each precision that they serve, for the instruction set that TARGET, VECTOR_BYTES, TILE and VARIANT describe. */
+/* The kernels in both precisions, for the instruction set that TARGET, VECTOR_BYTES, TILE and VARIANT describe. */
 
 #define JOINED(name, real, variant) name##_##real##_##variant
 #define EXPANDED(name, real, variant) JOINED(name, real, variant)
@@ -15,6 +15,7 @@
 #include "folding.h"
 #include "mirror.h"
 #include "rounding.h"
+#include "wiener.h"
 #undef REAL
 
 #undef TARGET

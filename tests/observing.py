@@ -4,7 +4,8 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
+
+from gabor_cli.plots.canvas import Page
 
 
 def assert_figures(report, expected, rel=1e-9):
@@ -18,16 +19,14 @@ def assert_figures(report, expected, rel=1e-9):
 
 def without_rendering():
     """A context in which figures are built but not rendered, which is most of a plot's cost. It gives the mock."""
-    return mock.patch.object(
-        Figure, "savefig", autospec=True, side_effect=lambda figure, target, **settings: target.write(b"picture")
-    )
+    return mock.patch.object(Page, "_saved", autospec=True, return_value=b"picture")
 
 
 def drawn(gabor, arguments):
     """The figure of `gabor plot`, which is not rendered."""
     with without_rendering() as save:
         gabor(f"plot {arguments} -o picture.png")
-    return save.call_args.args[0]
+    return save.call_args.args[1]
 
 
 def images(figure):

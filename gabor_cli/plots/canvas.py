@@ -11,11 +11,13 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.plots.chart import pixels_per_inch
+from gabor_cli.plots.png import png
 from gabor_cli.records import record
 
 COLOURS = "magma"
@@ -27,7 +29,7 @@ _STYLE = {
     "grid.alpha": 0.3,
     "agg.path.chunksize": 10_000,
 }
-_NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_NO_DATES: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 _DRAWING = threading.Lock()  # matplotlib's settings are global, and a batch runs on threads
 
@@ -80,6 +82,13 @@ class Page:
             figure = Figure(((self.width + 0.01) / dpi, (self.height + 0.01) / dpi), dpi, layout="constrained")
             figure.suptitle("").set(**literal(self.title))
             draw(figure)
-            picture = io.BytesIO()
-            figure.savefig(picture, format=format, metadata=_NO_DATES[format])
+            return self._saved(figure, format)
+
+    def _saved(self, figure: Figure, format: str) -> bytes:
+        if format == "png":
+            canvas: Any = FigureCanvasAgg(figure)
+            canvas.draw()
+            return png(np.asarray(canvas.buffer_rgba()), figure.dpi)
+        picture = io.BytesIO()
+        figure.savefig(picture, format=format, metadata=_NO_DATES[format])
         return picture.getvalue()

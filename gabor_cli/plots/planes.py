@@ -52,7 +52,7 @@ class Planes:
         """A panel in colour, shape (height, width, 3) in bytes, from the top left. Blank cells are white."""
         axis = self.colour_axis
         fractions = (self.values[panel] - axis.low) / (axis.high - axis.low)
-        shades = np.nan_to_num(np.rint(255 * fractions.clip(0, 1)), nan=256).astype(np.uint16)
+        shades = np.fmin(np.rint(255 * fractions.clip(0, 1)), 256).astype(np.uint16)  # NaN gives 256
         colours = np.vstack([palette(self.colormap), np.full(3, 255, np.uint8)])
         return colours.take(stretched(shades, width, height)[::-1], axis=0)
 

@@ -56,7 +56,7 @@ def importing(*modules: str) -> Iterator[None]:
                 import_module(module)
 
     usual = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)  # or else the body would wait 5 ms for the interpreter after each NumPy call
+    sys.setswitchinterval(2e-5)  # or else the body would wait 5 ms for the interpreter after each NumPy call
     thread = threading.Thread(target=load)
     thread.start()
     try:

@@ -1,9 +1,12 @@
 import shutil
+from unittest import mock
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
+from PIL import Image
 
+from gabor_cli.plots.canvas import Page
 from tests.driver import noise
 
 CHANNEL = "channel-matrix --carriers 8 --symbols 4"
@@ -102,3 +105,14 @@ def test_bad_requests(gabor, monkeypatch):
     gabor.fails("plot stereo.wav --channel 2 -o p.png", "0 to 1")
     monkeypatch.setattr("gabor_cli.jobs.inspection.plot.find_spec", lambda name: None)
     gabor.fails("plot sound.wav -o p.png", "pip install", "[plot]")
+
+
+def test_a_png_holds_the_pixels_and_the_resolution_of_its_figure(gabor):
+    with mock.patch.object(Page, "_saved", autospec=True, side_effect=Page._saved) as save:
+        gabor("plot sound.wav --width 900 --height 301 -o p.png")
+    figure = save.call_args.args[1]
+    figure.set_layout_engine("none")
+    figure.savefig("expected.png")
+    with Image.open("p.png") as found, Image.open("expected.png") as expected:
+        assert np.array_equal(found, expected)
+        assert found.info["dpi"] == expected.info["dpi"]

@@ -156,7 +156,7 @@ class PlotJob(Job):
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports on its font cache
         view = self.view
         chart = self._chart(sources)
-        with importing("gabor_cli.plots.figures", "matplotlib.backends.backend_agg"):
+        with importing("gabor_cli.plots.figures"):
             content = chart.prepare(self._subject(sources), view)
         from gabor_cli.plots.canvas import Page
         from gabor_cli.plots.figures import figure_of

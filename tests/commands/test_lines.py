@@ -140,3 +140,25 @@ def test_a_range_of_frequencies_picks_lines_and_sets_the_bins(gabor):
     assert (hertz.min() >= 20, hertz.max() <= 100, len(hertz) >= 128) == (True, True, True)
     assert hertz[read("s.h5", "spectrum").argmax()] == pytest.approx(61, abs=0.3)
     gabor.fails("spectrum x.npy --rate 8k --frequency 5k:", "no bin", "4000")
+
+
+@pytest.mark.parametrize("hold_maximum", [False, True])
+@pytest.mark.parametrize(
+    ("noise_level", "scale", "is_single"),
+    [(3e-4, 1, True), (1e-7, 1, False), (3e-4, 1e-20, False), (3e-4, 1e20, False)],
+)
+def test_single_precision_is_used_only_where_it_cannot_show(monkeypatch, hold_maximum, noise_level, scale, is_single):
+    monkeypatch.setattr("gabor_cli.engine.estimation.lines._LONG_RECORD", 1 << 16)
+    times = np.arange(1 << 18)
+    tones = 3 + sine(0.125, times) + 1e-4 * sine(0.3001, times)
+    samples = scale * (tones + noise_level * noise(1, times.size))
+    expected, found = (
+        find_lines(from_array(samples), hold_maximum=hold_maximum, single=single).channels[0]
+        for single in (None, from_array(samples.astype(np.float32)))
+    )
+    assert (found != expected) == is_single
+    assert found.too_slow == 0
+    assert [line.frequency for line in found.lines] == pytest.approx([0, 0.125, 0.3001], abs=1e-7)
+    assert [line.amplitude / scale for line in found.lines] == pytest.approx(
+        [line.amplitude / scale for line in expected.lines], rel=1e-6, abs=1e-8
+    )

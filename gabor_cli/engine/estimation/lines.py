@@ -18,6 +18,7 @@ from gabor_cli.engine.estimation.peaks import PeakFinder, PeakShape
 from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.estimation.spectrum import hann, whole_frames
 from gabor_cli.engine.lattices.sampling import WHOLE_BAND, Span
+from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
 from gabor_cli.engine.streams.pipeline import collect, scan
 from gabor_cli.engine.streams.stream import Stream, from_array
@@ -34,6 +35,8 @@ _KEPT_LINES = 512  # of each window and channel, to explain the next window's wi
 _LOW_BINS = 8.3  # of the longest window; below, a decimated copy measures better
 _FAINTEST = 1e-10  # of the strongest component
 _UNEXPLAINED = 1.07  # the factor on an amplitude that counts as more than was explained
+_LONG_RECORD = 1 << 21  # samples, from which frames no longer overlap
+_SINGLE_RANGE = 3e-6  # of the strongest bin; noise above this hides the rounding of single precision by 20 dB or more
 _MOST_LEAKAGE = 0.1  # of a line's amplitude, for a window to measure it
 
 
@@ -97,10 +100,11 @@ class _Survey:
     """
 
     def __init__(self, signal: Stream, length: int, hold_maximum: bool, band: Span) -> None:
-        overlap = 2 if hold_maximum or signal.rows < 1 << 21 else 1
+        overlap = 2 if hold_maximum or signal.rows < _LONG_RECORD else 1
         hops = ceil((signal.rows - length) * overlap / length)
         hop = max((signal.rows - length) // max(hops, 1), length // 8, 1)  # the frames reach to the record's end
         transform, spectra = whole_frames(signal, hann(length), hop, length)
+        spectra = replace(spectra, block=max(spectra.block, fft.rows_at_once(spectra.dtype) // spectra.lanes))
         self.length = length
         self._is_real = transform.onesided
         self._prominence = 2 + 6 / sqrt(spectra.rows)  # a single frame's noise reaches 8 times its lower quartile
@@ -116,14 +120,17 @@ class _Survey:
         beside_zero = [1] if self._is_real else [1, -1]  # the only other bins that a frame's mean reaches
 
         def reduce(block: Array, start: int) -> tuple[Array, Array, Array]:
-            squares = squared_magnitude(block)
+            squares = np.abs(block)
+            squares *= squares
             squares[..., beside_zero] = squared_magnitude(block[..., beside_zero] + block[..., :1] / 2)
-            sums = squares.sum(axis=1)
+            sums = squares.sum(axis=1).astype(float, copy=False)
+            at_zero = block[..., 0].astype(complex)  # their variance is a small difference of large sums
+            sums[:, 0] = squared_magnitude(at_zero).sum(axis=1)
             if not hold_maximum:
-                return sums, squares.max(axis=1)[None], block[..., 0].sum(axis=1)
+                return sums, squares.max(axis=1)[None], at_zero.sum(axis=1)
             frames = squares.argmax(axis=1)[:, None]
             held = [np.take_along_axis(np.roll(squares, shift, 2), frames, 1)[:, 0] for shift in (0, 1, -1)]
-            return sums, np.array(held), block[..., 0].sum(axis=1)
+            return sums, np.array(held), at_zero.sum(axis=1)
 
         total = np.zeros((spectra.lanes, spectra.shape[2]))
         strongest = np.zeros((3 if hold_maximum else 1, *total.shape))
@@ -141,6 +148,13 @@ class _Survey:
         # A held maximum keeps the bins on either side of it, from the same frame.
         self.largest, *self._beside_largest = np.sqrt(strongest) * sides / gain
         self.mean = np.sqrt(total / spectra.rows) * sides / gain
+
+    @property
+    def allows_single_precision(self) -> bool:
+        """Whether every bin of every channel holds enough noise to hide its rounding, at a size that it can square."""
+        strongest = np.maximum(self.mean.max(axis=1), self.offsets + self._drift)
+        weakest = self.mean[:, 1:].min(axis=1)
+        return bool(((weakest > _SINGLE_RANGE * strongest) & (weakest > 1e-12) & (strongest < 1e9)).all())
 
     def _floor(self) -> Array:
         if self._is_real:
@@ -222,6 +236,16 @@ class _Survey:
         return [Line(0.0, amplitude)] if amplitude > least else []
 
 
+def _surveys(
+    signal: Stream, single: Stream | None, lengths: list[int], hold_maximum: bool, band: Span
+) -> list[_Survey]:
+    """A survey for each of the falling `lengths`. The last tells whether the others may save time on a long record."""
+    shortest = _Survey(signal, lengths[-1], hold_maximum, band)
+    if single and signal.rows >= _LONG_RECORD and shortest.allows_single_precision:
+        signal = single
+    return [*(_Survey(signal, length, hold_maximum, band) for length in lengths[:-1]), shortest]
+
+
 def _low_lines(signal: Stream, length: int, hold_maximum: bool) -> Lines:
     """The lines in the lowest bins of a frame of this length, from a copy that is decimated to 256 such bins."""
     factor = length // 256
@@ -246,12 +270,17 @@ def _low_lines(signal: Stream, length: int, hold_maximum: bool) -> Lines:
     return Lines(channels, length, found.lowest / factor)
 
 
-def find_lines(signal: Stream, band: Span = WHOLE_BAND, hold_maximum: bool = False) -> Lines:
-    """The lines in a band of a signal (channels, samples) that has at least `FEWEST_SAMPLES`."""
+def find_lines(
+    signal: Stream, band: Span = WHOLE_BAND, hold_maximum: bool = False, single: Stream | None = None
+) -> Lines:
+    """The lines in a band of a signal (channels, samples) that has at least `FEWEST_SAMPLES`.
+
+    `single` is the same signal in single precision, which is used where its rounding cannot show.
+    """
     length = choose_bins(signal, copies=2 if hold_maximum else 1) // 2 * 2
     lengths = [length, *(length // part // 2 * 2 for part in _SHORTENINGS if length // part >= _SHORTEST_WINDOW)]
     margin = 4 / lengths[-1]  # lines outside the band explain what the shorter windows show at its edges
-    longest, *shorter = (_Survey(signal, own, hold_maximum, (band[0] - margin, band[1] + margin)) for own in lengths)
+    longest, *shorter = _surveys(signal, single, lengths, hold_maximum, (band[0] - margin, band[1] + margin))
     channels = range(signal.lanes)
     edge = _LOW_BINS / length
     low = None

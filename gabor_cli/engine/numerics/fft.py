@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gabor_cli.engine.numerics.arrays import Array
+from gabor_cli.engine.numerics.arrays import Array, DType, real_type
 
 # Given 16 or more single-precision rows, ducc0 takes them side by side. Rows a multiple of 2 KiB apart then
 # compete for the same cache sets, which makes c2r and c2c two to four times slower. r2c suffers from 4 KiB up.
@@ -28,6 +28,11 @@ def _ducc() -> Any:
 
 def backend() -> str:
     return "ducc0" if _ducc() else "numpy"
+
+
+def rows_at_once(dtype: DType) -> int:
+    """The rows that NumPy transforms side by side, in one vector of 16 bytes. With fewer, it takes one at a time."""
+    return 16 // real_type(dtype).itemsize
 
 
 def _numpy(function: Callable[..., Array], x: Array, n: int, axis: int, out: Array | None, inverse: bool) -> Array:

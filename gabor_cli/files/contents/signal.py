@@ -151,7 +151,9 @@ class Signal:
             buffer = Scratch(real)
 
             def step(block: Array, start: int) -> Array:
-                out: Array = np.multiply(block, real.type(self.scale), out=buffer(*block.shape), casting="unsafe")
+                out = buffer(*block.shape)
+                out[...] = block  # a product that converts as it goes is slower
+                out *= self.scale
                 if self.zero:
                     out -= self.zero * self.scale
                 return out

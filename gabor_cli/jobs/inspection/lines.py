@@ -69,7 +69,7 @@ class LineRequest:
         if signal.stored.rows < FEWEST_SAMPLES:
             feedback.warn(f"{signal.name} has too few samples for its lines to be measured well")
             return {"lines": self._peaks_of(measured, origin)}
-        found = find_lines(signal.samples(), self.band, self.hold_maximum)
+        found = find_lines(signal.samples(), self.band, self.hold_maximum, signal.samples("single"))
         _warn_of_slow_change(found, signal)
         if is_window_chosen:
             self._warn_unless_resolved(found, measured, origin)

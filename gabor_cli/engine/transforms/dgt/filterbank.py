@@ -119,8 +119,8 @@ def unfold(folding: Folding, folded: Stream) -> Stream:
 
         return read_samples
 
-    # The cache must hold both spectra and frames. But a span computes its halo afresh, which calls for long spans.
-    block = max(_frames_per_block(folding, source) // 2, halo // 2, 1)
+    # A span computes its halo afresh, which calls for long spans.
+    block = max(_frames_per_block(folding, source), halo // 2, 1)
     scratch = folded.scratch + folded.lanes * ((block + halo) * grid.bins + 2 * block * grid.hop) * dtype.itemsize
     shape = (folded.lanes, grid.signal_length)
     span = min(max(folded.span, 32 * halo // block), 24)

@@ -19,63 +19,35 @@ def _frames(path):
         return file["coefficients"][0, INNER_FRAMES]
 
 
-def _against_peers(folder, repeats, title):
+def _against_scripts(folder, repeats):
     expected = {}
     for phase in ("frame", "timeinv", "freqinv"):
         spawn(f"{HANN} --phase {phase} -o c.h5", folder)
         expected[phase] = _frames(folder / "c.h5")
-    lines = {"floor": f"{SCRIPT} floor in.wav out.h5 {(folder / 'c.h5').stat().st_size}", "gabor": f"{HANN} -o out.h5"}
-    if installed("ducc0"):
-        lines["gabor with fast"] = lines["gabor"]
+    lines = {"gabor": f"{HANN} -o out.h5"}
     lines |= {name: f"{SCRIPT} {name} in.wav out.h5" for name in installed(*scripts.PEERS)}
 
     def check(name):
-        if name != "floor":
-            require_same(name, _frames(folder / "out.h5"), expected[scripts.PHASES.get(name, "freqinv")])
+        require_same(name, _frames(folder / "out.h5"), expected[scripts.PHASES.get(name, "freqinv")])
 
-    costs = race(lines, folder, repeats, check)
-    rows = [
-        (
-            name,
-            cost.seconds,
-            cost.seconds / costs["floor"].seconds,
-            cost.seconds / costs["gabor"].seconds,
-            round(cost.megabytes),
-        )
-        for name, cost in costs.items()
-    ]
-    table(title, ("", "seconds", "× floor", "× gabor", "peak MB"), rows)
+    return race(lines, folder, repeats, check)
+
+
+def _against_floor(name, line, source, target, like, folder, repeats):
+    """One row, for a command whose output is as large as the file `like`."""
+    lines = dict.fromkeys(("gabor", "fast"), f"gabor {line} {source} -o {target}")
+    lines["floor"] = f"{SCRIPT} floor {source} {target} {(folder / like).stat().st_size}"
+    own, fast, floor = race(lines, folder, repeats).values()
+    return name, floor.seconds, own.seconds / floor.seconds, fast.seconds / floor.seconds, round(own.megabytes)
 
 
 def _against_floors(folder, repeats):
-    rows, transforms = [], {"dgt, Hann": f"dgt {LATTICE} -w hann", "dgt, Gaussian": f"dgt {LATTICE}"}
-    for name, forward in (transforms | {"wilson": "wilson", "mdct": "mdct"}).items():
+    transforms = {"`dgt`, Hann": f"dgt {LATTICE} -w hann", "`dgt`, Gaussian": f"dgt {LATTICE}"}
+    for name, forward in (transforms | {"`wilson`": "wilson", "`mdct`": "mdct"}).items():
         spawn(f"gabor {forward} in.wav -o c.h5", folder)
-        back = "idgt" if "dgt" in name else f"{name} --inverse"
-        for label, line, source, target, like in (
-            (name, forward, "in.wav", "out.h5", "c.h5"),
-            (f"{name}, inverse", back, "c.h5", "out.wav", "in.wav"),
-        ):
-            lines = dict.fromkeys(("gabor", "fast"), f"gabor {line} {source} -o {target}")
-            costs = race(
-                lines | {"floor": f"{SCRIPT} floor {source} {target} {(folder / like).stat().st_size}"}, folder, repeats
-            )
-            floor, own, fast = costs["floor"].seconds, costs["gabor"], costs["fast"]
-            rows.append(
-                (
-                    label,
-                    floor,
-                    own.seconds,
-                    own.seconds / floor,
-                    fast.seconds / floor,
-                    round(max(own.megabytes, fast.megabytes)),
-                )
-            )
-    table(
-        "10 minutes, each command against its floor",
-        ("", "floor, s", "gabor, s", "× floor", "× floor with fast", "peak MB"),
-        rows,
-    )
+        back = "idgt" if "dgt" in name else f"{forward} --inverse"
+        yield _against_floor(name, forward, "in.wav", "out.h5", "c.h5", folder, repeats)
+        yield _against_floor("its inverse", back, "c.h5", "out.wav", "in.wav", folder, repeats)
 
 
 def _against_plain_forms(folder, repeats):
@@ -98,8 +70,16 @@ def _against_plain_forms(folder, repeats):
 
 
 def run(folder, repeats):
-    for title, seconds, own_repeats in (("A 5 second clip", 5, 2 * repeats), ("10 minutes", 600, repeats)):
-        write_noise(folder / "in.wav", seconds)
-        _against_peers(folder, own_repeats, title)
-    _against_floors(folder, repeats)
+    write_noise(folder / "in.wav", 5)
+    clip = _against_scripts(folder, repeats)
+    line = f"dgt {LATTICE} -w hann"
+    clip_floor = _against_floor("`dgt`, Hann, 5 seconds", line, "in.wav", "out.h5", "c.h5", folder, 3 * repeats)
+    write_noise(folder / "in.wav", 600)
+    rows = [
+        (name, clip[name].seconds, cost.seconds, round(cost.megabytes))
+        for name, cost in _against_scripts(folder, repeats).items()
+    ]
+    table("Against scripts", ("", "5 seconds, s", "10 minutes, s", "10 minutes, MB"), rows)
+    headings = ("", "floor, s", "× floor", "with `fast`", "MB")
+    table("Against the floor", headings, [clip_floor, *_against_floors(folder, repeats)])
     _against_plain_forms(folder, repeats)

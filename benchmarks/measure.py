@@ -22,7 +22,8 @@ import json, os, sys, time
 quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
 began = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
-print(json.dumps([time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6]))
+seconds = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+print(json.dumps([*seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6]))
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -30,6 +31,7 @@ sys.exit(os.waitstatus_to_exitcode(status))
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -63,7 +65,10 @@ def race(lines, folder, repeats, check=lambda name: None):
                 check(name)
             for output in folder.glob("out.*"):
                 output.unlink()
-    return {name: Cost(median(c.seconds for c in own), max(c.megabytes for c in own)) for name, own in costs.items()}
+    return {
+        name: Cost(median(c.seconds for c in own), median(c.cpu_seconds for c in own), max(c.megabytes for c in own))
+        for name, own in costs.items()
+    }
 
 
 def race_calls(functions, repeats):
@@ -89,8 +94,12 @@ def write_noise(path, seconds):
             file.write(generator.integers(-8000, 8000, RATE, np.int16))
 
 
+def _cell(value):
+    """A measured figure has two digits, as the machine allows no more."""
+    return f"{float(f'{value:.2g}'):g}" if isinstance(value, float) else str(value)
+
+
 def table(title, headings, rows):
     print(f"\n### {title}\n\n| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for row in rows:
-        cells = (format(cell, ".3g" if cell < 999 else ".0f") if isinstance(cell, float) else str(cell) for cell in row)
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"| {' | '.join(map(_cell, row))} |", flush=True)

@@ -81,7 +81,17 @@ def welch(source, target):
     np.save(target, welch(samples, rate, nperseg=1024, detrend=False)[1])
 
 
+def peaks(source, target):
+    """The bins of the five highest local maxima in each frame, on gabor's default lattice. Nothing is interpolated."""
+    frames = np.lib.stride_tricks.sliding_window_view(soundfile.read(source)[0], 1024)[::256]
+    sizes = np.abs(np.fft.rfft(frames * HANN[::2]))
+    middle = sizes[:, 1:-1]
+    heights = np.where((middle > sizes[:, :-2]) & (middle >= sizes[:, 2:]), middle, -middle)
+    np.save(target, 1 + np.argpartition(heights, -5)[:, -5:])
+
+
 OTHER_JOBS = {
+    "peaks": peaks,
     "welch": welch,
     "h5py": lambda source, _: h5py.File(source)["x"][:],
     "loadtxt": lambda source, _: np.loadtxt(source, delimiter=",", skiprows=1),

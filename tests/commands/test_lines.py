@@ -162,3 +162,10 @@ def test_single_precision_is_used_only_where_it_cannot_show(monkeypatch, hold_ma
     assert [line.amplitude / scale for line in found.lines] == pytest.approx(
         [line.amplitude / scale for line in expected.lines], rel=1e-6, abs=1e-8
     )
+
+
+def test_a_click_is_no_noise_that_hides_single_precision(gabor, monkeypatch):
+    monkeypatch.setattr("gabor_cli.engine.estimation.lines._LONG_RECORD", 1 << 16)
+    times = np.arange(1 << 18)
+    rows = lines(gabor, 0.5 * sine(1000, times / 48_000) + 0.4 * (times == 300), 48_000)
+    assert readings(rows) == pytest.approx(np.array([[1000, 0.5]]), rel=1e-4)

@@ -36,7 +36,7 @@ _LOW_BINS = 8.3  # of the longest window; below, a decimated copy measures bette
 _FAINTEST = 1e-10  # of the strongest component
 _UNEXPLAINED = 1.07  # the factor on an amplitude that counts as more than was explained
 _LONG_RECORD = 1 << 21  # samples, from which frames no longer overlap
-_SINGLE_RANGE = 3e-6  # of the strongest bin; noise above this hides the rounding of single precision by 20 dB or more
+_SINGLE_FLOOR = 1.5e-7  # of the strongest bin; the false lines of single precision reach a quarter of this
 _MOST_LEAKAGE = 0.1  # of a line's amplitude, for a window to measure it
 
 
@@ -104,7 +104,8 @@ class _Survey:
         hops = ceil((signal.rows - length) * overlap / length)
         hop = max((signal.rows - length) // max(hops, 1), length // 8, 1)  # the frames reach to the record's end
         transform, spectra = whole_frames(signal, hann(length), hop, length)
-        spectra = replace(spectra, block=max(spectra.block, fft.rows_at_once(spectra.dtype) // spectra.lanes))
+        if not signal.is_complex and (times := fft.rows_at_once(signal.dtype) // (signal.lanes * spectra.block)):
+            spectra = replace(spectra, block=times * spectra.block, scratch=times * spectra.scratch)
         self.length = length
         self._is_real = transform.onesided
         self._prominence = 2 + 6 / sqrt(spectra.rows)  # a single frame's noise reaches 8 times its lower quartile
@@ -149,12 +150,12 @@ class _Survey:
         self.largest, *self._beside_largest = np.sqrt(strongest) * sides / gain
         self.mean = np.sqrt(total / spectra.rows) * sides / gain
 
-    @property
-    def allows_single_precision(self) -> bool:
-        """Whether every bin of every channel holds enough noise to hide its rounding, at a size that it can square."""
-        strongest = np.maximum(self.mean.max(axis=1), self.offsets + self._drift)
-        weakest = self.mean[:, 1:].min(axis=1)
-        return bool(((weakest > _SINGLE_RANGE * strongest) & (weakest > 1e-12) & (strongest < 1e9)).all())
+    def hides_rounding(self, length: int) -> bool:
+        """Whether noise like this hides the rounding of single precision in every bin of a window of this length."""
+        strongest = np.maximum(self.sizes.max(axis=1), self.offsets + self._drift)
+        weakest = self.floor.min(axis=1) * sqrt(self.length / length)
+        can_be_squared = (weakest > 1e-13) & (strongest < 1e9)
+        return bool(((weakest > _SINGLE_FLOOR * strongest) & can_be_squared).all())
 
     def _floor(self) -> Array:
         if self._is_real:
@@ -241,9 +242,15 @@ def _surveys(
 ) -> list[_Survey]:
     """A survey for each of the falling `lengths`. The last tells whether the others may save time on a long record."""
     shortest = _Survey(signal, lengths[-1], hold_maximum, band)
-    if single and signal.rows >= _LONG_RECORD and shortest.allows_single_precision:
-        signal = single
-    return [*(_Survey(signal, length, hold_maximum, band) for length in lengths[:-1]), shortest]
+    may_be_single = signal.rows >= _LONG_RECORD and shortest.hides_rounding(lengths[0])
+
+    def survey(length: int) -> _Survey:
+        # The shortest window may have taken a click for noise, which a longer one tapers away.
+        if single and may_be_single and (quick := _Survey(single, length, hold_maximum, band)).hides_rounding(length):
+            return quick
+        return _Survey(signal, length, hold_maximum, band)
+
+    return [*map(survey, lengths[:-1]), shortest]
 
 
 def _low_lines(signal: Stream, length: int, hold_maximum: bool) -> Lines:

@@ -1,5 +1,6 @@
 """FLAC and MP3 that are decoded in parts must give the samples and the warnings of one straight decoding."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import soundfile
 
 from gabor_cli.files.formats.audio.compressed import flac, mpeg
 from gabor_cli.files.formats.audio.compressed.sndfile import part_decoder
-from tests.driver import error, noise
+from tests.driver import error, noise, shell
 
 # libmpg123 sums in another order after a frame that it gives up on, as it may where it enters an MPEG-2 stream.
 ROUNDING = 4 * np.finfo(np.float32).eps
@@ -72,3 +73,9 @@ def test_a_false_start_of_a_flac_part_costs_no_samples(gabor, monkeypatch):
         lambda *given, **named: [at - 5 * (index == 3) for index, at in enumerate(true_starts(*given, **named))],
     )
     assert not require_the_same_in_parts(gabor, monkeypatch, "x.flac")
+
+
+def test_an_mp3_needs_no_file_larger_than_its_samples(gabor):
+    soundfile.write("x.mp3", bursts(250_000, 1), 48_000, bitrate_mode="CONSTANT", compression_level=0)
+    report = shell("ulimit -f 1100; gabor info x.mp3 --json").stdout
+    assert json.loads(report)["signal_length"] == 250_000

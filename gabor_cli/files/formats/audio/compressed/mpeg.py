@@ -29,6 +29,7 @@ _LEAD_BYTES = 4096  # a capture of a broadcast may begin within a frame
 _TAG_PADDING_BYTES = 1 << 20
 _PADDING_BYTES = 1 << 16
 _MARKED_FRAMES = 16  # the decoder's ring buffers repeat after so many, so from each mark it rounds alike
+_MOST_SAMPLE_BYTES = 3  # at the highest bit rate and the lowest sample rate
 _RUN_UP_BYTES = 8192  # of frames before a part, which fill the bit reservoir at the lowest bit rate
 
 
@@ -132,11 +133,11 @@ def _decode_part(source: Source, track: _Track, samples: range) -> Block:
     first_mark = settled_mark = max(samples.start // marked_samples - 1, 0)
     while first_mark and sum(map(len, track.between(first_mark, settled_mark))) < _RUN_UP_BYTES:
         first_mark -= 1
+    first, stop = (end - first_mark * marked_samples for end in (samples.start, samples.stop))
     ranges = track.between(first_mark, -(-samples.stop // marked_samples))
     # The decoder wants to see a second header before it takes the first frame, so the frames come twice. It guesses
     # their number from the first bit rate and the file's size, which must therefore be ample.
-    view = SplicedFile(source, ranges * 2, size=64 * sum(map(len, ranges)))
-    first, stop = (end - first_mark * marked_samples for end in (samples.start, samples.stop))
+    view = SplicedFile(source, ranges * 2, size=_MOST_SAMPLE_BYTES * stop + _LEAD_BYTES)
     with part_decoder(view) as decoder:
         if decoder is None:
             raise faults.damaged_header(source, _NAME)

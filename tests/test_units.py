@@ -22,6 +22,8 @@ from tests.driver import attrs
         ("44.1khz", 44100, "Hz"),
         ("2.4GHz", 2.4e9, "Hz"),
         ("5mHz", 0.005, "Hz"),
+        ("22µHz", 22e-6, "Hz"),
+        ("22uHz", 22e-6, "Hz"),
         ("5mhz", 5e6, "Hz"),
         ("-20dB", -20, "dB"),
         ("10%", 0.1, "%"),

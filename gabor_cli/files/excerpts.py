@@ -55,9 +55,9 @@ def excerpt(signal: Signal, span: tuple[float, float]) -> Signal:
     stop = ceil(min(high - _SLACK, length))
     extent = f"{signal.name} runs from {sampling.time(0):.9g} to {sampling.time(length):.9g} {sampling.time_unit}"
     if first >= stop:
-        raise GaborError(f"{extent}, and has no sample from {span[0]:g} to {span[1]:g}; choose a --time within it")
+        raise GaborError(f"{extent}, and has no sample from {span[0]:g} to {span[1]:g}; choose a stretch within it")
     if (isfinite(low) and low < -1) or (isfinite(high) and high > length + 1):
-        feedback.warn(f"{extent}, so the excerpt is shorter than --time asks")
+        feedback.warn(f"{extent}, so the excerpt is shorter than was asked for")
     origin = replace(signal.origin, first_sample=sampling.first_sample + first)
     return replace(signal, stored=signal.stored.section(first, stop - first), origin=origin, recording=signal)
 

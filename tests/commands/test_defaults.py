@@ -1,5 +1,6 @@
 """`peaks` and `multiply` with no flags for the analysis, and the frequencies of a radio."""
 
+from math import erf
 from pathlib import Path
 
 import numpy as np
@@ -212,3 +213,10 @@ def test_csv_is_printed_without_an_output(gabor, command):
     gabor(f"{command} stereo.wav -o file.csv")
     assert shell(f"gabor {command} stereo.wav --format csv").stdout == Path("file.csv").read_bytes()
     assert "--format is ignored" in gabor(f"{command} stereo.wav --format npy").err
+
+
+def test_a_picture_of_coefficients_warns_of_a_window_that_outlasts_the_signal(gabor):
+    np.save("x.npy", tones(200, 10, (1, 1)))
+    gabor("dgt x.npy --rate 10 -o c.h5")("plot c.h5 --bare -o p.png")
+    assert f"fill only {erf(np.sqrt(np.pi) * 100 / 512):.0%} of the window" in gabor.err
+    assert not gabor("dgt x.npy --rate 10 -M 64 -o c.h5")("plot c.h5 --bare -o p.png").err

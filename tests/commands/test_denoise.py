@@ -313,11 +313,19 @@ def test_removing_nearly_all_is_warned_of(gabor):
 
 def test_the_note_says_how_much_was_taken_for_speech(gabor):
     speech, music = VOICE + 0.02 * NOISES["pink"], 0.1 * chord() + 0.02 * NOISES["white"]
-    for channels, taken in (([speech, 0 * speech], "speech"), ([music], "music")):
+    for channels, percent in (([speech, 0 * speech], 100), ([speech, music], 50)):
         cleaned(gabor, np.column_stack(channels))
-        assert f"; the sound was cleaned as {taken}," in gabor.err
-    cleaned(gabor, np.column_stack([speech, music]))
-    assert int(re.search(r"(\d+)% of the sound was cleaned as speech", gabor.err)[1]) == pytest.approx(50, abs=3)
+        share = re.search(r"(\d+)% of the sound was cleaned as speech", gabor.err)[1]
+        assert int(share) == pytest.approx(percent, abs=3)
+    cleaned(gabor, music)
+    assert "; the sound was cleaned as music, so give --content speech" in gabor.err
+
+
+@pytest.mark.parametrize(("length", "remedy"), [(200, "it takes 1024 samples"), (3000, "a smaller -M")])
+def test_a_short_signal_gets_advice_that_can_be_followed(gabor, length, remedy):
+    cleaned(gabor, noise(length))
+    (message,) = gabor.err.splitlines()
+    assert remedy in message
 
 
 def test_many_channels_take_little_memory(gabor):

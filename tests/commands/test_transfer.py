@@ -185,3 +185,10 @@ def test_offsets_give_no_false_gain(gabor):
     save(x + 2.5, 2 * x + 1)
     assert [row["gain_db"] for row in gabor.json(LINE)["response"]] == pytest.approx([20 * np.log10(2)] * 10)
     assert "offsets falsify the gain in 1 of" in gabor.err
+
+
+def test_a_narrow_range_leaves_enough_frames_for_the_coherence(gabor):
+    save(noise(40_000), noise(40_000, seed=1))
+    report = gabor.json(f"{LINE} --rate 16k --frequency 400:480")
+    assert report["channels"][0]["coherence"] < 0.2
+    assert "few frames" not in gabor.err

@@ -46,7 +46,7 @@ def test_compare_takes_the_excerpt_of_both(gabor):
 
 
 def test_excerpts_that_are_not_there(gabor):
-    assert "shorter than --time asks" in gabor("dgt stereo.wav --time 0.5:3 -o c.h5").err
+    assert "shorter than was asked for" in gabor("dgt stereo.wav --time 0.5:3 -o c.h5").err
     gabor.fails("dgt stereo.wav --time 2:3 -o d.h5", "runs from 0 to 1 s")
     gabor.fails("dgt stereo.wav --channel 2 -o d.h5", "0 to 1")
     gabor.fails("dgt radio.npy --time :1s -o d.h5", "--rate", status=2)

@@ -146,10 +146,11 @@ class DenoiseJob(Job):
         bins = self._frame_size(rate)
         require_memory(_BYTES_PER_BIN * bins * signal.stored.lanes, f"a frame of {bins} samples", "use a smaller -M")
         profile = self._profile(task.source, signal, bins) if self.noise or self.noise_file else None
-        if profile is None and signal.stored.rows < 4 * bins:
-            feedback.warn(
-                f"{signal.name} is too short for its noise to be recognised; give --noise-file, or a smaller -M"
-            )
+        is_too_short = profile is None and signal.stored.rows < 4 * bins
+        if is_too_short:
+            fewest = 4 * FEWEST_BINS
+            other = "or a smaller -M" if signal.stored.rows >= fewest else f"as it takes {fewest} samples without one"
+            feedback.warn(f"{signal.name} is too short for its noise to be recognised; give --noise-file, {other}")
         feedback.detail(f"{signal.name}: Hann frames of {bins} samples, at a hop of {bins // 4}")
         samples = signal.samples("single" if _is_coarse(signal) else "double")
         verdicts = Verdicts()
@@ -159,7 +160,8 @@ class DenoiseJob(Job):
             task.destination, meter(samples, cleaned).astype(np.result_type(samples.dtype, float)), signal.origin
         )
         removed_db = meter.removed_db()
-        feedback.note(self._summary(removed_db, verdicts))
+        if not is_too_short or removed_db.max() > _ALMOST_NOTHING_DB:
+            feedback.note(self._summary(removed_db, verdicts))
         self._warn_of_erasure(removed_db, verdicts)
         labels = (signal.origin.channel_label(lane, self.reading.channel or 0) for lane in range(samples.lanes))
         return {"channels": [label | {"removed_db": value} for label, value in zip(labels, removed_db, strict=True)]}

@@ -20,7 +20,7 @@ from gabor_cli.files.reading import open_signal
 from gabor_cli.jobs.job import Job, Task
 from gabor_cli.jobs.transforms.analysis import Analyzer
 from gabor_cli.jobs.transforms.planning import Plan
-from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps
+from gabor_cli.jobs.transforms.resolution import for_pictures, warn_of_gaps, warn_of_short_signal
 from gabor_cli.jobs.window_choice import DEFAULT_BINS
 from gabor_cli.plots.bare import bare_picture
 from gabor_cli.plots.chart import Chart, Drawable, Subject, View
@@ -106,6 +106,7 @@ class PlotJob(Job):
         stored = self.analyzer.coefficients_in(source, *COEFFICIENT_KINDS, "spectrogram", suit=self._suited)
         if not stored.is_image:
             warn_of_gaps(stored.transform)
+            warn_of_short_signal(stored.transform)
         return stored
 
     def _title(self, sources: Sequence[Source]) -> str:

@@ -4,8 +4,17 @@ from contextlib import suppress
 from dataclasses import replace
 from math import log10
 
+import numpy as np
+
 from gabor_cli.engine.estimation.peaks import PeakFinder
-from gabor_cli.engine.estimation.resolution import Reach, choose_bins, power_of_two, weakest_click, weakest_tone
+from gabor_cli.engine.estimation.resolution import (
+    Reach,
+    choose_bins,
+    power_of_two,
+    shares_within,
+    weakest_click,
+    weakest_tone,
+)
 from gabor_cli.engine.lattices.sampling import Span
 from gabor_cli.engine.numerics import fft
 from gabor_cli.engine.streams.stream import Stream
@@ -19,6 +28,7 @@ from gabor_cli.system import feedback
 from gabor_cli.units import samples_of
 
 _FAINT = 0.1  # of the full strength
+_HALF_POWER = 0.7
 
 
 def has_own_size(choice: WindowChoice) -> bool:
@@ -105,6 +115,17 @@ def warn_of_gaps(transform: BlockTransform) -> None:
             feedback.warn(
                 f"with {grid.bins} bins, a tone between them {_faintness(tone)}; use -M {bins_holding(window)}"
             )
+
+
+def warn_of_short_signal(transform: BlockTransform) -> None:
+    """Warn where a picture's levels read low, because the signal is much shorter than the window."""
+    length = transform.grid.signal_length
+    share = min(shares_within(window, np.array(length // 2), range(length)) for window in transform.windows)
+    if share < _HALF_POWER and transform.grid.period != length:
+        feedback.warn(
+            f"the {length} samples fill only {share:.0%} of the window, so levels read low; "
+            "analyse with a smaller -M, or plot the signal itself without -M and -w"
+        )
 
 
 def warn_unless_measurable(finder: PeakFinder, transform: BlockTransform) -> None:

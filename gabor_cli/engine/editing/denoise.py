@@ -58,9 +58,8 @@ class WienerGain:
 
     def __init__(self, least: float, lanes: int, bins: int, dtype: DType) -> None:
         self._least = least
-        self._cleaned = np.zeros(
-            (lanes, bins), real_type(dtype)
-        )  # the last frame's power after its gain, over its noise
+        # The last frame's power after its gain, over its noise.
+        self._cleaned = np.zeros((lanes, bins), real_type(dtype))
 
     def apply(self, steps: Array, noise: Array) -> None:
         """Multiply the next (lanes, steps, frames, bins) in place, under noise of the power (lanes, steps, bins)."""

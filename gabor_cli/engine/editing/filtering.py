@@ -6,7 +6,7 @@ is followed by a shift of j/a in frequency:
     Y(ν + j/a) += T_j(ν)·X(ν),    t_j(d) = (1/a) · Σ_m gain(m)·exp(2πi·md/M) · Σ_l h(l)·conj g(l − d)·exp(−2πi·jl/a)
 
 Windows that are narrow in frequency, as a Gaussian and its dual are, need few j. For j ≠ 0 the Wexler-Raz relations
-make T_j vanish except near the edges of a band. So overlap-save takes under a third of the FFTs, and no folds.
+make T_j vanish except near the edges of a band. So overlap-save takes about a third of the FFTs, and no folds.
 """
 
 from dataclasses import replace
@@ -24,7 +24,7 @@ from gabor_cli.engine.windows.window import Window, sample_times
 _NEGLIGIBLE = 1e-14  # of a peak
 _MOST_SHIFTS = 16  # in each direction
 _FFT_MARGINS = 8  # in one FFT, of which two are lost
-_PARTS_AT_ONCE = 2  # NumPy transforms two rows in the time of one and a half
+_PARTS_AT_ONCE = 2  # as NumPy transforms two rows side by side
 _MOST_VALUES = 1 << 18  # in one FFT of all lanes
 _FEWEST_TILES = 8  # which repay the planning
 

@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md."""
+"""Print the measurements from which docs/performance.md is taken."""
 
 import argparse
 import compileall

@@ -1,6 +1,7 @@
 """PNG files, in a few lines on top of zlib.
 
-They need no extra. No row is filtered, which on spectrograms is ten times as quick as Pillow, and no larger.
+They need no extra. No row is filtered, and the compression is light. That is ten times as quick as Pillow on a noisy
+spectrogram, and smaller; a figure of curves grows by about a quarter.
 """
 
 import struct

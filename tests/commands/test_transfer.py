@@ -187,8 +187,10 @@ def test_offsets_give_no_false_gain(gabor):
     assert "offsets falsify the gain in 1 of" in gabor.err
 
 
-def test_a_narrow_range_leaves_enough_frames_for_the_coherence(gabor):
+def test_a_narrow_range_keeps_its_bins_and_names_a_window_for_the_coherence(gabor):
     save(noise(40_000), noise(40_000, seed=1))
-    report = gabor.json(f"{LINE} --rate 16k --frequency 400:480")
+    assert gabor.json(f"{LINE} --rate 16k --frequency 439:440.5")["M"] == 40_000
+    assert "use a smaller -M, such as 4096" in gabor.err
+    report = gabor.json(f"{LINE} --rate 16k --frequency 400:480 -M 4096")
     assert report["channels"][0]["coherence"] < 0.2
     assert "few frames" not in gabor.err

@@ -10,7 +10,6 @@ from gabor_cli.engine.editing.masks import within
 from gabor_cli.engine.estimation.levels import mean_squares, noise_bandwidth, power_dbfs, tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
 from gabor_cli.engine.estimation.spectrum import Periodogram, welch
-from gabor_cli.engine.estimation.transfer import longest_window
 from gabor_cli.engine.lattices.sampling import Sampling, Span
 from gabor_cli.engine.numerics.arrays import Array
 from gabor_cli.engine.windows.window import Window, sample_times
@@ -68,8 +67,6 @@ class SpectrumJob(Job):
         length = signal.stored.rows
         if bins is None and self.choice is None and length > DEFAULT_BINS:
             bins = bins_for_band(signal.samples(), band, _BINS_IN_BAND)
-            if bins and self.against:  # coherence needs several frames
-                bins = max(min(bins, longest_window(signal.samples())), DEFAULT_BINS)
         window = periodic_window(choice, bins or DEFAULT_BINS)
         if bins is None and has_own_size(choice):
             bins = len(window) if window.finite else bins_holding(window)

@@ -119,7 +119,8 @@ class Pair:
             )
         if spectra.frames < FEWEST_FRAMES:
             feedback.warn(
-                f"with so few frames ({spectra.frames}), even unrelated signals seem coherent; use a smaller -M"
+                f"with so few frames ({spectra.frames}), even unrelated signals seem coherent; "
+                f"use a smaller -M, such as {longest_window(responses)}"
             )
         if spectra.has_lead_in:
             feedback.note(f"{name} opens with an impulse, so silence was put before both signals")

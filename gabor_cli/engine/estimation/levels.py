@@ -51,6 +51,7 @@ def loudest_stretch(signal: Stream, length: int) -> range:
     def energies(block: Array, start: int) -> Array:
         starts = np.arange(0, block.shape[1], step)
         with np.errstate(over="ignore", invalid="ignore"):
+            block = block - block[:, :1]  # or else a large offset would drown the difference below in rounding
             sums, squares = (np.add.reduceat(values, starts, axis=1) for values in (block, squared_magnitude(block)))
             return np.asarray((squares - squared_magnitude(sums) / np.diff(starts, append=block.shape[1])).sum(axis=0))
 

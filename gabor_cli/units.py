@@ -30,7 +30,7 @@ _HERTZ = {"hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6, "1/s": 1.0, "s-1": 1
     for prefix, factor in (("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12))
     for unit in ("hz", "sps", "s/s", "sa/s", "samples/s", "samples/sec", "samples/second")
 }
-_SMALL_HERTZ = {"mHz": 1e-3, "uHz": 1e-6, "µHz": 1e-6, "μHz": 1e-6, "nHz": 1e-9}  # in this case only
+_SMALL_HERTZ = {"mHz": 1e-3, "uHz": 1e-6, "µHz": 1e-6, "μHz": 1e-6, "nHz": 1e-9}  # spelt exactly so
 # What else may follow a number in a flag, with its unit and size. A lone m could mean milli, mega or minutes.
 _OTHER_SUFFIXES = {
     **{prefix: ("", size) for prefix, size in {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}.items()},

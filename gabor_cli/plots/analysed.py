@@ -130,7 +130,7 @@ def analysed_planes(stored: Coefficients, source: Source, view: View) -> tuple[P
         stored = _with_frames_for_columns(stored, view)
     _, frequencies = stored.transform.by_frames(stored.stream)
     is_real = not stored.origin.signal_is_complex
-    is_staggered = len(stored.transform.row_frequencies()) > 1
+    is_staggered = bool(stored.transform.system.stagger)
     factors = amplitude_factors(stored.transform, frequencies, is_real and not is_staggered)
     if is_real and is_staggered and np.isfinite(factors).all():
         stored = stored.with_stream(with_mirror_images(stored.transform, stored.stream))

@@ -15,7 +15,7 @@ from gabor_cli.engine.frames.canonical import dual_windows
 from gabor_cli.engine.lattices.grid import Grid
 from gabor_cli.engine.lattices.lattice import round_up
 from gabor_cli.engine.numerics import fft
-from gabor_cli.engine.numerics.arrays import Array, DType, real_type, squared_magnitude
+from gabor_cli.engine.numerics.arrays import Array, DType, real_type, squared_magnitude, summed_squares
 from gabor_cli.engine.numerics.kernels import calls
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stateful import produced
@@ -104,9 +104,7 @@ def _in_steps(coefficients: Stream) -> Stream:
 
 
 def _measured(steps: Array, start: int) -> tuple[Array, Array, Array]:
-    parts = steps.view(real_type(steps.dtype))
-    squares = np.einsum("lsfb,lsfb->lsb", parts, parts)
-    power = (squares[..., ::2] + squares[..., 1::2]) / STEP_FRAMES
+    power = summed_squares(steps) / STEP_FRAMES
     return steps, power, band_kurtosis(steps, power)
 
 

@@ -24,7 +24,6 @@ from gabor_cli.engine.windows.window import Window, sample_times
 _NEGLIGIBLE = 1e-14  # of a peak
 _MOST_SHIFTS = 16  # in each direction
 _FFT_MARGINS = 8  # in one FFT, of which two are lost
-_PARTS_AT_ONCE = 2  # as NumPy transforms two rows side by side
 _MOST_VALUES = 1 << 18  # in one FFT of all lanes
 _FEWEST_TILES = 8  # which repay the planning
 
@@ -63,7 +62,8 @@ def filtered(signal: Stream, grid: Grid, window: Window, dual: Window, gains: Ar
     margin = round_up((len(window) + len(dual)) // 2, grid.hop)
     size = 2 * grid.hop * fft.smooth_size(_FFT_MARGINS * margin // (2 * grid.hop))
     fresh = size - 2 * margin
-    if signal.lanes * size > _MOST_VALUES or signal.rows < _FEWEST_TILES * _PARTS_AT_ONCE * fresh:
+    at_once = fft.rows_at_once(signal.dtype)  # FFTs in a tile
+    if signal.lanes * size > _MOST_VALUES or signal.rows < _FEWEST_TILES * at_once * fresh:
         return None
     analysis, synthesis = (fft.fft(own.periodized(size).astype(complex)) for own in (window, dual))
     shifts = _reach(analysis, grid.hop) + _reach(synthesis, grid.hop)
@@ -80,10 +80,10 @@ def filtered(signal: Stream, grid: Grid, window: Window, dual: Window, gains: Ar
         inputs, outputs = Scratch(dtype), Scratch(dtype)
 
         def tile(index: int) -> Array:
-            start = index * _PARTS_AT_ONCE * fresh
-            samples = read(start - margin, start + _PARTS_AT_ONCE * fresh + margin)
-            parts = lane_view(samples, (_PARTS_AT_ONCE, size), (fresh, 1))
-            spectra = inputs(signal.lanes, _PARTS_AT_ONCE, pad + kept + pad)  # with the bins beyond either end
+            start = index * at_once * fresh
+            samples = read(start - margin, start + at_once * fresh + margin)
+            parts = lane_view(samples, (at_once, size), (fresh, 1))
+            spectra = inputs(signal.lanes, at_once, pad + kept + pad)  # with the bins beyond either end
             own = (fft.fft if signal.is_complex else fft.rfft)(parts, out=spectra[..., pad : pad + kept])
             spectra[..., :pad] = own[..., -pad:] if signal.is_complex else own[..., pad:0:-1].conj()
             spectra[..., -pad:] = own[..., :pad] if signal.is_complex else own[..., -2 : -2 - pad : -1].conj()
@@ -96,5 +96,5 @@ def filtered(signal: Stream, grid: Grid, window: Window, dual: Window, gains: Ar
 
         return tile
 
-    result = tiled(open_tiles, _PARTS_AT_ONCE * fresh, signal.shape, signal.dtype)
+    result = tiled(open_tiles, at_once * fresh, signal.shape, signal.dtype)
     return replace(result, scratch=signal.scratch + 8 * result.block_bytes, resident=signal.resident)

@@ -6,7 +6,7 @@ from gabor_cli.engine.estimation.levels import tone_gain
 from gabor_cli.engine.estimation.peaks import PeakFinder
 from gabor_cli.engine.estimation.resolution import choose_bins
 from gabor_cli.engine.lattices.grid import Grid
-from gabor_cli.engine.numerics.arrays import Array, squared_magnitude
+from gabor_cli.engine.numerics.arrays import Array, squared_magnitude, summed_squares
 from gabor_cli.engine.streams.pipeline import scan
 from gabor_cli.engine.streams.stream import Stream
 from gabor_cli.engine.transforms.dgt import core
@@ -83,11 +83,7 @@ def welch(signal: Stream, window: Window, hop: int, bins: int, hold_maximum: boo
     transform, spectra = whole_frames(signal, window, hop, bins)
 
     def reduce(block: Array, start: int) -> Array:
-        if hold_maximum:
-            return np.asarray(squared_magnitude(block).max(axis=1))
-        parts = block.view(block.real.dtype)
-        sums: Array = np.einsum("cnb,cnb->cb", parts, parts)
-        return sums[:, ::2] + sums[:, 1::2]
+        return np.asarray(squared_magnitude(block).max(axis=1)) if hold_maximum else summed_squares(block)
 
     merge = np.maximum if hold_maximum else np.add
     total = np.zeros((signal.lanes, spectra.shape[2]))

@@ -25,6 +25,13 @@ def squared_magnitude(values: Array) -> Array:
     return squares
 
 
+def summed_squares(frames: Array) -> Array:
+    """Σ|c|² over the frames of complex coefficients (..., frames, bins), whose bins are contiguous: (..., bins)."""
+    parts = frames.view(real_type(frames.dtype))
+    sums: Array = np.einsum("...nb,...nb->...b", parts, parts)
+    return sums[..., ::2] + sums[..., 1::2]
+
+
 def lane_view(lanes: Array, shape: tuple[int, ...], steps: tuple[int, ...]) -> Array:
     """Each row of `lanes` seen with `shape`, whose axes move by `steps` elements. Bounds are not checked."""
     strides = (lanes.strides[0], *(step * lanes.strides[1] for step in steps))
